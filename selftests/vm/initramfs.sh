@@ -21,7 +21,8 @@ add_modules()
 			-a virtio_pci virtio_blk 9pnet_virtio 9p |
 		awk '$1 == "insmod" && !seen[$2]++ { print $2 }')
 	while read -r path; do
-		[[ -z $path ]] || xz -dcf "$path" >"modules/$((order++)).ko"
+		[[ -z $path ]] || xz -dcf "$path" >"modules/$order.ko"
+		order=$((order + 1))
 	done <<<"$paths"
 }
 
