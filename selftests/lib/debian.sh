@@ -25,7 +25,6 @@ update_lists()
 {
 	say "Updating the package lists"
 	apt_get update || say "Carrying on with the lists that could be fetched"
-	rm -rf "$CACHE/records"
 }
 
 # need_packages PACKAGE...: installs those that are missing.

@@ -12,7 +12,7 @@ static uint64_t number(const char *text, uint64_t max)
 	uint64_t value = strtoull(text, &end, 0);
 
 	if (end == text || *end || value > max)
-		errx(1, "bad number '%s'", text);
+		errx(1, "cannot use '%s'", text);
 	return value;
 }
 

@@ -1,0 +1,30 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# Stands in for the C compiler. It makes its output only if neither clang-tidy
+# nor gcc has a warning, and notes each source under the directory $CHECKED.
+
+. "${0%/*}/../lib/common.sh"
+
+sources=()
+flags=()
+previous=
+for word; do
+	case $previous,$word in
+	-isystem,* | -iquote,* | -include,* | -[DIU],*) flags+=("$word") ;;
+	*,-isystem* | *,-iquote* | *,-include | *,-[DIU]* | *,-std=* | *,-pthread) flags+=("$word") ;;
+	*.c) sources+=("$word") ;;
+	esac
+	previous=$word
+done
+
+# One file a run: the analyzer carries its va_list state from file to file.
+for source in "${sources[@]}"; do
+	if ! report=$(clang-tidy --quiet --config-file="$TOP/.clang-tidy" "$source" \
+			-- "${flags[@]}" 2>&1); then
+		grep -vE '^[0-9]+ warnings? generated' <<<"$report" >&2
+		exit 1
+	fi
+	install -D /dev/null "$CHECKED/$(realpath --relative-to="$TOP" "$source")"
+done
+exec gcc -Wall -Wextra -Werror "$@"

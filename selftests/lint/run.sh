@@ -1,0 +1,140 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# Usage: run.sh [style] [module] [user] [shell]
+#
+# Runs the named static checks, or all, side by side. A check passes only if it
+# succeeds and prints nothing, which makes an error of every warning.
+
+. "${0%/*}/../lib/common.sh"
+. "$TOP/selftests/lib/build.sh"
+
+readonly KERNELS=(6.1 6.12)
+
+# Advice to use what only the kernel has, and a rule made for its log messages.
+readonly KERNEL_ONLY=PREFER_DEFINED_ATTRIBUTE_MACRO,PREFER_KERNEL_TYPES,PREFER_FALLTHROUGH,\
+ARRAY_SIZE,STRCPY,STRNCPY,STRLCPY,SSCANF_TO_KSTRTO,CONSIDER_KSTRTO,VOLATILE,SPLIT_STRING
+
+# sources FIND-ARGUMENT...: lists the project's files that match. It does not
+# ask git, so that it works in a release tarball too.
+sources()
+{
+	find . \( -path ./.git -o -path ./build -o -path './build-*' -o -samefile "$objects" \) \
+		-prune -o -type f ! -name '*.mod.c' \( "$@" \) -printf '%P\n' | sort
+}
+
+# in_parallel COMMAND...: runs COMMAND on the files that standard input lists.
+in_parallel()
+{
+	xargs -r -d '\n' -n 4 -P "$(nproc)" "$@"
+}
+
+prepare_style()
+{
+	need_packages perl xz-utils
+	scripts=$(kernel_scripts)
+}
+
+check_style()
+{
+	local checkpatch=("$scripts/checkpatch.pl" --no-tree --terse --no-summary --show-types -f)
+	local status=0
+
+	sources -name '*.[ch]' \( -path './kmod/*' -o -path './include/*' \) |
+		in_parallel "${checkpatch[@]}" || status=1
+	sources -name '*.[ch]' ! -path './kmod/*' ! -path './include/*' |
+		in_parallel "${checkpatch[@]}" --ignore "$KERNEL_ONLY" || status=1
+	return "$status"
+}
+
+prepare_module()
+{
+	local kernel
+
+	need_compiler
+	need_packages sparse perl
+	for kernel in "${KERNELS[@]}"; do
+		"$TOP/selftests/vm/kernel.sh" "$kernel" >/dev/null
+	done
+}
+
+check_module()
+{
+	local kernel status=0
+
+	for kernel in "${KERNELS[@]}"; do
+		BUILD=$objects/module build_module "$kernel" -k W=1 C=2 KCFLAGS=-Werror || status=1
+	done
+	return "$status"
+}
+
+prepare_user()
+{
+	need_compiler
+	need_packages clang-tidy
+	kernel_scripts >/dev/null
+}
+
+# Each directory's own Makefile knows its flags, so the checks pose as its
+# compiler. They then run again only on what has changed.
+check_user()
+{
+	local BUILD makefile file status=0
+
+	BUILD=$objects/user-$(cat .clang-tidy selftests/lint/cc.sh | digest)
+	export CHECKED=$BUILD/checked
+	for makefile in {ctl,selftests/*}/Makefile; do
+		[[ -f $makefile ]] || continue
+		build_programs "${makefile%/*}" -k CC="$TOP/selftests/lint/cc.sh" || status=1
+	done
+	((status == 0)) || return 1
+
+	sources -name '*.c' \( ! -path './kmod/*' -o -path './kmod/policy/*' \) |
+	while read -r file; do
+		[[ -e $CHECKED/$file ]] || echo "$file: no Makefile builds this by default"
+	done
+}
+
+prepare_shell()
+{
+	need_packages shellcheck
+}
+
+check_shell()
+{
+	{
+		sources -name '*.sh'
+		sources -perm -u+x -exec grep -qIE '^#!.*[/ ](ba|da)?sh\b' {} \;
+	} | sort -u | in_parallel shellcheck --format=gcc
+}
+
+(($#)) || set -- style module user shell
+cd "$TOP"
+objects=$BUILD/lint
+mkdir -p "$objects"
+
+for check; do
+	declare -F "check_$check" >/dev/null ||
+		die "no check '$check': choose from style, module, user and shell"
+	"prepare_$check"
+done
+
+logs=$(mktemp -d -t reelcache.XXXXXX)
+trap 'rm -rf "$logs"' EXIT
+declare -A pids
+for check; do
+	"check_$check" >"$logs/$check" 2>&1 &
+	pids[$check]=$!
+done
+
+failed=0
+for check; do
+	if wait "${pids[$check]}" && [[ ! -s $logs/$check ]]; then
+		echo "PASS  $check"
+	else
+		cat "$logs/$check"
+		echo "FAIL  $check"
+		failed=1
+	fi
+done
+((failed == 0))
