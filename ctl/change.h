@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef REELCTL_CHANGE_H
+#define REELCTL_CHANGE_H
+
+#include "module.h"
+
+/*
+ * Sends a request that changes something, and warns of what the user may not
+ * have meant by it. Returns an exit status.
+ */
+int change_apply(struct nl_msg *request);
+
+#endif

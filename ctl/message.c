@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <string.h>
+
+#include <netlink/msg.h>
+
+#include "message.h"
+
+struct message message_at(const struct nlmsghdr *header, size_t offset)
+{
+	size_t length = nlmsg_datalen(header);
+
+	offset = NLMSG_ALIGN(offset);
+	if (offset >= length)
+		return (struct message){};
+	return (struct message){
+		.attrs = (struct nlattr *)((char *)nlmsg_data(header) + offset),
+		.length = (int)(length - offset),
+	};
+}
+
+struct nlattr *message_next(struct message *rest, int type)
+{
+	while (rest->length > 0 && nla_ok(rest->attrs, rest->length)) {
+		struct nlattr *attr = rest->attrs;
+
+		rest->attrs = nla_next(attr, &rest->length);
+		if (nla_type(attr) == type)
+			return attr;
+	}
+	return NULL;
+}
+
+struct nlattr *message_find(const struct message *message, int type)
+{
+	struct message rest = *message;
+
+	return message_next(&rest, type);
+}
+
+const char *attr_string(const struct nlattr *attr)
+{
+	return attr && memchr(nla_data(attr), '\0', nla_len(attr)) ? nla_data(attr) : NULL;
+}
+
+bool attr_number(const struct nlattr *attr, uint64_t *value)
+{
+	switch (attr ? nla_len(attr) : 0) {
+	case sizeof(uint16_t):
+		*value = nla_get_u16(attr);
+		return true;
+	case sizeof(uint32_t):
+		*value = nla_get_u32(attr);
+		return true;
+	case sizeof(uint64_t):
+		*value = nla_get_u64(attr);
+		return true;
+	default:
+		return false;
+	}
+}
+
+uint64_t message_number(const struct message *message, int type)
+{
+	uint64_t value;
+
+	return attr_number(message_find(message, type), &value) ? value : 0;
+}

@@ -1,0 +1,277 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <errno.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include <netlink/genl/ctrl.h>
+#include <netlink/genl/genl.h>
+
+#include "module.h"
+#include "util.h"
+
+#define REQUEST_BYTES		(PATH_MAX + 4096)
+/* The kernel sizes each part of a dump by the reader's buffer, up to this. */
+#define RECEIVE_BYTES		32768
+#define EVENT_QUEUE_BYTES	(4 << 20)
+
+#define ADVICE_PERMISSION	"run reelctl as root, and not in a container"
+
+struct exchange {
+	enum reelcache_cmd command;
+	message_handler handler;
+	void *context;
+	bool done;
+};
+
+static struct nl_sock *sock;
+static int family;
+
+static const char *const actions[] = {
+	[REELCACHE_CMD_GET] = "reach the module",
+	[REELCACHE_CMD_SET] = "change the settings",
+	[REELCACHE_CMD_WATCH_ADD] = "add the watch",
+	[REELCACHE_CMD_WATCH_DEL] = "remove the watch",
+	[REELCACHE_CMD_WATCH_GET] = "list the watches",
+	[REELCACHE_CMD_DISK_SET] = "set the disk's model",
+	[REELCACHE_CMD_DISK_GET] = "read a disk's model",
+	[REELCACHE_CMD_TITLE_GET] = "list the titles",
+	[REELCACHE_CMD_STREAM_GET] = "list the streams",
+	[REELCACHE_CMD_EVENT] = "listen for events",
+};
+
+static int netlink_failed(int err)
+{
+	if (err == -NLE_PERM || err == -NLE_NOACCESS)
+		return refused("cannot reach the module: permission denied; " ADVICE_PERMISSION);
+	return refused("cannot reach the module: %s; try again, and see dmesg", nl_geterror(err));
+}
+
+static int family_missing(void)
+{
+	if (!access("/sys/module/" REELCACHE_GENL_NAME, F_OK))
+		return refused("the module is not in this network namespace; " ADVICE_PERMISSION);
+	return refused("the module is not loaded; load it with 'modprobe reelcache' or 'insmod reelcache.ko'");
+}
+
+static int set_option(int level, int name, int value)
+{
+	return setsockopt(nl_socket_get_fd(sock), level, name, &value, sizeof(value));
+}
+
+static int connect_once(void)
+{
+	int err;
+
+	if (sock)
+		return 0;
+	sock = must(nl_socket_alloc());
+	/* libnl does not see the replies that receive() takes, and would lose count. */
+	nl_socket_disable_seq_check(sock);
+	err = genl_connect(sock);
+	if (err < 0)
+		return netlink_failed(err);
+
+	family = genl_ctrl_resolve(sock, REELCACHE_GENL_NAME);
+	if (family == -NLE_OBJ_NOTFOUND)
+		return family_missing();
+	if (family < 0)
+		return netlink_failed(family);
+
+	/* Should this fail, a refusal still has its error number. */
+	set_option(SOL_NETLINK, NETLINK_EXT_ACK, 1);
+	nl_socket_set_msg_buf_size(sock, RECEIVE_BYTES);
+	nl_socket_enable_msg_peek(sock);
+	return 0;
+}
+
+void module_close(void)
+{
+	nl_socket_free(sock);
+	sock = NULL;
+}
+
+static const char *advice_for(enum reelcache_cmd command, int error)
+{
+	if (error == EPERM || error == EACCES)
+		return ADVICE_PERMISSION;
+	if (error == ENOMEM || error == ENOBUFS)
+		return "free some memory and try again";
+
+	switch (command) {
+	case REELCACHE_CMD_WATCH_ADD:
+		return "see 'reelctl watch --help'";
+	case REELCACHE_CMD_WATCH_DEL:
+		return "'reelctl status' lists the watches";
+	case REELCACHE_CMD_SET:
+	case REELCACHE_CMD_DISK_SET:
+		return "nothing was changed, so correct it and try again";
+	default:
+		return "try again, and check that reelctl and the module are of one release";
+	}
+}
+
+/* NLMSG_ERROR and NLMSG_DONE both begin with an error number and end with the extended ACK. */
+static const char *ack_text(const struct nlmsghdr *header)
+{
+	const struct nlmsgerr *ack = nlmsg_data(header);
+	size_t offset = sizeof(ack->error);
+	struct message attrs;
+
+	if (!(header->nlmsg_flags & NLM_F_ACK_TLVS))
+		return NULL;
+	if (header->nlmsg_type == NLMSG_ERROR) {
+		if (nlmsg_datalen(header) < (int)sizeof(*ack))
+			return NULL;
+		offset += header->nlmsg_flags & NLM_F_CAPPED ? NLMSG_HDRLEN : ack->msg.nlmsg_len;
+	}
+	attrs = message_at(header, offset);
+	return attr_string(message_find(&attrs, NLMSGERR_ATTR_MSG));
+}
+
+static int handle_ack(const struct nlmsghdr *header, enum reelcache_cmd command)
+{
+	const char *text = ack_text(header);
+	int error = 0;
+
+	if (nlmsg_datalen(header) >= (int)sizeof(error))
+		error = -*(const int *)nlmsg_data(header);
+	if (error > 0)
+		return refused("cannot %s: %s; %s", actions[command], text ?: strerror(error),
+			       advice_for(command, error));
+	if (text)
+		report_warning("%s", text);
+	return 0;
+}
+
+static int handle(struct nlmsghdr *header, struct exchange *exchange)
+{
+	const struct genlmsghdr *genl = nlmsg_data(header);
+	struct message message = message_at(header, GENL_HDRLEN);
+
+	if (header->nlmsg_type == NLMSG_ERROR || header->nlmsg_type == NLMSG_DONE) {
+		exchange->done = true;
+		return handle_ack(header, exchange->command);
+	}
+	if (!genlmsg_valid_hdr(header, 0))
+		return 0;
+
+	if (header->nlmsg_type == GENL_ID_CTRL && genl->cmd == CTRL_CMD_DELFAMILY &&
+	    message_number(&message, CTRL_ATTR_FAMILY_ID) == (uint64_t)family)
+		return refused("the module was unloaded; load it and run reelctl again");
+
+	if (header->nlmsg_type != family || !exchange->handler)
+		return 0;
+	/* A later module may send the group other things than events. */
+	if (exchange->command == REELCACHE_CMD_EVENT && genl->cmd != REELCACHE_CMD_EVENT)
+		return 0;
+	return exchange->handler(&message, exchange->context);
+}
+
+/* nl_recvmsgs() would take a dump that ends in an error for a success. */
+static int receive(struct exchange *exchange)
+{
+	struct sockaddr_nl sender = {};
+	unsigned char *buffer = NULL;
+	struct nlmsghdr *header;
+	int length, status = 0;
+
+	errno = 0;
+	length = nl_recv(sock, &sender, &buffer, NULL);
+	if (length < 0 && errno == ENOBUFS && exchange->command == REELCACHE_CMD_EVENT)
+		return exchange->handler(NULL, exchange->context);
+	if (length <= 0)
+		return netlink_failed(length ?: -NLE_MSG_TRUNC);
+
+	/* Only the kernel has port 0. */
+	if (sender.nl_pid)
+		length = 0;
+	for (header = (struct nlmsghdr *)buffer; !status && nlmsg_ok(header, length);
+	     header = nlmsg_next(header, &length))
+		status = handle(header, exchange);
+	free(buffer);
+	return status;
+}
+
+static int receive_all(enum reelcache_cmd command, message_handler handler, void *context)
+{
+	struct exchange exchange = { command, handler, context, false };
+	int status = 0;
+
+	while (!status && !exchange.done)
+		status = receive(&exchange);
+	return status;
+}
+
+struct nl_msg *module_request(enum reelcache_cmd command)
+{
+	struct nl_msg *request = must(nlmsg_alloc_size(REQUEST_BYTES));
+
+	must(genlmsg_put(request, NL_AUTO_PORT, NL_AUTO_SEQ, 0, 0, 0, command,
+			 REELCACHE_GENL_VERSION));
+	return request;
+}
+
+int module_send(struct nl_msg *request, message_handler handler, void *context)
+{
+	struct nlmsghdr *header = nlmsg_hdr(request);
+	int err, status = connect_once();
+
+	if (status)
+		return status;
+	header->nlmsg_type = family;
+	err = nl_send_auto(sock, request);
+	if (err < 0)
+		return netlink_failed(err);
+	return receive_all(genlmsg_hdr(header)->cmd, handler, context);
+}
+
+static int query(enum reelcache_cmd command, int flags, message_handler handler, void *context)
+{
+	struct nl_msg *request = module_request(command);
+	int status;
+
+	nlmsg_hdr(request)->nlmsg_flags |= flags;
+	status = module_send(request, handler, context);
+	nlmsg_free(request);
+	return status;
+}
+
+int module_get(message_handler handler, void *context)
+{
+	return query(REELCACHE_CMD_GET, 0, handler, context);
+}
+
+int module_dump(enum reelcache_cmd command, message_handler handler, void *context)
+{
+	return query(command, NLM_F_DUMP, handler, context);
+}
+
+int module_subscribe(void)
+{
+	int events, notices, err, status = connect_once();
+
+	if (status)
+		return status;
+
+	/* Both are looked up first, as libnl would trip over an event amid its replies. */
+	events = genl_ctrl_resolve_grp(sock, REELCACHE_GENL_NAME, REELCACHE_MCGRP_EVENTS);
+	notices = genl_ctrl_resolve_grp(sock, "nlctrl", "notify");
+	if (events < 0 || notices < 0)
+		return netlink_failed(events < 0 ? events : notices);
+
+	/* With a smaller queue, events are only lost sooner. */
+	if (set_option(SOL_SOCKET, SO_RCVBUFFORCE, EVENT_QUEUE_BYTES))
+		set_option(SOL_SOCKET, SO_RCVBUF, EVENT_QUEUE_BYTES);
+
+	/* The controller's notices tell when the module goes away. */
+	err = nl_socket_add_membership(sock, notices) ?: nl_socket_add_membership(sock, events);
+	return err ? netlink_failed(err) : 0;
+}
+
+int module_listen(message_handler handler, void *context)
+{
+	return receive_all(REELCACHE_CMD_EVENT, handler, context);
+}

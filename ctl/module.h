@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Talking to the module. The first request connects, so a command that checks
+ * its input first never gets that far with a mistake. Each int is an exit
+ * status, and a handler that returns one other than 0 ends the exchange.
+ */
+#ifndef REELCTL_MODULE_H
+#define REELCTL_MODULE_H
+
+#include <linux/reelcache.h>
+#include <netlink/msg.h>
+
+#include "message.h"
+
+typedef int (*message_handler)(const struct message *message, void *context);
+
+/*
+ * A request has room for the most that any command takes, so nla_put() cannot
+ * fail on input that was checked. The caller frees it with nlmsg_free().
+ */
+struct nl_msg *module_request(enum reelcache_cmd command);
+
+/* @handler gets each reply, and may be NULL. */
+int module_send(struct nl_msg *request, message_handler handler, void *context);
+int module_get(message_handler handler, void *context);
+int module_dump(enum reelcache_cmd command, message_handler handler, void *context);
+
+/* Joins the group of events. */
+int module_subscribe(void);
+
+/* Returns only on failure. @handler gets NULL where events were lost. */
+int module_listen(message_handler handler, void *context);
+
+void module_close(void);
+
+#endif

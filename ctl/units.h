@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Numbers with units, to and from the base units of the netlink interface. */
+#ifndef REELCTL_UNITS_H
+#define REELCTL_UNITS_H
+
+#include <stdint.h>
+
+enum quantity {
+	QUANTITY_SIZE,		/* bytes */
+	QUANTITY_TIME,		/* microseconds */
+	QUANTITY_BIT_RATE,	/* bytes a second, shown in bits */
+	QUANTITY_BYTE_RATE,	/* bytes a second */
+	QUANTITY_RATIO,		/* millionths */
+};
+
+/* Inclusive. */
+struct range {
+	enum quantity quantity;
+	uint64_t min, max;
+};
+
+struct amount {
+	char text[32];
+};
+
+/* Rounds down. Returns 0, -EINVAL, or -ERANGE for what 64 bits cannot hold. */
+int units_parse(enum quantity quantity, const char *text, uint64_t *value);
+
+/* Parses the value that the user gave for @key. Returns an exit status. */
+int units_argument(const char *key, const char *text, const struct range *range, uint64_t *value);
+
+/* For reading, as "1.5 GiB". */
+struct amount units_rounded(enum quantity quantity, uint64_t value);
+
+/* For typing back, as "1536M". */
+struct amount units_exact(enum quantity quantity, uint64_t value);
+
+#endif
