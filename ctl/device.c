@@ -54,7 +54,6 @@ static dev_t read_device(char *path)
 	return dev;
 }
 
-/* NOLINTNEXTLINE(misc-no-recursion): MAX_DEPTH bounds it. */
 static dev_t disk_at_depth(dev_t dev, int depth)
 {
 	const struct dirent *entry;

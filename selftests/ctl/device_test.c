@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Which disk lies under a device or a path. mock_system.h lists the devices. */
+#include "device.h"
+#include "machine.h"
+
+static const char *disk_of(const char *number)
+{
+	return device_name(device_disk(device_parse(number)));
+}
+
+static const char *disk_under(const char *path)
+{
+	struct mount *mounts = mounts_read();
+	dev_t disk = device_disk_under(mounts, path);
+
+	mounts_free(mounts);
+	return disk ? device_name(disk) : "none";
+}
+
+TEST_F(machine, partition_is_its_disk)
+{
+	EXPECT_STREQ("sda", disk_of("8:0"));
+	EXPECT_STREQ("sdb", disk_of("8:17"));
+	EXPECT_STREQ("nvme0n1", disk_of("259:300"));
+}
+
+TEST_F(machine, volume_on_one_disk_is_that_disk)
+{
+	for (int minor = 0; minor <= 1; minor++)
+		EXPECT_EQ(makedev(8, 0), device_disk(makedev(253, minor)));
+	EXPECT_STREQ("sda", disk_of("253:3"));
+}
+
+TEST_F(machine, array_is_a_disk)
+{
+	static const char *const on_md0[] = { "9:0", "259:1", "253:4" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(on_md0); i++)
+		EXPECT_STREQ("md0", disk_of(on_md0[i]));
+	EXPECT_STREQ("md1", disk_of("9:1"));
+}
+
+TEST_F(machine, volume_on_several_disks_is_a_disk)
+{
+	EXPECT_STREQ("dm-2", disk_of("253:2"));
+	EXPECT_STREQ("dm-2", disk_of("253:6"));
+}
+
+TEST_F(machine, what_sysfs_cannot_explain_is_itself)
+{
+	EXPECT_STREQ("dm-5", disk_of("253:5"));
+	EXPECT_STREQ("dm-7", disk_of("253:7"));
+	EXPECT_STREQ("7:9", disk_of("7:9"));
+}
+
+TEST_F(machine, path_lies_on_its_nearest_mount)
+{
+	system_mount("21 20 8:17 / /srv/my\\040films rw shared:2 master:1 - xfs /dev/sdb1 rw");
+	system_mount("20 1 253:0 / / rw - ext4 /dev/mapper/root rw");
+	system_mount("22 20 0:30 / /run rw - tmpfs sda rw");
+	EXPECT_STREQ("sdb", disk_under("/srv/my films"));
+	EXPECT_STREQ("sdb", disk_under("/srv/my films/a"));
+	EXPECT_STREQ("sda", disk_under("/srv/my films2"));
+	EXPECT_STREQ("none", disk_under("/run/a"));
+}
+
+TEST_F(machine, covered_mount_does_not_count)
+{
+	system_mount("20 20 8:1 / / rw - ext4 /dev/sda1 rw");
+	system_mount("21 20 8:17 / /srv/a rw - ext4 /dev/sdb1 rw");
+	system_mount("22 20 9:0 / /srv rw - ext4 /dev/md0 rw");
+	EXPECT_STREQ("md0", disk_under("/srv/a/b"));
+	system_mount("23 22 9:1 / /srv rw - ext4 /dev/md1 rw");
+	EXPECT_STREQ("md1", disk_under("/srv/a/b"));
+}
+
+TEST_F(machine, btrfs_goes_by_its_source)
+{
+	system_mount("20 1 0:40 /films / rw - btrfs /dev/sdb1 rw,subvol=/films");
+	EXPECT_STREQ("sdb", disk_under("/a"));
+	system_mount("21 20 0:41 / /b rw - btrfs /dev/gone rw");
+	EXPECT_STREQ("none", disk_under("/b"));
+}
+
+TEST_F(machine, broken_table_is_survived)
+{
+	system_mount("");
+	system_mount("19 1 - ext4");
+	system_mount("20 21 8:1 / / rw - ext4 /dev/sda1 rw\n21 20 8:2 / / rw - ext4 \\04 rw");
+	EXPECT_STREQ("sda", disk_under("/a"));
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Numbers with units are read exactly, and never wrap. */
+#include <errno.h>
+
+#include "kselftest_harness.h"
+#include "units.h"
+
+static int64_t parsed(enum quantity quantity, const char *text)
+{
+	uint64_t value;
+
+	return units_parse(quantity, text, &value) ?: (int64_t)value;
+}
+
+TEST(sizes_are_powers_of_1024)
+{
+	EXPECT_EQ(4096, parsed(QUANTITY_SIZE, "4096"));
+	EXPECT_EQ(256 << 20, parsed(QUANTITY_SIZE, "256M"));
+	EXPECT_EQ(256 << 20, parsed(QUANTITY_SIZE, "256MiB"));
+	EXPECT_EQ(3LL << 29, parsed(QUANTITY_SIZE, "1.5g"));
+	EXPECT_EQ(1LL << 39, parsed(QUANTITY_SIZE, ".5T"));
+}
+
+TEST(rates_take_bits_or_bytes)
+{
+	EXPECT_EQ(500000, parsed(QUANTITY_BIT_RATE, "4Mbit"));
+	EXPECT_EQ(187500, parsed(QUANTITY_BIT_RATE, "1.5Mbit/s"));
+	EXPECT_EQ(512 << 10, parsed(QUANTITY_BIT_RATE, "512KiB/s"));
+	EXPECT_EQ(20875000, parsed(QUANTITY_BYTE_RATE, "167Mbit"));
+}
+
+TEST(decimals_are_exact_at_any_length)
+{
+	EXPECT_EQ(5990, parsed(QUANTITY_TIME, "5.99ms"));
+	EXPECT_EQ(380000, parsed(QUANTITY_RATIO, "0.38"));
+	EXPECT_EQ(125000, parsed(QUANTITY_RATIO, "12.5%"));
+	EXPECT_EQ(999999, parsed(QUANTITY_TIME, "0.99999999999999999999999999999999s"));
+	EXPECT_EQ(1, parsed(QUANTITY_SIZE, "0.0000000000009094947017729282379150390625T"));
+	EXPECT_EQ(10, parsed(QUANTITY_SIZE, "000000000000000000000000010"));
+}
+
+TEST(overflow_is_an_error)
+{
+	uint64_t value = 0;
+
+	EXPECT_EQ(0, units_parse(QUANTITY_SIZE, "18446744073709551615", &value));
+	EXPECT_EQ(UINT64_MAX, value);
+	EXPECT_EQ(-ERANGE, parsed(QUANTITY_SIZE, "18446744073709551616"));
+	EXPECT_EQ(-ERANGE, parsed(QUANTITY_SIZE, "184467440737095516150"));
+	EXPECT_EQ(-ERANGE, parsed(QUANTITY_SIZE, "16777217T"));
+	EXPECT_EQ(-ERANGE, parsed(QUANTITY_TIME, "18446744073709.551616s"));
+	EXPECT_EQ(-ERANGE, parsed(QUANTITY_BIT_RATE, "18446744074Gbit"));
+}
+
+TEST(anything_else_is_invalid)
+{
+	static const char *const sizes[] = {
+		"", "M", ".", ".M", "1.", "1.M", "1..2", "1.2.3", "-1", "+1", " 1", "1 ", "1e3",
+		"0x10", "1,5G", "1MB", "1Mx", "nan", "2s", NULL
+	};
+
+	for (const char *const *text = sizes; *text; text++) {
+		EXPECT_EQ(-EINVAL, parsed(QUANTITY_SIZE, *text))
+			TH_LOG("took '%s'", *text);
+	}
+	EXPECT_EQ(-EINVAL, parsed(QUANTITY_TIME, "2"));
+	EXPECT_EQ(-EINVAL, parsed(QUANTITY_BIT_RATE, "4M"));
+}
+
+#define EXPECT_ROUNDED(expected, quantity, value) do {				\
+	struct amount amount = units_rounded(QUANTITY_##quantity, value);	\
+	EXPECT_STREQ(expected, amount.text);					\
+} while (0)
+
+TEST(amounts_are_scaled_for_reading)
+{
+	EXPECT_ROUNDED("0 B", SIZE, 0);
+	EXPECT_ROUNDED("1000 B", SIZE, 1000);
+	EXPECT_ROUNDED("1.5 GiB", SIZE, 3ULL << 29);
+	EXPECT_ROUNDED("16777216 TiB", SIZE, UINT64_MAX);
+	EXPECT_ROUNDED("5.99 ms", TIME, 5990);
+	EXPECT_ROUNDED("4 Mbit/s", BIT_RATE, 500000);
+	EXPECT_ROUNDED("100 MiB/s", BYTE_RATE, 100 << 20);
+	EXPECT_ROUNDED("100%", RATIO, 1000000);
+}
+
+TEST(exact_amounts_can_be_typed_back)
+{
+	static const uint64_t values[] = {
+		0, 1, 1000, 1024, 500000, 1 << 20, 60000000, 3ULL << 29, (1ULL << 40) + 1,
+		UINT64_MAX / 1000 * 1000, UINT64_MAX
+	};
+
+	for (enum quantity quantity = 0; quantity < QUANTITY_RATIO; quantity++) {
+		for (size_t i = 0; i < ARRAY_SIZE(values); i++) {
+			struct amount amount = units_exact(quantity, values[i]);
+
+			EXPECT_EQ(values[i], (uint64_t)parsed(quantity, amount.text));
+		}
+	}
+}
+
+TEST_HARNESS_MAIN

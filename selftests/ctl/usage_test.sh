@@ -1,0 +1,98 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# Help, and mistakes on the command line. Each is answered before reelctl looks
+# for the module.
+
+set -u
+
+scratch=$(mktemp -d)
+trap 'rm -r "$scratch"' EXIT
+cd "$scratch" || exit
+touch film.mp4
+count=0
+
+# check STATUS STREAM TEXT ARGUMENT...: reelctl exits with STATUS, and prints
+# TEXT to STREAM, which is "out" or "err", and nothing to the other.
+check()
+{
+	local status=0 other=out name
+
+	[[ $2 == err ]] || other=err
+	printf -v name '%q ' "${@:4}"
+	"$REELCTL" "${@:4}" >"${OUTPUT:-out}" 2>err || status=$?
+	if ((status == $1)) && grep -qF -e "$3" "$2" && [[ ! -s $other ]]; then
+		echo "ok $((++count)) ${name:0:60}"
+	else
+		echo "not ok $((++count)) ${name:0:60}"
+		echo "# wanted status $1 and '$3', got status $status and:"
+		sed 's/^/# /' out err
+	fi
+	: >out
+}
+
+prints()
+{
+	check 0 out "$@"
+}
+
+rejects()
+{
+	check 1 err "$@"
+}
+
+echo "TAP version 13"
+
+prints "reelctl 0.1.0" --version
+prints '{"version":"0.1.0"}' --version --json
+prints "Exit status" --help
+prints "Usage: reelctl set KEY" help set
+for command in watch unwatch set disk status streams titles monitor; do
+	prints "Usage: reelctl $command " "$command" --help
+done
+OUTPUT=/dev/full rejects "cannot write the output" --help
+
+rejects "unknown command 'stat'" stat
+rejects "unknown command '\\x1b[2J'" $'\e[2J'
+rejects "unknown option '--jso'" status --jso
+rejects "leave out 'all'" streams all
+rejects "use 'reelctl set KEY VALUE...'" set
+
+rejects "use memory, round, rate, admission, split or extensions" set mem 256M
+rejects "round has no value" set memory 256M round
+rejects "round is given twice" set round 1s round 2s
+rejects "such as 256M" set memory -1
+rejects "at least 1M" set memory 256
+rejects "out of range" set memory 101%
+rejects "out of range" set memory 16777217T
+rejects "such as 2s" set round 2
+rejects "100ms to 60s" set round 99ms
+rejects "100ms to 60s" set round 60.000001s
+rejects "8kbit to 1GiB/s" set rate 0Mbit
+rejects "off, observe or enforce" set admission enf
+rejects "from 0 to 1" set split 1.01
+rejects "from 0 to 1" set split 4294.967295
+for list in "" "mp4," .mp4 "mp4 mkv" abcdefghijklmnop; do
+	rejects "such as mp4,mkv" set extensions "$list"
+done
+rejects "at most 64" set extensions "$(seq -s, 65)"
+
+rejects "No such file" watch missing
+rejects "cannot watch '--json'" watch -- --json
+rejects "not a directory" watch film.mp4
+rejects "use user or cgroup" watch . group 1
+rejects "no user 'no such user'" watch . user "no such user"
+rejects "no user ''" watch . user ""
+rejects "out of range" watch . user 4294967295
+rejects "out of range" watch . user 18446744073709551617
+rejects "not valid" watch . cgroup a/../b
+rejects "up to 255 bytes" watch . cgroup "$(printf %0255d 0)"
+rejects "leave out 'b'" unwatch a b
+rejects "cannot resolve" unwatch ""
+
+rejects "No such file" disk missing
+rejects "no disk lies under" disk /proc
+rejects "give 0s to 10s" disk . access 11s
+rejects "such as 20MiB/s" disk . transfer 20M
+
+echo "1..$count"
