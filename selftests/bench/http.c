@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Titles fetched over HTTP, each in one request. */
+#include <errno.h>
+#include <netinet/in.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "source.h"
+
+/* Small, so that the server reads at the viewer's pace. Linux doubles it. */
+#define RECEIVE_BUFFER	(64 << 10)
+
+static struct sockaddr_in server;
+
+static int send_request(int fd, const char *path)
+{
+	int size = RECEIVE_BUFFER;
+
+	if (setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &size, sizeof(size)) ||
+	    connect(fd, (struct sockaddr *)&server, sizeof(server)) ||
+	    dprintf(fd, "GET %s HTTP/1.0\r\nUser-Agent: viewers\r\n\r\n", path) < 0)
+		return -errno;
+	return 0;
+}
+
+/* Leaves the body in the socket. */
+static int receive_header(int fd, char *header, size_t room)
+{
+	size_t len = 0;
+
+	while (len < room - 1) {
+		ssize_t got = recv(fd, header + len, room - 1 - len, MSG_PEEK);
+		const char *end;
+
+		if (got <= 0)
+			return got ? -errno : -ECONNRESET;
+		header[len + got] = '\0';
+		end = strstr(header, "\r\n\r\n");
+		if (end)
+			got = end + 4 - (header + len);
+		if (recv(fd, header + len, got, 0) != got)
+			return -EIO;
+		len += got;
+		if (end) {
+			header[len] = '\0';
+			return 0;
+		}
+	}
+	return -EMSGSIZE;
+}
+
+static int parse_header(const char *header, uint64_t *size)
+{
+	static const char field[] = "\r\nContent-Length:";
+	const char *length = strcasestr(header, field);
+	const char *space = strchr(header, ' ');
+	long status = space ? strtol(space, NULL, 10) : 0;
+
+	if (status == 503 && strcasestr(header, "\r\nRetry-After:"))
+		return -EBUSY;
+	if (status != 200 || !length)
+		return -EPROTO;
+	*size = strtoull(length + strlen(field), NULL, 10);
+	return 0;
+}
+
+static int http_open(const char *path, uint64_t *size)
+{
+	int fd = socket(AF_INET, SOCK_STREAM, 0);
+	char header[1024];
+	int error;
+
+	if (fd < 0)
+		return -errno;
+	error = send_request(fd, path);
+	if (!error)
+		error = receive_header(fd, header, sizeof(header));
+	if (!error)
+		error = parse_header(header, size);
+	if (error) {
+		close(fd);
+		return error;
+	}
+	return fd;
+}
+
+/* Once the status is sent, a server can refuse only by closing the connection. */
+static ssize_t http_read(int fd, size_t len)
+{
+	/* MSG_TRUNC discards the bytes, so threads can share this and it takes no RAM. */
+	static char unused[READ_BYTES];
+	ssize_t got = recv(fd, unused, len, MSG_TRUNC | MSG_WAITALL);
+
+	if (got < 0)
+		return -errno;
+	return got ? got : -EBUSY;
+}
+
+const struct source *http_source(uint16_t port)
+{
+	static const struct source source = {
+		.open = http_open,
+		.read = http_read,
+		/* The server's first read fills both ends' buffers, while we drain ours. */
+		.first_read_max = 4ULL * READ_BYTES,
+	};
+
+	server.sin_family = AF_INET;
+	server.sin_port = htons(port);
+	server.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
+	return &source;
+}

@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Where a viewer gets its bytes from. */
+#ifndef BENCH_SOURCE_H
+#define BENCH_SOURCE_H
+
+#include <stdint.h>
+#include <sys/types.h>
+
+#define READ_BYTES	(128 << 10)
+
+/* Both calls may block, and return -EBUSY if the viewer is turned away. */
+struct source {
+	/* Returns a descriptor and the title's size, or -errno. */
+	int (*open)(const char *path, uint64_t *size);
+	/* Moves up to @len bytes. Returns how many, or -errno. */
+	ssize_t (*read)(int fd, size_t len);
+	/* The most that a viewer can get before a late refusal reaches it. */
+	uint64_t first_read_max;
+};
+
+const struct source *file_source(void);
+/* The server is on the loopback interface. */
+const struct source *http_source(uint16_t port);
+
+#endif /* BENCH_SOURCE_H */
