@@ -47,6 +47,7 @@ build_programs()
 
 # build_module KERNEL [MAKE ARGUMENT...]: builds $BUILD/KERNEL/reelcache.ko.
 # BTF is left out, as it needs a vmlinux and Debian's headers may have none.
+# The limit on stack frames is Debian's, for the debug kernel too.
 build_module()
 {
 	local kernel
@@ -54,7 +55,8 @@ build_module()
 	kernel=$("$TOP/selftests/vm/kernel.sh" "$1") || return
 	locked "$BUILD/lock" link_sources "$BUILD/$1" || return
 	locked "$BUILD/lock" make -s -j"$(nproc)" -C "$kernel/headers" \
-		M="$BUILD/$1" CONFIG_DEBUG_INFO_BTF_MODULES= "${@:2}" modules >&2
+		M="$BUILD/$1" CONFIG_DEBUG_INFO_BTF_MODULES= CONFIG_FRAME_WARN=2048 \
+		"${@:2}" modules >&2
 }
 
 # Before 6.13, Kbuild puts a module's objects beside its sources.

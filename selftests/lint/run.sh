@@ -11,9 +11,10 @@
 
 readonly KERNELS=(6.1 6.12)
 
-# Advice to use what only the kernel has, and a rule made for its log messages.
+# Advice to use what only the kernel has, and rules made for its log messages.
 readonly KERNEL_ONLY=PREFER_DEFINED_ATTRIBUTE_MACRO,PREFER_KERNEL_TYPES,PREFER_FALLTHROUGH,\
-ARRAY_SIZE,STRCPY,STRNCPY,STRLCPY,SSCANF_TO_KSTRTO,CONSIDER_KSTRTO,VOLATILE,SPLIT_STRING
+ARRAY_SIZE,STRCPY,STRNCPY,STRLCPY,SSCANF_TO_KSTRTO,CONSIDER_KSTRTO,VOLATILE,SPLIT_STRING,\
+QUOTED_WHITESPACE_BEFORE_NEWLINE
 
 # sources FIND-ARGUMENT...: lists the project's files that match. It does not
 # ask git, so that it works in a release tarball too.

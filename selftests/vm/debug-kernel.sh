@@ -44,7 +44,8 @@ build()
 	cd source
 	tar -xf "$tarball" --strip-components=1
 	configure
-	make -s -j"$(nproc)" bzImage modules
+	# KASAN makes stack frames outgrow tinyconfig's limit.
+	make -s -j"$(nproc)" CONFIG_FRAME_WARN=0 bzImage modules
 
 	cp arch/x86/boot/bzImage "$entry/vmlinuz"
 	make -s modules_install INSTALL_MOD_PATH="$entry"
