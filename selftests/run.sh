@@ -83,6 +83,7 @@ prepare_guest()
 	say "Building the module for $1"
 	build_module "$1"
 	build_programs selftests/lib
+	build_programs selftests/bench
 	library_image >/dev/null
 }
 

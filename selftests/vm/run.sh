@@ -66,6 +66,7 @@ build_all()
 	need_compiler
 	build_product "$name"
 	build_programs selftests/lib
+	build_programs selftests/bench
 	if [[ -f $TOP/selftests/kernel/${1-}.c ]]; then
 		build_programs selftests/kernel "$BUILD/selftests/kernel/$1"
 	fi
