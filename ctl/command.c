@@ -23,11 +23,11 @@ static const struct command *const commands[] = {
 
 static int unknown_keyword(const struct keyword *keywords, const char *word)
 {
-	char *list = must(strdup(keywords->name));
+	char *list = must(strdup(""));
 
-	while ((++keywords)->name) {
-		char *longer = must_format("%s%s%s", list, keywords[1].name ? ", " : " or ",
-					   keywords->name);
+	for (; keywords->name; keywords++) {
+		const char *gap = keywords[1].name ? ", " : " or ";
+		char *longer = must_format("%s%s%s", list, *list ? gap : "", keywords->name);
 
 		free(list);
 		list = longer;

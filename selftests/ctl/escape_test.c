@@ -67,23 +67,38 @@ static bool is_inert(const char *text)
 	return true;
 }
 
+static void assert_made_safe(struct __test_metadata *_metadata, const char *bytes)
+{
+	char *text = escape_text(bytes), *valid = escape_invalid(bytes);
+
+	ASSERT_TRUE(is_inert(text) && !strchr(text, '\n'));
+	ASSERT_NE((size_t)-1, mbstowcs(NULL, valid, 0));
+	free(valid);
+	free(text);
+}
+
 TEST(random_bytes_come_out_inert)
 {
 	unsigned int seed = 1;
+	char bytes[9] = "";
 
 	ASSERT_TRUE(setlocale(LC_CTYPE, "C.UTF-8"));
 	for (int round = 0; round < 20000; round++) {
-		char bytes[9] = "", *text, *valid;
-
 		for (int i = 0; i < 8; i++)
 			bytes[i] = (char)(1 + rand_r(&seed) % 255);
-		text = escape_text(bytes);
-		valid = escape_invalid(bytes);
-		ASSERT_TRUE(is_inert(text) && !strchr(text, '\n'));
-		ASSERT_NE((size_t)-1, mbstowcs(NULL, valid, 0));
-		free(valid);
-		free(text);
+		assert_made_safe(_metadata, bytes);
 	}
+}
+
+static void expect_name_escaped(struct __test_metadata *_metadata, char *command)
+{
+	reelctl(command);
+	EXPECT_IN(mock.out, "/m/\\x1b]0;x\\x07\\xc2\\x9b\\x7f\"\\xff.mp4\n");
+	EXPECT_TRUE(is_inert(mock.out));
+
+	reelctl(command, "--json");
+	EXPECT_IN(mock.out, "/m/\\u001b]0;x\\u0007\\u009b\\u007f\\\"" REPLACEMENT ".mp4");
+	EXPECT_TRUE(is_inert(mock.out));
 }
 
 TEST(every_listing_escapes)
@@ -97,15 +112,8 @@ TEST(every_listing_escapes)
 	mock_reply(TITLE_GET, STRING(TITLE_PATH, name));
 	mock_reply(EVENT, STRING(STREAM_PATH, name));
 
-	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
-		reelctl(commands[i]);
-		EXPECT_IN(mock.out, "/m/\\x1b]0;x\\x07\\xc2\\x9b\\x7f\"\\xff.mp4\n");
-		EXPECT_TRUE(is_inert(mock.out));
-
-		reelctl(commands[i], "--json");
-		EXPECT_IN(mock.out, "/m/\\u001b]0;x\\u0007\\u009b\\u007f\\\"" REPLACEMENT ".mp4");
-		EXPECT_TRUE(is_inert(mock.out));
-	}
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
+		expect_name_escaped(_metadata, commands[i]);
 }
 
 TEST(json_adds_the_bytes_that_it_cannot_carry)

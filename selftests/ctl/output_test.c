@@ -179,14 +179,19 @@ TEST(refused_dump_shows_why_and_is_no_list)
 	EXPECT_JSON("", "not JSON");
 }
 
+static void expect_failure(struct __test_metadata *_metadata, char *command, int status,
+			   const char *reason)
+{
+	EXPECT_EQ(status, reelctl(command, "--json"));
+	EXPECT_IN(mock.err, reason);
+	EXPECT_STREQ("", mock.out);
+}
+
 TEST(missing_module_is_explained)
 {
 	mock.resolve_error = -NLE_OBJ_NOTFOUND;
-	for (size_t i = 0; i < ARRAY_SIZE(listings); i++) {
-		EXPECT_EQ(2, reelctl(listings[i], "--json"));
-		EXPECT_IN(mock.err, "the module is not ");
-		EXPECT_STREQ("", mock.out);
-	}
+	for (size_t i = 0; i < ARRAY_SIZE(listings); i++)
+		expect_failure(_metadata, listings[i], 2, "the module is not ");
 }
 
 TEST(monitor_needs_permission)
@@ -235,10 +240,8 @@ TEST(write_error_is_a_failure)
 {
 	script_events();
 	mock.output_path = "/dev/full";
-	for (size_t i = 0; i < ARRAY_SIZE(listings); i++) {
-		EXPECT_EQ(1, reelctl(listings[i], "--json"));
-		EXPECT_IN(mock.err, "cannot write the output: No space left");
-	}
+	for (size_t i = 0; i < ARRAY_SIZE(listings); i++)
+		expect_failure(_metadata, listings[i], 1, "cannot write the output: No space left");
 }
 
 TEST_HARNESS_MAIN

@@ -133,19 +133,22 @@ TEST_F(machine, user_is_a_name_or_a_number)
 	EXPECT_EQ(4294967294, sent_number(WATCH_ADD, WATCH_UID));
 }
 
+static const char *cgroup_sent_for(char *given)
+{
+	return reelctl("watch", ".", "cgroup", given) ? "" : sent_string(WATCH_ADD, WATCH_CGROUP);
+}
+
 TEST_F(machine, cgroup_has_several_spellings)
 {
 	static char *const spellings[] = { "/a/b", "a/b", "/sys/fs/cgroup/a/b", "//a/./b/" };
 
 	system_directory("sys/fs/cgroup/a/b");
-	for (size_t i = 0; i < ARRAY_SIZE(spellings); i++) {
-		ASSERT_EQ(0, reelctl("watch", ".", "cgroup", spellings[i]));
-		EXPECT_STREQ("/a/b", sent_string(WATCH_ADD, WATCH_CGROUP));
-		EXPECT_STREQ("", mock.err);
-	}
-	ASSERT_EQ(0, reelctl("watch", ".", "cgroup", "/sys/fs/cgroup/"));
-	EXPECT_STREQ("/", sent_string(WATCH_ADD, WATCH_CGROUP));
-	ASSERT_EQ(0, reelctl("watch", ".", "cgroup", "/sys/fs/cgroups"));
+	for (size_t i = 0; i < ARRAY_SIZE(spellings); i++)
+		EXPECT_STREQ("/a/b", cgroup_sent_for(spellings[i]));
+	EXPECT_STREQ("/", cgroup_sent_for("/sys/fs/cgroup/"));
+	EXPECT_STREQ("", mock.err);
+
+	EXPECT_STREQ("/sys/fs/cgroups", cgroup_sent_for("/sys/fs/cgroups"));
 	EXPECT_IN(mock.err, "warning: there is no cgroup /sys/fs/cgroups now");
 }
 

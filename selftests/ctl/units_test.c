@@ -84,6 +84,14 @@ TEST(amounts_are_scaled_for_reading)
 	EXPECT_ROUNDED("100%", RATIO, 1000000);
 }
 
+static void expect_round_trip(struct __test_metadata *_metadata, enum quantity quantity,
+			      uint64_t value)
+{
+	struct amount amount = units_exact(quantity, value);
+
+	EXPECT_EQ(value, (uint64_t)parsed(quantity, amount.text));
+}
+
 TEST(exact_amounts_can_be_typed_back)
 {
 	static const uint64_t values[] = {
@@ -91,13 +99,9 @@ TEST(exact_amounts_can_be_typed_back)
 		UINT64_MAX / 1000 * 1000, UINT64_MAX
 	};
 
-	for (enum quantity quantity = 0; quantity < QUANTITY_RATIO; quantity++) {
-		for (size_t i = 0; i < ARRAY_SIZE(values); i++) {
-			struct amount amount = units_exact(quantity, values[i]);
-
-			EXPECT_EQ(values[i], (uint64_t)parsed(quantity, amount.text));
-		}
-	}
+	for (enum quantity quantity = 0; quantity < QUANTITY_RATIO; quantity++)
+		for (size_t i = 0; i < ARRAY_SIZE(values); i++)
+			expect_round_trip(_metadata, quantity, values[i]);
 }
 
 TEST_HARNESS_MAIN
