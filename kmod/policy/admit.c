@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Admission: the cheapest way to carry one more viewer, if there is any. */
+#include "internal.h"
+
+struct plan {
+	enum {
+		INSIDE_INTERVAL,	/* all that it needs is kept already */
+		AHEAD_OF_HOST,		/* it takes the share, and the host follows */
+		FROM_RAM,		/* its interval only has to be reserved */
+		FROM_DISK,
+	} way;
+	struct rc_stream *host;		/* the stream behind it */
+	u64 in_hand;			/* RAM has all from its position to here */
+	struct rc_trial trial;
+};
+
+/* How far the policy itself keeps everything from @pos on. */
+static u64 kept_from(struct rc_title *title, struct rc_stream *host, u64 pos)
+{
+	return rc_max(pos, host ? rc_min(host->ahead, rc_edge(host)) : title->trail.bytes);
+}
+
+static bool plan_ahead_of_host(struct rc_policy *p, struct plan *plan,
+			       const struct rc_range *in_ram, u64 pos)
+{
+	struct rc_stream *host = plan->host;
+
+	if (in_ram->start > host->ahead)
+		return false;
+	rc_trial_begin(p, &plan->trial);
+	/* A host that is preparing has reserved these bytes already. */
+	return rc_is_cached(host) || rc_trial_add_interval(p, &plan->trial, pos - host->pos);
+}
+
+static bool plan_from_ram(struct rc_policy *p, struct plan *plan, struct rc_title *title,
+			  const struct rc_range *in_ram, u64 pos)
+{
+	struct rc_node *leader = rc_tree_ceil(&title->admitted, pos);
+	u64 edge = leader ? leader->key : title->size;
+
+	if (rc_max(plan->in_hand, in_ram->end) < edge)
+		return false;
+	rc_trial_begin(p, &plan->trial);
+	return rc_trial_add_interval(p, &plan->trial, edge - pos);
+}
+
+/* @in_ram is known to be resident, and spans @pos. */
+static enum reelcache_cause make_plan(struct rc_policy *p, struct plan *plan,
+				      struct rc_title *title, const struct rc_range *in_ram,
+				      u64 pos)
+{
+	struct rc_stream *host = rc_stream_behind(title, pos);
+
+	plan->host = host;
+	plan->in_hand = kept_from(title, host, pos);
+	plan->trial.victims = NULL;
+
+	if (host && rc_is_cached(host) && (!rc_is_fed(host) || pos >= host->kept)) {
+		plan->way = INSIDE_INTERVAL;
+	} else if (host && plan_ahead_of_host(p, plan, in_ram, pos)) {
+		plan->way = AHEAD_OF_HOST;
+	} else if (plan_from_ram(p, plan, title, in_ram, pos)) {
+		plan->way = FROM_RAM;
+	} else {
+		plan->way = FROM_DISK;
+		rc_trial_begin(p, &plan->trial);
+		return rc_trial_add_share(p, &plan->trial, title->disk, title->rate);
+	}
+	return REELCACHE_CAUSE_NONE;
+}
+
+enum reelcache_cause rc_would_admit(struct rc_policy *p, struct rc_title *title,
+				    const struct rc_range *in_ram, u64 pos)
+{
+	struct plan plan;
+
+	return make_plan(p, &plan, title, in_ram, pos);
+}
+
+static void start_from_disk(struct rc_policy *p, struct rc_stream *s, u64 in_hand)
+{
+	struct rc_trial trial;
+
+	s->state = REELCACHE_STATE_BYDISK;
+	s->ahead = in_hand;
+	s->due = p->now;
+	rc_link(p, s);
+	rc_settle(p, s);
+
+	if (!rc_leader(s))
+		return;
+	rc_trial_begin(p, &trial);
+	if (rc_trial_add_interval(p, &trial, rc_edge(s) - s->pos)) {
+		rc_trial_commit(p, &trial);
+		rc_cache(p, s);
+	}
+}
+
+/*
+ * Admits a best-effort stream, or changes nothing and says why not. On success
+ * @in_ram is cut down to what the host has to adopt.
+ */
+enum reelcache_cause rc_admit(struct rc_policy *p, struct rc_stream *s, struct rc_range *in_ram)
+{
+	enum reelcache_cause cause;
+	struct plan plan;
+
+	cause = make_plan(p, &plan, s->title, in_ram, s->pos);
+	if (cause)
+		return cause;
+
+	rc_trial_commit(p, &plan.trial);
+	if (plan.way == AHEAD_OF_HOST) {
+		rc_link_sharing(p, s, plan.host);
+	} else if (plan.way == FROM_DISK) {
+		start_from_disk(p, s, plan.in_hand);
+	} else {
+		s->state = REELCACHE_STATE_BYCACHE;
+		rc_link(p, s);
+		rc_settle(p, s);
+	}
+	if (plan.way != FROM_RAM)
+		in_ram->end = s->pos;
+	return REELCACHE_CAUSE_NONE;
+}
+
+/* Gives what room there is to viewers who play without a guarantee, in turn. */
+void rc_admit_waiting(struct rc_policy *p, struct rc_disk *disk)
+{
+	struct rc_stream *s;
+
+	while ((s = rc_stream_of(rc_tree_first(&disk->waiting), queue))) {
+		struct rc_range nothing = { s->pos, s->pos };
+
+		if (rc_admit(p, s, &nothing))
+			break;
+	}
+}

@@ -1,0 +1,206 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The order of a title's admitted streams, and the moves between their three
+ * states. Callers have checked that there is room, or see to it afterwards.
+ */
+#include "internal.h"
+
+/* Turns PREPARE into BYCACHE once the read-ahead has met what was kept. */
+bool rc_promote(struct rc_policy *p, struct rc_stream *s)
+{
+	if (s->state != REELCACHE_STATE_PREPARE || s->ahead < s->kept)
+		return false;
+	s->state = REELCACHE_STATE_BYCACHE;
+	rc_settle(p, s);
+	return true;
+}
+
+/* Starts to keep what the leader of a BYDISK stream leaves behind. */
+void rc_cache(struct rc_policy *p, struct rc_stream *s)
+{
+	s->state = REELCACHE_STATE_PREPARE;
+	s->kept = rc_edge(s);
+	if (!rc_promote(p, s))
+		rc_settle(p, s);
+}
+
+/* Sends a stream back to the disk. What it had in hand becomes read-ahead. */
+void rc_uncache(struct rc_policy *p, struct rc_stream *s)
+{
+	if (s->state == REELCACHE_STATE_BYCACHE) {
+		s->ahead = rc_edge(s);
+		s->due = p->now;
+	}
+	s->state = REELCACHE_STATE_BYDISK;
+	rc_settle(p, s);
+}
+
+/* Caches the smallest uncached intervals that fit. */
+void rc_recache(struct rc_policy *p)
+{
+	struct rc_node *node;
+
+	while ((node = rc_tree_first(&p->uncached))) {
+		struct rc_usage usage = p->usage;
+
+		usage.intervals += node->key;
+		if (!rc_fits(p, &usage, true))
+			break;
+		rc_cache(p, rc_stream_of(node, by_gap));
+	}
+}
+
+/*
+ * Puts a stream whose state is set into its title's order. Its follower's
+ * interval now ends at it, and so does the trail.
+ */
+void rc_link(struct rc_policy *p, struct rc_stream *s)
+{
+	struct rc_title *title = s->title;
+	struct rc_stream *follower;
+
+	rc_tree_set(&title->admitted, &s->order, s->pos);
+	follower = rc_follower(s);
+	if (follower) {
+		follower->kept = rc_min(follower->kept, s->pos);
+		rc_settle(p, follower);
+	} else if (title->trail.bytes > s->pos) {
+		rc_set_trail(p, title, s->pos);
+	}
+}
+
+static void hand_over_share(struct rc_stream *from, struct rc_stream *to)
+{
+	to->state = from->state;
+	to->ahead = rc_max(from->ahead, to->pos);
+	to->kept = from->kept;
+	to->due = from->due;
+}
+
+/*
+ * Links a stream just ahead of @host, with all between them in RAM. The two
+ * need no more disk than @host did: if it has a share, that goes to the front.
+ */
+void rc_link_sharing(struct rc_policy *p, struct rc_stream *s, struct rc_stream *host)
+{
+	hand_over_share(host, s);
+	host->state = REELCACHE_STATE_BYCACHE;
+	rc_link(p, s);
+	if (!rc_promote(p, s))
+		rc_settle(p, s);
+}
+
+/* Makes @follower no worse off for the leaving of @s, which is disk-fed. */
+static void bequeath(struct rc_stream *s, struct rc_stream *follower)
+{
+	if (follower->state == REELCACHE_STATE_BYCACHE) {
+		hand_over_share(s, follower);
+		return;
+	}
+	follower->state = REELCACHE_STATE_BYDISK;
+	if (follower->ahead > s->ahead) {
+		/* It counted on data that the leader had yet to fetch. */
+		follower->ahead = s->ahead;
+		follower->due = rc_min(follower->due, s->due);
+	}
+}
+
+/*
+ * Takes a stream out of the order; the caller gives it a new state and settles
+ * it. If all is in RAM up to its edge, its follower's interval simply grows to
+ * there. No ledger ever rises by this.
+ */
+void rc_unlink(struct rc_policy *p, struct rc_stream *s)
+{
+	struct rc_stream *follower = rc_follower(s);
+	struct rc_title *title = s->title;
+	u64 edge = rc_edge(s);
+	bool whole = !rc_is_fed(s) || s->pos == edge ||
+		     (rc_is_cached(s) && s->ahead >= s->kept);
+
+	rc_tree_remove(&s->order);
+	if (follower) {
+		if (!whole)
+			bequeath(s, follower);
+		rc_settle(p, follower);
+	} else if (title->trail.bytes == s->pos) {
+		rc_set_trail(p, title, rc_min(whole ? edge : rc_min(s->ahead, edge), title->size));
+	}
+}
+
+/* Returns true if the stream got ahead of its read-ahead, and somebody cares. */
+static bool move(struct rc_policy *p, struct rc_stream *s, u64 pos)
+{
+	struct rc_stream *follower = rc_follower(s);
+	bool outran = rc_is_fed(s) && pos > s->ahead;
+	bool trailed = !follower && s->title->trail.bytes == s->pos;
+	bool awaited = follower && (rc_is_cached(follower) || follower->ahead > s->pos);
+
+	if (trailed)
+		rc_set_trail(p, s->title, pos);
+	s->pos = pos;
+	s->ahead = rc_max(s->ahead, pos);
+	rc_tree_set(&s->title->admitted, &s->order, pos);
+	if (follower)
+		rc_settle(p, follower);
+	return outran && (trailed || awaited);
+}
+
+/*
+ * Moves an admitted stream forward, which may stretch an interval past the
+ * budget. Returns true if the bytes that it passed have to be adopted.
+ */
+bool rc_advance(struct rc_policy *p, struct rc_stream *s, u64 pos)
+{
+	struct rc_stream *leader = rc_leader(s);
+	bool outran;
+
+	if (!leader || pos <= leader->pos) {
+		outran = move(p, s, pos);
+		rc_settle(p, s);
+		return outran;
+	}
+
+	/* It overtakes, and all that it passed on the way is in RAM. */
+	move(p, s, leader->pos);
+	rc_unlink(p, s);
+	s->pos = pos;
+	rc_link_sharing(p, s, rc_stream_behind(s->title, pos));
+	return true;
+}
+
+bool rc_wanted(struct rc_title *title, u64 offset, u64 *end)
+{
+	struct rc_stream *s = rc_stream_of(rc_tree_floor(&title->admitted, offset), order);
+	struct rc_node *next;
+
+	if (offset >= title->size) {
+		*end = U64_MAX;
+		return false;
+	}
+	if (offset < title->trail.bytes) {
+		*end = title->trail.bytes;
+		return true;
+	}
+
+	next = s ? rc_tree_next(&s->order) : rc_tree_first(&title->admitted);
+	*end = next ? next->key : title->size;
+	if (!s)
+		return false;
+	if (!rc_is_fed(s))
+		return true;
+	if (offset < s->ahead) {
+		*end = rc_min(*end, s->ahead);
+		return true;
+	}
+	if (rc_is_cached(s) && offset < s->kept)
+		*end = rc_min(*end, s->kept);
+	return rc_is_cached(s) && offset >= s->kept;
+}
+
+u64 rc_leader_pos(struct rc_title *title, u64 pos)
+{
+	struct rc_node *node = rc_tree_ceil(&title->admitted, pos);
+
+	return node ? node->key : pos;
+}

@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What each stream costs in memory and disk time, and whether the sums fit. */
+#include "internal.h"
+
+struct rc_stream *rc_leader(struct rc_stream *s)
+{
+	return rc_is_admitted(s) ? rc_stream_of(rc_tree_next(&s->order), order) : NULL;
+}
+
+u64 rc_edge(struct rc_stream *s)
+{
+	struct rc_stream *leader = rc_leader(s);
+
+	return leader ? leader->pos : rc_max(s->title->size, s->pos);
+}
+
+u64 rc_read_time(const struct rc_disk *disk, u64 bytes)
+{
+	return disk->access + rc_duration(bytes, disk->transfer);
+}
+
+bool rc_is_dynamic(const struct rc_policy *p)
+{
+	return p->config.split == REELCACHE_SPLIT_DYNAMIC;
+}
+
+/* The intervals' part of a fixed split. */
+u64 rc_cache_pool(const struct rc_policy *p)
+{
+	u64 millions = div64_u64(rc_limit(p), REELCACHE_RATIO_ONE);
+	u64 rest = rc_limit(p) - millions * REELCACHE_RATIO_ONE;
+
+	return millions * p->config.split + div64_u64(rest * p->config.split, REELCACHE_RATIO_ONE);
+}
+
+bool rc_readahead_fits(const struct rc_policy *p, u64 readahead)
+{
+	return readahead <= rc_limit(p) - (rc_is_dynamic(p) ? 0 : rc_cache_pool(p));
+}
+
+/*
+ * Neighbours read by turns, so intervals breathe. Plans leave slack for that: a
+ * quarter of a round for each run of intervals, which a disk-fed stream heads.
+ */
+bool rc_fits(const struct rc_policy *p, const struct rc_usage *usage, bool with_slack)
+{
+	u64 slack = with_slack ? rc_min(usage->readahead, usage->intervals) / 8 : 0;
+	u64 pool = rc_is_dynamic(p) ? rc_excess(rc_limit(p), usage->readahead) : rc_cache_pool(p);
+
+	return rc_readahead_fits(p, usage->readahead) && usage->intervals + slack <= pool;
+}
+
+bool rc_load_fits(const struct rc_policy *p, u64 load)
+{
+	return load <= p->config.round || p->config.admission == REELCACHE_ADMISSION_OFF;
+}
+
+static void charge(struct rc_policy *p, struct rc_stream *s, u64 edge)
+{
+	struct rc_disk *disk = s->title->disk;
+	struct rc_usage usage = { 0 };
+	u64 load = 0;
+
+	if (rc_is_fed(s)) {
+		usage.readahead = rc_window(p, s->title->rate);
+		load = rc_share(p, disk, s->title->rate);
+	}
+	if (rc_is_cached(s)) {
+		usage.intervals = edge - s->pos;
+		usage.filled = rc_is_fed(s) ? rc_excess(edge, rc_max(s->kept, s->pos)) :
+					      usage.intervals;
+	}
+
+	p->usage.readahead += usage.readahead - s->usage.readahead;
+	p->usage.intervals += usage.intervals - s->usage.intervals;
+	p->usage.filled += usage.filled - s->usage.filled;
+	disk->load += load - s->load;
+	s->usage = usage;
+	s->load = load;
+}
+
+static void index_by_gap(struct rc_policy *p, struct rc_stream *s, u64 gap)
+{
+	if (s->state == REELCACHE_STATE_BYCACHE)
+		rc_tree_set(&s->title->disk->cached, &s->by_gap, gap);
+	else if (s->state == REELCACHE_STATE_PREPARE)
+		rc_tree_set(&p->preparing, &s->by_gap, gap);
+	else if (rc_leader(s))
+		rc_tree_set(&p->uncached, &s->by_gap, gap);
+	else
+		rc_tree_remove(&s->by_gap);
+}
+
+static void schedule_fetch(struct rc_policy *p, struct rc_stream *s)
+{
+	struct rc_disk *disk = s->title->disk;
+	bool sooner;
+
+	if (!rc_is_fed(s)) {
+		rc_tree_remove(&s->queue);
+	} else if (s->queue.tree != &disk->fed || s->queue.key != s->due) {
+		sooner = s->due < rc_disk_due(disk);
+		rc_tree_set(&disk->fed, &s->queue, s->due);
+		if (sooner)
+			p->ops->wake_disk(p, disk);
+	}
+}
+
+void rc_report(struct rc_policy *p, struct rc_stream *s, enum reelcache_cause cause)
+{
+	struct rc_event event = {
+		.type = REELCACHE_EVENT_STATE_CHANGED,
+		.disk = s->title->disk,
+		.title = s->title,
+		.stream = s,
+		.pos = s->pos,
+		.old_state = s->reported,
+		.cause = cause,
+	};
+
+	if (s->state == s->reported)
+		return;
+	p->stats.streams[s->reported]--;
+	s->reported = s->state;
+
+	if (s->state != REELCACHE_STATE_ENDED) {
+		p->stats.streams[s->state]++;
+		if (event.old_state == REELCACHE_STATE_BEST_EFFORT) {
+			event.type = REELCACHE_EVENT_ADMITTED;
+			p->stats.admitted++;
+		}
+	} else if (event.old_state == REELCACHE_STATE_BEST_EFFORT && !s->played) {
+		/* Nobody has heard of it. */
+		return;
+	}
+	p->ops->event(p, &event);
+}
+
+/*
+ * Brings the ledgers and the indices up to date with a stream that is, or just
+ * was, admitted. Whoever changes its state, its extent or its edge calls this.
+ */
+void rc_settle(struct rc_policy *p, struct rc_stream *s)
+{
+	u64 edge = rc_edge(s), reach = 0;
+
+	charge(p, s, edge);
+	index_by_gap(p, s, edge - s->pos);
+	schedule_fetch(p, s);
+
+	if (rc_is_fed(s))
+		reach = rc_min(s->ahead, rc_is_cached(s) ? rc_min(s->kept, edge) : edge);
+	rc_set_surplus(p, s, rc_excess(reach, s->pos + s->usage.readahead));
+
+	rc_title_changed(p, s->title);
+	if (rc_is_admitted(s))
+		rc_report(p, s, REELCACHE_CAUSE_NONE);
+}

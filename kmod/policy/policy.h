@@ -1,0 +1,283 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Dynamic interval caching with deterministic admission.
+ *
+ * The policy decides and does no I/O. Its host tells it of opens, reads and the
+ * time, and asks it what to fetch and what to keep. The host allocates every
+ * object, zeroed, and makes one call at a time; no call blocks or allocates.
+ * The host may read the fields here, and changes none.
+ *
+ * Sizes are in bytes, rates in bytes a second and times in microseconds. The
+ * ranges in the uapi header keep all arithmetic within 64 bits.
+ */
+#ifndef _REELCACHE_POLICY_H
+#define _REELCACHE_POLICY_H
+
+#include <linux/reelcache.h>
+
+#include "tree.h"
+
+#define RC_SECOND		1000000ULL
+
+/* A read's reported end may be this much too far, as after a short sendfile. */
+#define RC_OVERSHOOT		(64ULL << 10)
+/* A first read that ends within this starts the title: nginx sends 2 MiB. */
+#define RC_START_ZONE		((2ULL << 20) + RC_OVERSHOOT)
+
+#define RC_DEFAULT_ACCESS	12000ULL
+#define RC_DEFAULT_TRANSFER	(100ULL << 20)
+
+struct rc_range {
+	u64 start, end;
+};
+
+struct rc_config {
+	u64 memory;
+	u64 round;
+	u64 rate;
+	enum reelcache_admission admission;
+	u32 split;
+};
+
+struct rc_usage {
+	u64 readahead;		/* reserved for the disk-fed streams */
+	u64 intervals;		/* reserved for intervals */
+	u64 filled;		/* the part of @intervals that has data */
+};
+
+/* Data that is kept in idle memory, with no promise. */
+struct rc_loan {
+	struct rc_node node;	/* by the time until its last byte is of use */
+	u64 bytes;
+	bool is_trail;
+};
+
+struct rc_disk {
+	u64 access;
+	u64 transfer;
+	u64 load;		/* time that is reserved out of each round */
+	u64 deadlines_missed;
+
+	struct rc_node node;
+	struct rc_tree fed;	/* streams with a share, by when they are due */
+	struct rc_tree cached;	/* BYCACHE streams, by interval */
+	struct rc_tree waiting;	/* best-effort viewers, in order of arrival */
+
+	/* Scratch for struct rc_trial. */
+	u64 trial_load;
+	struct rc_stream *trial_cached;
+};
+
+struct rc_title {
+	struct rc_disk *disk;
+	u64 size;
+	u64 rate;
+	u32 nr_handles;
+
+	struct rc_tree streams;		/* by id */
+	struct rc_tree admitted;	/* by position */
+	struct rc_tree detached;	/* streams between two requests, likewise */
+
+	struct rc_loan trail;		/* from the start, for the next viewer */
+	u64 last_arrival;
+	u64 period;			/* mean time between arrivals */
+	u32 nr_arrivals;		/* that @period averages */
+	bool played;
+
+	struct rc_node by_id;
+	struct rc_node changed;
+	struct rc_node trail_timer;
+	struct rc_node idle_timer;
+};
+
+/* An open file. */
+struct rc_handle {
+	struct rc_title *title;
+	struct rc_tree streams;		/* by position */
+	bool refusable;			/* a watch names its program */
+	bool used;			/* it has carried a stream */
+	bool denied;			/* the host must fail its reads */
+};
+
+/*
+ * An admitted stream answers for the bytes from its position to its edge, which
+ * is its leader's position or else the end of the title. It keeps:
+ *
+ *		pos	   ahead	 kept	      edge
+ *	BYDISK	 |===========|				|
+ *	PREPARE	 |===========|		   |============|
+ *	BYCACHE	 |======================================|
+ */
+struct rc_stream {
+	struct rc_title *title;
+	enum reelcache_state state;
+	enum reelcache_state reported;	/* the state that events last gave */
+	u64 pos;
+	u64 ahead;
+	u64 kept;
+	u64 due;			/* when its next fetch is */
+
+	/* What the ledgers have it down for. */
+	struct rc_usage usage;
+	u64 load;
+	struct rc_loan surplus;		/* read-ahead past the reservation */
+
+	/* Its pace. */
+	u64 progress_time, progress_pos;
+	u64 paid_until;			/* when what it has read is played out */
+	u64 proof_time, proof_pos;	/* since when it is seen to be playing */
+	bool played;
+	bool from_start;
+
+	struct rc_node by_id;
+	struct rc_node in_title;	/* title->streams */
+	struct rc_node order;		/* title->admitted */
+	struct rc_node seat;		/* handle->streams or title->detached */
+	struct rc_node by_gap;		/* uncached, preparing or disk->cached */
+	struct rc_node queue;		/* disk->fed or disk->waiting */
+	struct rc_node timer;
+	struct rc_stream *next_victim;	/* scratch for struct rc_trial */
+};
+
+struct rc_event {
+	enum reelcache_event type;
+	struct rc_disk *disk;
+	struct rc_title *title;		/* NULL if the refused file is not one yet */
+	struct rc_stream *stream;	/* NULL if none is concerned */
+	u64 pos;
+	enum reelcache_state old_state;
+	enum reelcache_cause cause;
+	enum reelcache_outcome outcome;
+	u64 late;
+};
+
+struct rc_policy;
+
+/* Called from within the policy, which they may read but not enter. */
+struct rc_ops {
+	void (*event)(struct rc_policy *p, const struct rc_event *event);
+	/* rc_disk_due() has come closer. */
+	void (*wake_disk)(struct rc_policy *p, struct rc_disk *disk);
+	/* The policy is done with the object, which the host may free. */
+	void (*stream_gone)(struct rc_policy *p, struct rc_stream *stream);
+	void (*title_gone)(struct rc_policy *p, struct rc_title *title);
+};
+
+struct rc_stats {
+	u32 streams[REELCACHE_STATE_ENDED];
+	u64 admitted, continued, seeks, withdrawn, deadlines_missed;
+	u64 refused_disk, refused_memory, refused_limit;
+	u64 outcomes[REELCACHE_OUTCOME_SHARED + 1];
+};
+
+struct rc_policy {
+	const struct rc_ops *ops;
+	struct rc_config config;
+	u64 ceiling;			/* what the machine can spare just now */
+	u64 now;
+	u64 serial;			/* the last id or queue ticket given out */
+
+	struct rc_usage usage;
+	u64 lent;
+	struct rc_stats stats;
+
+	struct rc_tree disks;
+	struct rc_tree titles;		/* by id */
+	struct rc_tree streams;		/* by id */
+	struct rc_tree uncached;	/* BYDISK streams with a leader, by interval */
+	struct rc_tree preparing;	/* PREPARE streams, by interval */
+	struct rc_tree loans;
+	struct rc_tree changed;		/* titles that may have data to let go */
+	struct rc_tree stream_timers;
+	struct rc_tree trail_timers;
+	struct rc_tree idle_timers;
+
+	/* Recent newcomers, halved every other round. */
+	struct {
+		u32 arrived, played, wasted;
+		u64 decay_time;
+	} recent;
+};
+
+/* Settings. Streams that no longer fit become best-effort. */
+void rc_init(struct rc_policy *p, const struct rc_ops *ops, const struct rc_config *config);
+void rc_configure(struct rc_policy *p, const struct rc_config *config, u64 now);
+void rc_set_ceiling(struct rc_policy *p, u64 ceiling, u64 now);
+void rc_disk_add(struct rc_policy *p, struct rc_disk *disk);
+void rc_disk_set(struct rc_policy *p, struct rc_disk *disk, u64 access, u64 transfer, u64 now);
+/* The disk must have no title left. */
+void rc_disk_remove(struct rc_disk *disk);
+
+/* The budget, or less under memory pressure. */
+static inline u64 rc_limit(const struct rc_policy *p)
+{
+	return p->config.memory < p->ceiling ? p->config.memory : p->ceiling;
+}
+
+/* Titles. One that has no handle and no stream is gone after a while. */
+void rc_title_add(struct rc_policy *p, struct rc_title *title, struct rc_disk *disk, u64 size,
+		  u64 now);
+void rc_title_resize(struct rc_policy *p, struct rc_title *title, u64 size, u64 now);
+/* Ends its streams and calls title_gone(). Its handles must be closed. */
+void rc_title_remove(struct rc_policy *p, struct rc_title *title, u64 now);
+
+/* Viewers. */
+struct rc_read {
+	u64 end;		/* where the read ended */
+	u64 resident;		/* for rc_begin(): all is in RAM from @end to here */
+	/* Results. */
+	u64 served;
+	struct rc_range adopt;	/* in RAM and wanted, though never fetched */
+};
+
+/*
+ * Why an open should fail under "enforce", if it should; it changes nothing.
+ * @title is NULL for a file that is not one yet. The first @resident bytes are
+ * in RAM.
+ */
+enum reelcache_cause rc_may_open(struct rc_policy *p, struct rc_disk *disk,
+				 struct rc_title *title, u64 resident);
+/* Counts and announces a newcomer who did not fit. */
+void rc_refuse(struct rc_policy *p, struct rc_disk *disk, struct rc_title *title,
+	       enum reelcache_cause cause, enum reelcache_outcome outcome);
+void rc_open(struct rc_handle *handle, struct rc_title *title, bool refusable);
+void rc_close(struct rc_policy *p, struct rc_handle *handle, u64 now);
+/* Accounts for a read. If it returns false, the read needs rc_begin(). */
+bool rc_follow(struct rc_policy *p, struct rc_handle *handle, struct rc_read *read, u64 now);
+/* Takes over @stream. With NULL, for want of one, the reader is not followed. */
+void rc_begin(struct rc_policy *p, struct rc_handle *handle, struct rc_stream *stream,
+	      struct rc_read *read, u64 now);
+/* Lets time pass. Returns true if there is more to do at once. */
+bool rc_tick(struct rc_policy *p, u64 now);
+
+/* Disk rounds. */
+struct rc_fetch {
+	struct rc_title *title;
+	struct rc_range range;
+	u64 deadline;
+	bool urgent;		/* its viewer has less than half a round in hand */
+};
+
+/* When rc_next_fetch() may next have work, or U64_MAX. */
+u64 rc_disk_due(const struct rc_disk *disk);
+bool rc_next_fetch(struct rc_policy *p, struct rc_disk *disk, struct rc_fetch *fetch, u64 now);
+/* Not for a title that is gone. */
+void rc_fetch_done(struct rc_policy *p, const struct rc_fetch *fetch, u64 now);
+/* How long the disk's model takes for one read. */
+u64 rc_read_time(const struct rc_disk *disk, u64 bytes);
+
+/* What to keep: whether the byte at @offset, and up to what @end that holds. */
+bool rc_wanted(struct rc_title *title, u64 offset, u64 *end);
+/* The queue of titles for which the answer may have turned to "no". */
+void rc_title_changed(struct rc_policy *p, struct rc_title *title);
+struct rc_title *rc_next_changed(struct rc_policy *p);
+
+/* Questions. */
+struct rc_stream *rc_leader(struct rc_stream *stream);
+/* The position of the first admitted stream at or past @pos, or else @pos. */
+u64 rc_leader_pos(struct rc_title *title, u64 pos);
+/* How many more viewers fit, if they share nothing. */
+u32 rc_room(struct rc_policy *p);
+u32 rc_disk_room(const struct rc_policy *p, const struct rc_disk *disk);
+
+#endif /* _REELCACHE_POLICY_H */

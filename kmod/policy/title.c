@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The life of a title. */
+#include "internal.h"
+
+/* Titles that nobody has open are remembered for their popularity's sake. */
+#define REMEMBER_TIME	(1800 * RC_SECOND)
+#define REMEMBER_COUNT	4096
+
+void rc_title_changed(struct rc_policy *p, struct rc_title *title)
+{
+	if (!title->changed.tree)
+		rc_tree_set(&p->changed, &title->changed, ++p->serial);
+}
+
+struct rc_title *rc_next_changed(struct rc_policy *p)
+{
+	struct rc_node *node = rc_tree_first(&p->changed);
+
+	if (node)
+		rc_tree_remove(node);
+	return rc_title_of(node, changed);
+}
+
+void rc_title_check_idle(struct rc_policy *p, struct rc_title *title)
+{
+	if (!title->nr_handles && !title->streams.count)
+		rc_tree_set(&p->idle_timers, &title->idle_timer,
+			    p->now + (title->played ? REMEMBER_TIME : p->config.round));
+}
+
+void rc_title_add(struct rc_policy *p, struct rc_title *title, struct rc_disk *disk, u64 size,
+		  u64 now)
+{
+	p->now = now;
+	title->disk = disk;
+	title->size = size;
+	title->rate = p->config.rate;
+	title->trail.is_trail = true;
+	rc_tree_set(&p->titles, &title->by_id, ++p->serial);
+	rc_title_check_idle(p, title);
+}
+
+void rc_title_remove(struct rc_policy *p, struct rc_title *title, u64 now)
+{
+	bool had_streams = title->streams.count;
+	struct rc_node *seat;
+
+	p->now = now;
+	/* From the rear, so that nobody inherits a share only to lose it. */
+	while ((seat = rc_tree_first(&title->detached)))
+		rc_end(p, rc_stream_of(seat, seat));
+	rc_set_trail(p, title, 0);
+	rc_tree_remove(&title->by_id);
+	rc_tree_remove(&title->changed);
+	rc_tree_remove(&title->idle_timer);
+	p->ops->title_gone(p, title);
+	if (had_streams)
+		rc_refill(p);
+}
+
+/* Drops one trail or one idle title whose time has come, if there is any. */
+bool rc_expire_title(struct rc_policy *p)
+{
+	struct rc_node *timer = rc_tree_first(&p->trail_timers);
+
+	if (timer && timer->key <= p->now) {
+		rc_set_trail(p, rc_title_of(timer, trail_timer), 0);
+		return true;
+	}
+	timer = rc_tree_first(&p->idle_timers);
+	if (timer && (timer->key <= p->now || p->idle_timers.count > REMEMBER_COUNT)) {
+		rc_title_remove(p, rc_title_of(timer, idle_timer), p->now);
+		return true;
+	}
+	return false;
+}
+
+static struct rc_stream *foremost(struct rc_title *title)
+{
+	return rc_stream_of(rc_tree_last(&title->admitted), order);
+}
+
+/* A stream that had all the rest in RAM needs the disk again. */
+static void grow(struct rc_policy *p, struct rc_title *title, u64 size)
+{
+	struct rc_stream *s;
+
+	while ((s = foremost(title)) && rc_is_cached(s)) {
+		struct rc_trial trial;
+
+		rc_trial_begin(p, &trial);
+		if (rc_is_fed(s) || !rc_trial_add_share(p, &trial, title->disk, title->rate)) {
+			rc_trial_commit(p, &trial);
+			rc_uncache(p, s);
+		} else {
+			rc_withdraw(p, s, REELCACHE_CAUSE_DRIFT);
+		}
+	}
+	title->size = size;
+}
+
+static void shrink(struct rc_policy *p, struct rc_title *title, u64 size)
+{
+	struct rc_node *node, *next;
+
+	title->size = size;
+	for (node = rc_tree_first(&title->streams); node; node = next) {
+		struct rc_stream *s = rc_stream_of(node, in_title);
+
+		next = rc_tree_next(node);
+		if (s->pos >= size)
+			rc_end(p, s);
+	}
+	for (node = rc_tree_first(&title->admitted); node; node = rc_tree_next(node)) {
+		struct rc_stream *s = rc_stream_of(node, order);
+
+		s->ahead = rc_min(s->ahead, size);
+		s->kept = rc_min(s->kept, size);
+		rc_settle(p, s);
+	}
+	rc_set_trail(p, title, rc_min(title->trail.bytes, size));
+}
+
+void rc_title_resize(struct rc_policy *p, struct rc_title *title, u64 size, u64 now)
+{
+	p->now = now;
+	if (size == title->size)
+		return;
+	if (size > title->size)
+		grow(p, title, size);
+	else
+		shrink(p, title, size);
+	rc_refill(p);
+}

@@ -1,0 +1,292 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
+#include <string.h>
+
+#include "world.h"
+
+static void *zalloc(size_t size)
+{
+	void *object = calloc(1, size);
+
+	if (!object)
+		abort();
+	return object;
+}
+
+static void trace(struct world *w, u64 value)
+{
+	w->trace = (w->trace ^ value) * 0x100000001b3ULL;
+}
+
+static void on_event(struct rc_policy *p, const struct rc_event *event)
+{
+	struct world *w = container_of(p, struct world, policy);
+
+	w->nr_events[event->type]++;
+	w->last_event = *event;
+	trace(w, event->type);
+	trace(w, event->pos);
+	trace(w, event->cause);
+	if (event->stream)
+		trace(w, event->stream->by_id.key << 8 | event->stream->state);
+}
+
+static void on_wake_disk(struct rc_policy *p, struct rc_disk *disk)
+{
+	trace(container_of(p, struct world, policy), disk->node.key);
+}
+
+static void on_stream_gone(struct rc_policy *p, struct rc_stream *stream)
+{
+	trace(container_of(p, struct world, policy), stream->by_id.key);
+	free(stream);
+}
+
+static void on_title_gone(struct rc_policy *p, struct rc_title *pol)
+{
+	struct title *title = container_of(pol, struct title, pol);
+
+	trace(container_of(p, struct world, policy), pol->by_id.key);
+	memset(title->held, 0, sizeof(title->held));
+	title->live = false;
+}
+
+static const struct rc_ops ops = {
+	.event = on_event,
+	.wake_disk = on_wake_disk,
+	.stream_gone = on_stream_gone,
+	.title_gone = on_title_gone,
+};
+
+struct world *world_create(u64 memory, unsigned int shares)
+{
+	struct rc_config config = {
+		.memory = memory,
+		.round = ROUND,
+		.rate = RATE,
+		.admission = REELCACHE_ADMISSION_ENFORCE,
+		.split = REELCACHE_SPLIT_DYNAMIC,
+	};
+	struct world *w = zalloc(sizeof(*w));
+
+	rc_init(&w->policy, &ops, &config);
+	for (unsigned int i = 0; i < NR_DISKS; i++) {
+		world_set_shares(w, i, shares);
+		rc_disk_add(&w->policy, &w->disks[i]);
+	}
+	for (unsigned int i = 0; i < NR_TITLES; i++) {
+		w->titles[i].disk = &w->disks[0];
+		w->titles[i].size = TITLE_SIZE;
+	}
+	return w;
+}
+
+void world_destroy(struct world *w)
+{
+	for (unsigned int i = 0; i < NR_TITLES; i++)
+		world_remove(w, &w->titles[i]);
+	free(w);
+}
+
+void world_set_shares(struct world *w, unsigned int disk, unsigned int shares)
+{
+	u64 access = shares ? ROUND / shares : 2 * ROUND;
+
+	rc_disk_set(&w->policy, &w->disks[disk], access, REELCACHE_TRANSFER_MAX, w->now);
+}
+
+#define CONFIGURE(w, field, value) do {				\
+	struct world *world = (w);				\
+	struct rc_config config = world->policy.config;		\
+								\
+	config.field = (value);					\
+	rc_configure(&world->policy, &config, world->now);	\
+} while (0)
+
+void world_set_memory(struct world *w, u64 memory)
+{
+	CONFIGURE(w, memory, memory);
+}
+
+void world_set_split(struct world *w, u32 split)
+{
+	CONFIGURE(w, split, split);
+}
+
+void world_set_admission(struct world *w, enum reelcache_admission admission)
+{
+	CONFIGURE(w, admission, admission);
+}
+
+void world_resize(struct world *w, struct title *title, u64 size)
+{
+	title->size = size;
+	if (title->live)
+		rc_title_resize(&w->policy, &title->pol, size, w->now);
+}
+
+void world_remove(struct world *w, struct title *title)
+{
+	for (unsigned int i = 0; i < NR_VIEWERS; i++)
+		if (w->viewers[i].title == title)
+			viewer_close(w, &w->viewers[i]);
+	if (title->live)
+		rc_title_remove(&w->policy, &title->pol, w->now);
+}
+
+/* Returns how many bytes of the range were not in RAM. */
+static u64 touch(struct title *title, struct rc_range range, bool hold)
+{
+	u64 missing = 0;
+
+	for (u64 block = range.start / BLOCK; block * BLOCK < range.end; block++) {
+		missing += title->held[block] ? 0 : BLOCK;
+		title->held[block] |= hold;
+	}
+	return missing;
+}
+
+static void release(struct title *title)
+{
+	u64 offset = 0, end;
+	bool wanted[TITLE_BLOCKS] = { 0 };
+
+	for (; offset < TITLE_BLOCKS * BLOCK; offset = end)
+		if (rc_wanted(&title->pol, offset, &end))
+			for (u64 block = offset / BLOCK; block * BLOCK < end; block++)
+				wanted[block] = true;
+	for (unsigned int block = 0; block < TITLE_BLOCKS; block++)
+		title->held[block] &= wanted[block];
+}
+
+static void release_changed(struct world *w)
+{
+	struct rc_title *pol;
+
+	while ((pol = rc_next_changed(&w->policy)))
+		release(container_of(pol, struct title, pol));
+}
+
+void world_serve(struct world *w)
+{
+	struct rc_fetch fetch;
+
+	while (rc_tick(&w->policy, w->now))
+		;
+	release_changed(w);
+	for (unsigned int i = 0; i < NR_DISKS; i++) {
+		while (rc_next_fetch(&w->policy, &w->disks[i], &fetch, w->now)) {
+			struct title *title = container_of(fetch.title, struct title, pol);
+
+			w->fetched += touch(title, fetch.range, true);
+			trace(w, fetch.range.start ^ fetch.range.end << 32);
+			rc_fetch_done(&w->policy, &fetch, w->now);
+		}
+	}
+	release_changed(w);
+}
+
+void world_run(struct world *w, unsigned int ms)
+{
+	for (u64 end = w->now + ms * MS; w->now < end;) {
+		w->now += TICK;
+		for (unsigned int i = 0; i < w->nr_viewers; i++)
+			viewer_read(w, &w->viewers[i], w->viewers[i].chunk);
+		world_serve(w);
+	}
+}
+
+u64 world_held(const struct title *title)
+{
+	u64 bytes = 0;
+
+	for (unsigned int block = 0; block < TITLE_BLOCKS; block++)
+		bytes += title->held[block] ? BLOCK : 0;
+	return bytes;
+}
+
+bool viewer_open(struct world *w, struct viewer *v)
+{
+	struct title *title = v->title;
+	struct rc_title *pol = title->live ? &title->pol : NULL;
+	enum reelcache_cause cause = rc_may_open(&w->policy, title->disk, pol, w->resident);
+
+	if (cause) {
+		rc_refuse(&w->policy, title->disk, pol, cause, REELCACHE_OUTCOME_OPEN);
+		v->refused = true;
+		return false;
+	}
+	if (!title->live) {
+		memset(&title->pol, 0, sizeof(title->pol));
+		rc_title_add(&w->policy, &title->pol, title->disk, title->size, w->now);
+		title->live = true;
+	}
+	memset(&v->handle, 0, sizeof(v->handle));
+	rc_open(&v->handle, &title->pol, true);
+	return true;
+}
+
+void viewer_close(struct world *w, struct viewer *v)
+{
+	if (v->handle.title)
+		rc_close(&w->policy, &v->handle, w->now);
+}
+
+void viewer_read(struct world *w, struct viewer *v, u64 bytes)
+{
+	struct rc_range range = { v->pos, v->pos + bytes };
+	struct rc_read read = { .resident = w->resident };
+	u64 missing;
+
+	if (!v->handle.title || !bytes)
+		return;
+	v->refused = v->handle.denied;
+	v->finished = v->pos >= v->title->size;
+	if (v->refused || v->finished) {
+		viewer_close(w, v);
+		return;
+	}
+	if (range.end > v->title->size)
+		range.end = v->title->size;
+
+	missing = touch(v->title, range, false);
+	v->missed += v->pos ? missing : 0;
+	v->pos = range.end;
+	w->fetched += missing;
+	w->served += range.end - range.start;
+
+	read.end = range.end;
+	if (!rc_follow(&w->policy, &v->handle, &read, w->now))
+		rc_begin(&w->policy, &v->handle, zalloc(sizeof(struct rc_stream)), &read, w->now);
+	if (read.adopt.end)
+		touch(v->title, read.adopt, true);
+	release_changed(w);
+}
+
+struct viewer *viewer_start(struct world *w, unsigned int title)
+{
+	struct viewer *v = &w->viewers[w->nr_viewers++];
+
+	v->title = &w->titles[title];
+	v->chunk = CHUNK;
+	if (viewer_open(w, v))
+		viewer_read(w, v, CHUNK);
+	w->resident = 0;
+	world_serve(w);
+	return v;
+}
+
+struct rc_stream *viewer_stream(struct viewer *v)
+{
+	struct rc_tree *seats = v->handle.title ? &v->handle.streams : &v->title->pol.detached;
+	struct rc_node *seat = rc_tree_floor(seats, v->pos);
+
+	return seat && seat->key == v->pos ? container_of(seat, struct rc_stream, seat) : NULL;
+}
+
+enum reelcache_state viewer_state(struct viewer *v)
+{
+	struct rc_stream *s = viewer_stream(v);
+
+	return s ? s->state : REELCACHE_STATE_ENDED;
+}
