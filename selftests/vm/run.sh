@@ -144,9 +144,14 @@ describe_machine()
 {
 	local disk
 
+	# KASAN takes an eighth of the RAM, and its kernel is larger too.
+	[[ $name != debug ]] || memory=$((memory * 8 / 7 + 56))
+
+	# The default machine computes interrupt routes in ACPI bytecode, which
+	# takes the debug kernel 20 s for each device.
 	qemu=(
 		qemu-system-x86_64 -nodefaults -no-user-config -display none -no-reboot
-		-nic none -cpu max -smp 2 -m "$memory"
+		-machine q35 -nic none -cpu max -smp 2 -m "$memory"
 		-kernel "$kernel/vmlinuz" -initrd "$work/initramfs"
 		-append "console=ttyS0 loglevel=5 panic=-1 oops=panic panic_on_warn=1 \
 			sysctl.kernel.hung_task_timeout_secs=60 \
