@@ -17,7 +17,9 @@ decode()
 	echo "ffmpeg decodes a title through nginx while other viewers share it"
 	"${AS_NOBODY[@]}" viewers -p 80 -n 1 -a 0.5 -t 600 -r "$1" /media/small 2>/dev/null &
 	audience=$!
-	"${0%/*}/checksums.sh" http://127.0.0.1/media/small/1.mp4 >/out/small.sums
+	# Starting late and at playing speed puts ffmpeg between other viewers.
+	sleep 5
+	"${0%/*}/checksums.sh" -re -i http://127.0.0.1/media/small/1.mp4 >/out/small.sums
 	kill "$audience"
 	wait "$audience" || true
 }

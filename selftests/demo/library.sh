@@ -51,7 +51,7 @@ make_video_library()
 		-qp 0 -g 1 -c:a copy small.mp4
 	lengthen small.mp4 2 root/media/small/1.mp4
 	describe root/media/small/1.mp4 >small.info
-	"$TOP/selftests/demo/checksums.sh" root/media/small/1.mp4 >small.sums
+	"$TOP/selftests/demo/checksums.sh" -i root/media/small/1.mp4 >small.sums
 
 	rm -r usr small.mp4
 	make_image
