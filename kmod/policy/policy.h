@@ -233,10 +233,10 @@ struct rc_read {
 /*
  * Why an open should fail under "enforce", if it should; it changes nothing.
  * @title is NULL for a file that is not one yet. The first @resident bytes are
- * in RAM.
+ * in RAM, and @limit is any of the host's own that a newcomer would meet.
  */
 enum reelcache_cause rc_may_open(struct rc_policy *p, struct rc_disk *disk,
-				 struct rc_title *title, u64 resident);
+				 struct rc_title *title, u64 resident, enum reelcache_cause limit);
 /* Counts and announces a newcomer who did not fit. */
 void rc_refuse(struct rc_policy *p, struct rc_disk *disk, struct rc_title *title,
 	       enum reelcache_cause cause, enum reelcache_outcome outcome);

@@ -192,21 +192,22 @@ void rc_begin(struct rc_policy *p, struct rc_handle *handle, struct rc_stream *s
 }
 
 enum reelcache_cause rc_may_open(struct rc_policy *p, struct rc_disk *disk,
-				 struct rc_title *title, u64 resident)
+				 struct rc_title *title, u64 resident, enum reelcache_cause limit)
 {
 	struct rc_range in_ram = { 0, resident };
 	struct rc_trial trial;
 
 	if (p->config.admission != REELCACHE_ADMISSION_ENFORCE)
 		return REELCACHE_CAUSE_NONE;
-	if (!title) {
-		rc_trial_begin(p, &trial);
-		return rc_trial_add_share(p, &trial, disk, p->config.rate);
-	}
 	/* It may be a viewer's next request, and only its first read will tell. */
-	if (title->detached.count)
+	if (title && title->detached.count)
 		return REELCACHE_CAUSE_NONE;
-	return rc_would_admit(p, title, &in_ram, 0);
+	if (limit)
+		return limit;
+	if (title)
+		return rc_would_admit(p, title, &in_ram, 0);
+	rc_trial_begin(p, &trial);
+	return rc_trial_add_share(p, &trial, disk, p->config.rate);
 }
 
 void rc_open(struct rc_handle *handle, struct rc_title *title, bool refusable)

@@ -209,8 +209,9 @@ bool viewer_open(struct world *w, struct viewer *v)
 {
 	struct title *title = v->title;
 	struct rc_title *pol = title->live ? &title->pol : NULL;
-	enum reelcache_cause cause = rc_may_open(&w->policy, title->disk, pol, w->resident);
+	enum reelcache_cause cause;
 
+	cause = rc_may_open(&w->policy, title->disk, pol, w->resident, REELCACHE_CAUSE_NONE);
 	if (cause) {
 		rc_refuse(&w->policy, title->disk, pol, cause, REELCACHE_OUTCOME_OPEN);
 		v->refused = true;

@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Viewers' open files, found by the address of their struct file. */
+#include <linux/cred.h>
+#include <linux/rhashtable.h>
+
+#include "reelcache.h"
+
+static const struct rhashtable_params table_params = {
+	.key_offset = offsetof(struct reel_handle, file),
+	.key_len = sizeof(struct file *),
+	.head_offset = offsetof(struct reel_handle, by_file),
+	.automatic_shrinking = true,
+};
+
+static struct rhashtable handles;
+
+/* The result is good under reel_lock, or under RCU for a look only. */
+struct reel_handle *reel_handle_find(const struct file *file)
+{
+	return rhashtable_lookup_fast(&handles, &file, table_params);
+}
+
+/* Takes no lock, so that files that are not titles never wait for one. */
+bool reel_handle_exists(const struct file *file)
+{
+	return reel_handle_find(file);
+}
+
+bool reel_handle_denied(const struct file *file)
+{
+	const struct reel_handle *handle;
+	bool denied;
+
+	rcu_read_lock();
+	handle = reel_handle_find(file);
+	denied = handle && data_race(handle->pol.denied);
+	rcu_read_unlock();
+	return denied;
+}
+
+/* Takes over @handle, from reel_alloc(), if it returns true. */
+bool reel_handle_open(struct reel_handle *handle, const struct file *file,
+		      struct reel_title *title, bool refusable)
+{
+	lockdep_assert_held(&reel_lock);
+	handle->file = file;
+	if (rhashtable_lookup_insert_fast(&handles, &handle->by_file, table_params))
+		return false;
+
+	handle->uid = current_fsuid();
+	reel_quota_add(REEL_HANDLE, handle->uid, 1);
+	list_add(&handle->link, &title->handles);
+	rc_open(&handle->pol, &title->pol, refusable);
+	return true;
+}
+
+void reel_handle_close(struct reel_handle *handle)
+{
+	lockdep_assert_held(&reel_lock);
+	rc_close(&reel_policy, &handle->pol, reel_now());
+	rhashtable_remove_fast(&handles, &handle->by_file, table_params);
+	list_del(&handle->link);
+	reel_quota_add(REEL_HANDLE, handle->uid, -1);
+	reel_uncount(handle);
+	kfree_rcu(handle, rcu);
+}
+
+int __init reel_handle_init(void)
+{
+	return rhashtable_init(&handles, &table_params);
+}
+
+void reel_handle_exit(void)
+{
+	rhashtable_destroy(&handles);
+}

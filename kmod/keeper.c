@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The keeper lets time pass for the policy and releases what is spent. It never
+ * waits for a disk, and runs only while something is watched.
+ */
+#include <linux/workqueue.h>
+
+#include "reelcache.h"
+
+#define BUSY_PERIOD	(HZ / 10)
+#define IDLE_PERIOD	HZ
+
+static void keep(struct work_struct *work);
+static DECLARE_DELAYED_WORK(keeper, keep);
+
+static void keep(struct work_struct *work)
+{
+	bool watching, busy;
+
+	reel_pressure_poll();
+
+	spin_lock(&reel_lock);
+	while (rc_tick(&reel_policy, reel_now())) {
+		spin_unlock(&reel_lock);
+		cond_resched();
+		spin_lock(&reel_lock);
+	}
+	watching = reel_watches.count;
+	busy = reel_policy.streams.count || reel_held();
+	spin_unlock(&reel_lock);
+
+	reel_release_spent(reel_memory_crowded());
+	if (watching)
+		queue_delayed_work(system_freezable_wq, &keeper, busy ? BUSY_PERIOD : IDLE_PERIOD);
+}
+
+void reel_keeper_kick(void)
+{
+	mod_delayed_work(system_freezable_wq, &keeper, 0);
+}
+
+void reel_keeper_stop(void)
+{
+	cancel_delayed_work_sync(&keeper);
+}

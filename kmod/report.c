@@ -1,0 +1,380 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Replies, dumps and events. Each message is filled under reel_lock. */
+#include "netlink.h"
+
+/* A message in the making. After one attribute has not fitted, none is added. */
+struct message {
+	struct sk_buff *skb;
+	void *header;
+	bool full;
+};
+
+static bool stopped;
+/* The file that rc_refuse() is being told of, if it is no title. */
+static const char *refused_path;
+
+static struct message begin(struct sk_buff *skb, u32 port, u32 seq, int flags, u8 cmd)
+{
+	struct message m = { .skb = skb };
+
+	m.header = genlmsg_put(skb, port, seq, &reel_family, flags, cmd);
+	m.full = !m.header;
+	return m;
+}
+
+static int end(struct message *m)
+{
+	if (m->full) {
+		genlmsg_cancel(m->skb, m->header);
+		return -EMSGSIZE;
+	}
+	genlmsg_end(m->skb, m->header);
+	return 0;
+}
+
+static void put_u32(struct message *m, int type, u32 value)
+{
+	m->full = m->full || nla_put_u32(m->skb, type, value);
+}
+
+static void put_u64(struct message *m, int type, u64 value)
+{
+	/* Every set of attributes has its padding at the same number. */
+	m->full = m->full || nla_put_u64_64bit(m->skb, type, value, REELCACHE_A_PAD);
+}
+
+static void put_string(struct message *m, int type, const char *value)
+{
+	m->full = m->full || nla_put_string(m->skb, type, value);
+}
+
+static void put_dev(struct message *m, int type, const struct reel_disk *disk)
+{
+	put_u32(m, type, new_encode_dev(disk->dev));
+}
+
+static const struct reel_audience *audience_of(const struct rc_node *node)
+{
+	return rcu_dereference_protected(container_of(node, struct reel_watch, by_id)->audience,
+					 lockdep_is_held(&reel_lock));
+}
+
+static void put_settings(struct message *m, const struct rc_config *config)
+{
+	const struct reel_extensions *extensions =
+		rcu_dereference_protected(reel_extensions, lockdep_is_held(&reel_lock));
+	unsigned int i;
+
+	put_u64(m, REELCACHE_A_MEMORY, config->memory);
+	put_u64(m, REELCACHE_A_ROUND_US, config->round);
+	put_u64(m, REELCACHE_A_RATE, config->rate);
+	put_u32(m, REELCACHE_A_ADMISSION, config->admission);
+	put_u32(m, REELCACHE_A_SPLIT, config->split);
+	for (i = 0; i < extensions->count; i++)
+		put_string(m, REELCACHE_A_EXTENSION, extensions->names[i]);
+}
+
+static void put_gauges(struct message *m, struct rc_policy *p)
+{
+	struct rc_node *node;
+	u32 named = 0;
+
+	put_u64(m, REELCACHE_A_MEMORY_MAX, reel_memory_max());
+	put_u64(m, REELCACHE_A_MEMORY_LIMIT, rc_limit(p));
+	put_u64(m, REELCACHE_A_HELD, reel_held());
+	put_u64(m, REELCACHE_A_READAHEAD, p->usage.readahead);
+	put_u64(m, REELCACHE_A_INTERVALS, p->usage.intervals);
+	put_u64(m, REELCACHE_A_SPARE, p->lent);
+	/* Trails are all that is held with no viewer present. */
+	put_u64(m, REELCACHE_A_PINNED, 0);
+	put_u64(m, REELCACHE_A_BOOKKEEPING, reel_bookkeeping());
+	put_u64(m, REELCACHE_A_AVAILABLE, reel_memory_available());
+
+	for (node = rc_tree_first(&reel_watches); node; node = rc_tree_next(node))
+		named += reel_is_named(audience_of(node));
+	put_u32(m, REELCACHE_A_WATCHES, reel_watches.count);
+	put_u32(m, REELCACHE_A_NAMED_WATCHES, named);
+	put_u32(m, REELCACHE_A_TITLES, p->titles.count);
+	put_u32(m, REELCACHE_A_STREAMS_BEST_EFFORT, p->stats.streams[REELCACHE_STATE_BEST_EFFORT]);
+	put_u32(m, REELCACHE_A_STREAMS_BYDISK, p->stats.streams[REELCACHE_STATE_BYDISK]);
+	put_u32(m, REELCACHE_A_STREAMS_PREPARE, p->stats.streams[REELCACHE_STATE_PREPARE]);
+	put_u32(m, REELCACHE_A_STREAMS_BYCACHE, p->stats.streams[REELCACHE_STATE_BYCACHE]);
+	put_u32(m, REELCACHE_A_ROOM, rc_room(p));
+}
+
+static void put_counters(struct message *m, const struct rc_stats *stats)
+{
+	u64 served, read;
+
+	reel_io_totals(&served, &read);
+	put_u64(m, REELCACHE_A_SERVED_BYTES, served);
+	put_u64(m, REELCACHE_A_DISK_BYTES, read);
+	put_u64(m, REELCACHE_A_ADMITTED, stats->admitted);
+	put_u64(m, REELCACHE_A_CONTINUED, stats->continued);
+	put_u64(m, REELCACHE_A_SEEKS, stats->seeks);
+	put_u64(m, REELCACHE_A_REFUSED_DISK, stats->refused_disk);
+	put_u64(m, REELCACHE_A_REFUSED_MEMORY, stats->refused_memory);
+	put_u64(m, REELCACHE_A_REFUSED_LIMIT, stats->refused_limit);
+	put_u64(m, REELCACHE_A_REFUSED_OPEN, stats->outcomes[REELCACHE_OUTCOME_OPEN]);
+	put_u64(m, REELCACHE_A_REFUSED_LATE, stats->outcomes[REELCACHE_OUTCOME_LATE]);
+	put_u64(m, REELCACHE_A_REFUSED_OBSERVED, stats->outcomes[REELCACHE_OUTCOME_OBSERVED]);
+	put_u64(m, REELCACHE_A_REFUSED_SHARED, stats->outcomes[REELCACHE_OUTCOME_SHARED]);
+	put_u64(m, REELCACHE_A_WITHDRAWN, stats->withdrawn);
+	put_u64(m, REELCACHE_A_DEADLINES_MISSED, stats->deadlines_missed);
+}
+
+static void put_status(struct message *m, dev_t unused)
+{
+	put_settings(m, &reel_policy.config);
+	put_gauges(m, &reel_policy);
+	put_counters(m, &reel_policy.stats);
+}
+
+static void put_disk(struct message *m, dev_t dev)
+{
+	static const struct reel_disk unknown = {
+		.pol = { .access = RC_DEFAULT_ACCESS, .transfer = RC_DEFAULT_TRANSFER },
+	};
+	const struct reel_disk *disk = reel_disk_find(dev) ?: &unknown;
+
+	put_u32(m, REELCACHE_A_DISK_DEV, new_encode_dev(dev));
+	put_u64(m, REELCACHE_A_DISK_ACCESS_US, disk->pol.access);
+	put_u64(m, REELCACHE_A_DISK_TRANSFER, disk->pol.transfer);
+	if (disk->configured)
+		m->full = m->full || nla_put_flag(m->skb, REELCACHE_A_DISK_CONFIGURED);
+	put_u64(m, REELCACHE_A_DISK_LOAD_US, disk->pol.load);
+	put_u32(m, REELCACHE_A_DISK_STREAMS, disk->pol.fed.count);
+	put_u32(m, REELCACHE_A_DISK_ROOM, rc_disk_room(&reel_policy, &disk->pol));
+	put_u64(m, REELCACHE_A_DISK_DEADLINES_MISSED, disk->pol.deadlines_missed);
+}
+
+static int reply(struct genl_info *info, void (*put)(struct message *m, dev_t dev), dev_t dev)
+{
+	struct sk_buff *skb = genlmsg_new(REEL_MESSAGE_SIZE, GFP_KERNEL);
+	struct message m;
+
+	if (!skb)
+		return -ENOMEM;
+	m = begin(skb, info->snd_portid, info->snd_seq, 0, info->genlhdr->cmd);
+	spin_lock(&reel_lock);
+	put(&m, dev);
+	spin_unlock(&reel_lock);
+	if (end(&m)) {
+		nlmsg_free(skb);
+		return -EMSGSIZE;
+	}
+	return genlmsg_reply(skb, info);
+}
+
+int reel_report_status(struct sk_buff *request, struct genl_info *info)
+{
+	return reply(info, put_status, 0);
+}
+
+int reel_report_disk(struct genl_info *info, dev_t dev)
+{
+	return reply(info, put_disk, dev);
+}
+
+/* Each of these puts the first object from *@cursor on, and moves that past it. */
+typedef bool put_next_fn(struct message *m, u64 *cursor);
+
+static struct rc_node *next_by_id(const struct rc_tree *tree, u64 *cursor)
+{
+	struct rc_node *node = rc_tree_ceil(tree, *cursor);
+
+	if (node)
+		*cursor = node->key + 1;
+	return node;
+}
+
+static bool put_next_watch(struct message *m, u64 *cursor)
+{
+	struct rc_node *node = next_by_id(&reel_watches, cursor);
+	const struct reel_audience *audience;
+	const struct reel_watch *watch;
+
+	if (!node)
+		return false;
+	watch = container_of(node, struct reel_watch, by_id);
+	audience = audience_of(node);
+	put_u64(m, REELCACHE_A_WATCH_ID, node->key);
+	put_string(m, REELCACHE_A_WATCH_PATH, watch->path);
+	put_dev(m, REELCACHE_A_WATCH_DISK, watch->disk);
+	if (uid_valid(audience->uid))
+		put_u32(m, REELCACHE_A_WATCH_UID, from_kuid(&init_user_ns, audience->uid));
+	if (audience->cgroup[0])
+		put_string(m, REELCACHE_A_WATCH_CGROUP, audience->cgroup);
+	return true;
+}
+
+static bool put_next_disk(struct message *m, u64 *cursor)
+{
+	const struct reel_disk *disk;
+
+	while ((disk = reel_disk_slot((*cursor)++))) {
+		if (disk->configured || disk->nr_filesystems) {
+			put_disk(m, disk->dev);
+			return true;
+		}
+	}
+	return false;
+}
+
+static bool put_next_title(struct message *m, u64 *cursor)
+{
+	struct rc_node *node = next_by_id(&reel_policy.titles, cursor);
+	const struct reel_title *title;
+
+	if (!node)
+		return false;
+	title = container_of(node, struct reel_title, pol.by_id);
+	put_u64(m, REELCACHE_A_TITLE_ID, node->key);
+	put_string(m, REELCACHE_A_TITLE_PATH, title->path);
+	put_dev(m, REELCACHE_A_TITLE_DISK, title->disk);
+	put_u64(m, REELCACHE_A_TITLE_SIZE, title->pol.size);
+	put_u64(m, REELCACHE_A_TITLE_RATE, title->pol.rate);
+	put_u32(m, REELCACHE_A_TITLE_STREAMS, title->pol.streams.count);
+	put_u64(m, REELCACHE_A_TITLE_HELD, (u64)READ_ONCE(title->held_pages) << PAGE_SHIFT);
+	put_u64(m, REELCACHE_A_TITLE_TRAIL, title->pol.trail.bytes);
+	put_u64(m, REELCACHE_A_TITLE_SERVED_BYTES, title->served_bytes);
+	put_u64(m, REELCACHE_A_TITLE_DISK_BYTES, title->disk_bytes);
+	return true;
+}
+
+static void put_position(struct message *m, const char *path, struct rc_disk *disk, u64 pos)
+{
+	put_string(m, REELCACHE_A_STREAM_PATH, path);
+	put_dev(m, REELCACHE_A_STREAM_DISK, to_reel_disk(disk));
+	put_u64(m, REELCACHE_A_STREAM_POSITION, pos);
+}
+
+static void put_stream(struct message *m, struct rc_stream *s)
+{
+	const struct reel_stream *stream = to_reel_stream(s);
+	const struct rc_stream *leader = rc_leader(s);
+
+	put_u64(m, REELCACHE_A_STREAM_ID, s->by_id.key);
+	put_position(m, to_reel_title(s->title)->path, s->title->disk, s->pos);
+	put_u32(m, REELCACHE_A_STREAM_STATE, s->state);
+	put_u64(m, REELCACHE_A_STREAM_RATE, s->title->rate);
+	put_u64(m, REELCACHE_A_STREAM_INTERVAL, s->usage.intervals);
+	if (leader)
+		put_u64(m, REELCACHE_A_STREAM_LEADER, leader->by_id.key);
+	put_u64(m, REELCACHE_A_STREAM_IDLE_US, reel_now() - s->progress_time);
+	put_u32(m, REELCACHE_A_STREAM_UID, from_kuid_munged(&init_user_ns, stream->uid));
+	put_u32(m, REELCACHE_A_STREAM_PID, stream->pid);
+}
+
+static bool put_next_stream(struct message *m, u64 *cursor)
+{
+	struct rc_node *node = next_by_id(&reel_policy.streams, cursor);
+
+	if (node)
+		put_stream(m, container_of(node, struct rc_stream, by_id));
+	return node;
+}
+
+int reel_dump_start(struct netlink_callback *cb)
+{
+	cb->min_dump_alloc = REEL_MESSAGE_SIZE;
+	return 0;
+}
+
+static int dump(struct sk_buff *skb, struct netlink_callback *cb, u8 cmd, put_next_fn *put_next)
+{
+	int err = reel_netlink_permit(cb->skb, cb->extack);
+	u64 *resume = (u64 *)cb->ctx;
+
+	if (err)
+		return err;
+	for (;;) {
+		struct message m = begin(skb, NETLINK_CB(cb->skb).portid, cb->nlh->nlmsg_seq,
+					 NLM_F_MULTI, cmd);
+		u64 cursor = *resume;
+
+		spin_lock(&reel_lock);
+		if (!put_next(&m, &cursor))
+			m.full = true;
+		spin_unlock(&reel_lock);
+		if (end(&m))
+			return skb->len;
+		*resume = cursor;
+	}
+}
+
+int reel_dump_watches(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	return dump(skb, cb, REELCACHE_CMD_WATCH_GET, put_next_watch);
+}
+
+int reel_dump_disks(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	return dump(skb, cb, REELCACHE_CMD_DISK_GET, put_next_disk);
+}
+
+int reel_dump_titles(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	return dump(skb, cb, REELCACHE_CMD_TITLE_GET, put_next_title);
+}
+
+int reel_dump_streams(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	return dump(skb, cb, REELCACHE_CMD_STREAM_GET, put_next_stream);
+}
+
+static void put_event(struct message *m, const struct rc_event *event, const char *path)
+{
+	put_u32(m, REELCACHE_A_STREAM_EVENT, event->type);
+	if (event->stream)
+		put_stream(m, event->stream);
+	else
+		put_position(m, path, event->disk, event->pos);
+
+	if (event->type == REELCACHE_EVENT_STATE_CHANGED)
+		put_u32(m, REELCACHE_A_STREAM_OLD_STATE, event->old_state);
+	if (event->cause)
+		put_u32(m, REELCACHE_A_STREAM_CAUSE, event->cause);
+	if (event->outcome)
+		put_u32(m, REELCACHE_A_STREAM_OUTCOME, event->outcome);
+	if (event->late)
+		put_u64(m, REELCACHE_A_STREAM_LATE_US, event->late);
+}
+
+void reel_report_event(struct rc_policy *p, const struct rc_event *event)
+{
+	const char *path = event->title ? to_reel_title(event->title)->path : refused_path;
+	struct sk_buff *skb;
+	struct message m;
+
+	if (stopped || !genl_has_listeners(&reel_family, &init_net, 0))
+		return;
+	skb = genlmsg_new(strlen(path) + REEL_NUMBERS_SIZE, GFP_NOWAIT | __GFP_NOWARN);
+	if (skb) {
+		m = begin(skb, 0, 0, 0, REELCACHE_CMD_EVENT);
+		put_event(&m, event, path);
+		if (!end(&m)) {
+			genlmsg_multicast(&reel_family, skb, 0, 0, GFP_NOWAIT | __GFP_NOWARN);
+			return;
+		}
+		nlmsg_free(skb);
+	}
+	/* So that listeners know that they have missed one. */
+	genl_set_err(&reel_family, &init_net, 0, 0, -ENOBUFS);
+}
+
+/* Counts a refusal that was not the policy's own finding. @path may be NULL. */
+void reel_report_refusal(struct reel_disk *disk, const char *path, enum reelcache_cause cause,
+			 enum reelcache_outcome outcome)
+{
+	refused_path = path ?: "";
+	rc_refuse(&reel_policy, &disk->pol, NULL, cause, outcome);
+	refused_path = NULL;
+}
+
+void reel_report_stop(void)
+{
+	spin_lock(&reel_lock);
+	stopped = true;
+	spin_unlock(&reel_lock);
+}

@@ -1,0 +1,261 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Titles: their inodes, and what happens to their files. */
+#include <linux/rhashtable.h>
+#include <linux/sched/mm.h>
+
+#include "reelcache.h"
+
+static const struct rhashtable_params table_params = {
+	.key_offset = offsetof(struct reel_title, inode),
+	.key_len = sizeof(struct inode *),
+	.head_offset = offsetof(struct reel_title, by_inode),
+	.automatic_shrinking = true,
+};
+
+static struct rhashtable live_titles;
+static struct fsnotify_group *group;
+static atomic_t nr_titles;
+
+struct reel_title *reel_title_find(const struct inode *inode)
+{
+	lockdep_assert_held(&reel_lock);
+	return rhashtable_lookup_fast(&live_titles, &inode, table_params);
+}
+
+bool reel_title_fits(void)
+{
+	return atomic_read(&nr_titles) < REELCACHE_MAX_TITLES;
+}
+
+static void release(struct kref *ref)
+{
+	struct reel_title *title = container_of(ref, struct reel_title, ref);
+
+	WARN_ON_ONCE(!xa_empty(&title->holds));
+	if (title->disk)
+		atomic_dec(&title->disk->nr_titles);
+	atomic_dec(&nr_titles);
+	reel_free(title->path);
+	reel_uncount(title);
+	/* The table's own resizing may still be looking at it. */
+	kfree_rcu(title, rcu);
+}
+
+void reel_title_put(struct reel_title *title)
+{
+	kref_put(&title->ref, release);
+}
+
+static bool publish(struct reel_title *title, struct reel_watch *watch)
+{
+	bool published;
+
+	spin_lock(&reel_lock);
+	published = reel_watch_is_live(watch) &&
+		    !rhashtable_lookup_insert_fast(&live_titles, &title->by_inode, table_params);
+	if (published) {
+		title->disk = watch->disk;
+		atomic_inc(&title->disk->nr_titles);
+		reel_title_move(title, watch);
+		rc_title_add(&reel_policy, &title->pol, &title->disk->pol,
+			     i_size_read(title->inode), reel_now());
+	}
+	spin_unlock(&reel_lock);
+	return published;
+}
+
+/* Makes an open file a title if it can; reel_title_find() tells. */
+void reel_title_create(struct file *file, const struct reel_place *place)
+{
+	struct reel_title *title = reel_alloc(sizeof(*title), REEL_GFP);
+
+	if (!title)
+		return;
+	atomic_inc(&nr_titles);
+	kref_init(&title->ref);
+	INIT_LIST_HEAD(&title->link);
+	INIT_LIST_HEAD(&title->handles);
+	init_rwsem(&title->inode_sem);
+	xa_init(&title->holds);
+	title->inode = file_inode(file);
+	title->path = reel_path(file->f_path.dentry, place);
+
+	/* The file is open, so nothing takes the mark away just yet. */
+	reel_mark_init(&title->mark, group, FS_MODIFY | FS_MOVE_SELF);
+	if (!title->path ||
+	    compat_add_mark(&title->mark, title->inode, i_fsnotify_marks,
+			    FSNOTIFY_OBJ_TYPE_INODE) ||
+	    !publish(title, place->watch))
+		reel_mark_drop(&title->mark);
+}
+
+/* Gives a title to a live watch of its filesystem. */
+void reel_title_move(struct reel_title *title, struct reel_watch *watch)
+{
+	lockdep_assert_held(&reel_lock);
+	WRITE_ONCE(title->watch, watch);
+	list_move(&title->link, &watch->titles);
+}
+
+/* Takes over @path. */
+void reel_title_rename(struct reel_title *title, char *path)
+{
+	spin_lock(&reel_lock);
+	swap(title->path, path);
+	title->renamed = false;
+	spin_unlock(&reel_lock);
+	reel_free(path);
+}
+
+/* The policy's last word on a title, whether we asked for it or not. */
+void reel_title_gone(struct rc_policy *p, struct rc_title *pol)
+{
+	struct reel_title *title = to_reel_title(pol);
+
+	rhashtable_remove_fast(&live_titles, &title->by_inode, table_params);
+	WRITE_ONCE(title->watch, NULL);
+	list_move_tail(&title->link, &title->disk->retired);
+	reel_worker_wake(p, pol->disk);
+}
+
+/* Retires a title and frees its holds. Called with reel_lock, which it releases. */
+void reel_title_retire(struct reel_title *title)
+	__releases(&reel_lock)
+{
+	struct reel_handle *handle, *next;
+
+	kref_get(&title->ref);
+	if (title->watch) {
+		list_for_each_entry_safe(handle, next, &title->handles, link)
+			reel_handle_close(handle);
+		rc_title_remove(&reel_policy, &title->pol, reel_now());
+	}
+	spin_unlock(&reel_lock);
+	reel_release_all(title);
+	reel_title_put(title);
+}
+
+/*
+ * Lets a caller with no open file use the inode, unless that is going. Reclaim
+ * can take a mark away and would then wait for us, so it is kept out meanwhile.
+ */
+bool reel_inode_get(struct reel_title *title, unsigned int *flags)
+{
+	if (!down_read_trylock(&title->inode_sem))
+		return false;
+	if (title->inode_gone) {
+		up_read(&title->inode_sem);
+		return false;
+	}
+	*flags = memalloc_nofs_save();
+	return true;
+}
+
+void reel_inode_put(struct reel_title *title, unsigned int flags)
+{
+	memalloc_nofs_restore(flags);
+	up_read(&title->inode_sem);
+}
+
+/* The inode may be freed as soon as this returns. */
+static void mark_going(struct fsnotify_mark *mark, struct fsnotify_group *group)
+{
+	struct reel_title *title = container_of(mark, struct reel_title, mark);
+
+	spin_lock(&reel_lock);
+	reel_title_retire(title);
+
+	down_write(&title->inode_sem);
+	title->inode_gone = true;
+	up_write(&title->inode_sem);
+}
+
+/* For the disk's worker, since the last iput() may wait for that disk. */
+void reel_title_reap(struct reel_title *title)
+{
+	/*
+	 * fsnotify calls this only for the first to destroy a mark. Were that
+	 * us, an unmount could otherwise free the inode before we were done.
+	 */
+	mark_going(&title->mark, group);
+	reel_mark_drop(&title->mark);
+}
+
+static void free_mark(struct fsnotify_mark *mark)
+{
+	reel_title_put(container_of(mark, struct reel_title, mark));
+	reel_mark_freed();
+}
+
+/* Retires a title if none of its names is under a watch. For event handlers. */
+void reel_title_recheck(struct reel_title *title, struct inode *inode)
+{
+	struct reel_place place = {};
+	struct dentry *alias;
+
+	spin_lock(&inode->i_lock);
+	hlist_for_each_entry(alias, &inode->i_dentry, d_u.d_alias)
+		if (reel_locate(alias, &place))
+			break;
+	spin_unlock(&inode->i_lock);
+
+	spin_lock(&reel_lock);
+	title->renamed = true;
+	if (place.watch)
+		spin_unlock(&reel_lock);
+	else
+		reel_title_retire(title);
+}
+
+static void modified(struct reel_title *title, struct inode *inode)
+{
+	u64 size;
+
+	spin_lock(&reel_lock);
+	if (title->watch) {
+		size = i_size_read(inode);
+		/* Only an append is sure to have taken no page out of the file. */
+		title->rewritten |= size <= title->pol.size;
+		rc_title_resize(&reel_policy, &title->pol, size, reel_now());
+		rc_title_changed(&reel_policy, &title->pol);
+	}
+	spin_unlock(&reel_lock);
+}
+
+static int handle_event(struct fsnotify_mark *mark, u32 mask, struct inode *inode,
+			struct inode *dir, const struct qstr *name, u32 cookie)
+{
+	struct reel_title *title = container_of(mark, struct reel_title, mark);
+
+	if (inode != title->inode)
+		return 0;
+	if (mask & FS_MODIFY)
+		modified(title, inode);
+	if (mask & FS_MOVE_SELF)
+		reel_title_recheck(title, inode);
+	return 0;
+}
+
+static const struct fsnotify_ops ops = {
+	.handle_inode_event = handle_event,
+	.freeing_mark = mark_going,
+	.free_mark = free_mark,
+};
+
+int __init reel_title_init(void)
+{
+	int err = rhashtable_init(&live_titles, &table_params);
+
+	if (err)
+		return err;
+	err = reel_group_create(&group, &ops);
+	if (err)
+		rhashtable_destroy(&live_titles);
+	return err;
+}
+
+void reel_title_exit(void)
+{
+	fsnotify_put_group(group);
+	rhashtable_destroy(&live_titles);
+}

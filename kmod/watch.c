@@ -1,0 +1,331 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Watched directories. A mark on the superblock brings the readers' events, and
+ * a mark on the directory ends the watch when that is removed or unmounted.
+ */
+#include <linux/blkdev.h>
+#include <linux/hashtable.h>
+#include <linux/namei.h>
+#include <linux/netlink.h>
+
+#include "reelcache.h"
+
+/* A filesystem that has a watch. */
+struct reel_fs {
+	struct fsnotify_mark mark;
+	struct list_head link;
+	const struct super_block *sb;	/* only ever compared */
+	struct reel_disk *disk;
+	unsigned int nr_watches;
+};
+
+struct rc_tree reel_watches;
+static DEFINE_HASHTABLE(roots, 10);
+static LIST_HEAD(filesystems);
+static struct fsnotify_group *fs_group, *root_group;
+static u64 last_id;
+
+/* Those whose read-ahead is known to work without an open file. */
+static bool is_supported(const struct super_block *sb)
+{
+	static const char * const names[] = { "ext2", "ext3", "ext4", "xfs", "btrfs" };
+
+	return match_string(names, ARRAY_SIZE(names), sb->s_type->name) >= 0;
+}
+
+static struct reel_fs *find_fs(const struct super_block *sb)
+{
+	struct reel_fs *fs;
+
+	list_for_each_entry(fs, &filesystems, link)
+		if (fs->sb == sb)
+			return fs;
+	return NULL;
+}
+
+static struct reel_fs *create_fs(struct super_block *sb, dev_t dev, struct netlink_ext_ack *extack)
+{
+	dev_t own_dev = sb->s_bdev ? disk_devt(sb->s_bdev->bd_disk) : sb->s_dev;
+	struct reel_disk *disk = reel_disk_claim(dev ?: own_dev, extack);
+	struct reel_fs *fs;
+	int err;
+
+	if (IS_ERR(disk))
+		return ERR_CAST(disk);
+	fs = reel_alloc(sizeof(*fs), GFP_KERNEL);
+	if (!fs)
+		return ERR_PTR(-ENOMEM);
+	fs->sb = sb;
+	fs->disk = disk;
+	fs->nr_watches = 1;
+
+	reel_mark_init(&fs->mark, fs_group, REEL_READER_EVENTS);
+	err = compat_add_mark(&fs->mark, sb, s_fsnotify_marks, FSNOTIFY_OBJ_TYPE_SB);
+	if (err) {
+		fsnotify_put_mark(&fs->mark);
+		return ERR_PTR(err);
+	}
+
+	spin_lock(&reel_lock);
+	list_add(&fs->link, &filesystems);
+	reel_disk_get(disk);
+	spin_unlock(&reel_lock);
+	return fs;
+}
+
+static struct reel_fs *get_fs(struct super_block *sb, dev_t dev, struct netlink_ext_ack *extack)
+{
+	struct reel_fs *fs;
+
+	spin_lock(&reel_lock);
+	fs = find_fs(sb);
+	if (fs && dev && dev != fs->disk->dev) {
+		NL_SET_ERR_MSG(extack, "another watch puts this filesystem on another disk");
+		fs = ERR_PTR(-EINVAL);
+	} else if (fs) {
+		fs->nr_watches++;
+	}
+	spin_unlock(&reel_lock);
+	return fs ?: create_fs(sb, dev, extack);
+}
+
+static void put_fs(struct reel_fs *fs)
+{
+	bool last;
+
+	spin_lock(&reel_lock);
+	last = !--fs->nr_watches;
+	if (last) {
+		list_del(&fs->link);
+		reel_disk_put(fs->disk);
+	}
+	spin_unlock(&reel_lock);
+	if (last)
+		reel_mark_drop(&fs->mark);
+}
+
+static void free_fs(struct fsnotify_mark *mark)
+{
+	reel_free(container_of(mark, struct reel_fs, mark));
+	reel_mark_freed();
+}
+
+/* Under reel_lock, or in an event handler. */
+struct reel_watch *reel_watch_at(const struct inode *root)
+{
+	struct reel_watch *watch;
+
+	hash_for_each_possible_rcu(roots, watch, by_root, (unsigned long)root,
+				   lockdep_is_held(&reel_lock))
+		if (watch->root == root)
+			return watch;
+	return NULL;
+}
+
+/* Ends a live watch. Called with reel_lock, which it releases. */
+static void end_watch(struct reel_watch *watch)
+	__releases(&reel_lock)
+{
+	struct reel_title *title;
+
+	rc_tree_remove(&watch->by_id);
+	hash_del_rcu(&watch->by_root);
+	while ((title = list_first_entry_or_null(&watch->titles, struct reel_title, link))) {
+		reel_title_retire(title);
+		cond_resched();
+		spin_lock(&reel_lock);
+	}
+	spin_unlock(&reel_lock);
+
+	/* Only now, when no handle is left that waits for its file to close. */
+	put_fs(watch->fs);
+	reel_mark_drop(&watch->mark);
+}
+
+static void root_going(struct fsnotify_mark *mark, struct fsnotify_group *group)
+{
+	struct reel_watch *watch = container_of(mark, struct reel_watch, mark);
+
+	spin_lock(&reel_lock);
+	if (reel_watch_is_live(watch))
+		end_watch(watch);
+	else
+		spin_unlock(&reel_lock);
+}
+
+static void free_watch(struct fsnotify_mark *mark)
+{
+	struct reel_watch *watch = container_of(mark, struct reel_watch, mark);
+
+	kfree(rcu_dereference_protected(watch->audience, true));
+	reel_free(watch);
+	reel_mark_freed();
+}
+
+/* Takes over @fs, and @audience too if it succeeds. */
+static int create_watch(struct inode *root, const char *name, struct reel_fs *fs,
+			struct reel_audience *audience)
+{
+	size_t size = strlen(name) + 1;
+	struct reel_watch *watch;
+	int err = -ENOMEM;
+
+	watch = reel_alloc(struct_size(watch, path, size), GFP_KERNEL);
+	if (!watch)
+		goto out_fs;
+	memcpy(watch->path, name, size);
+	watch->root = root;
+	watch->fs = fs;
+	watch->disk = fs->disk;
+	INIT_LIST_HEAD(&watch->titles);
+
+	/* The caller has the dentry, so nothing takes the mark away just yet. */
+	reel_mark_init(&watch->mark, root_group, 0);
+	err = compat_add_mark(&watch->mark, root, i_fsnotify_marks, FSNOTIFY_OBJ_TYPE_INODE);
+	if (err)
+		goto out_mark;
+
+	spin_lock(&reel_lock);
+	rcu_assign_pointer(watch->audience, audience);
+	rc_tree_set(&reel_watches, &watch->by_id, ++last_id);
+	hash_add_rcu(roots, &watch->by_root, (unsigned long)root);
+	spin_unlock(&reel_lock);
+	reel_keeper_kick();
+	return 0;
+
+out_mark:
+	fsnotify_put_mark(&watch->mark);
+out_fs:
+	put_fs(fs);
+	return err;
+}
+
+/* Takes over @audience if it succeeds. */
+static int add_or_update(struct inode *root, const char *name, struct reel_audience *audience,
+			 dev_t dev, struct netlink_ext_ack *extack)
+{
+	struct reel_fs *fs = get_fs(root->i_sb, dev, extack);
+	struct reel_audience *old = NULL;
+	struct reel_watch *watch;
+	bool full;
+
+	if (IS_ERR(fs))
+		return PTR_ERR(fs);
+
+	spin_lock(&reel_lock);
+	full = reel_watches.count >= REELCACHE_MAX_WATCHES;
+	watch = reel_watch_at(root);
+	if (watch)
+		old = rcu_replace_pointer(watch->audience, audience, lockdep_is_held(&reel_lock));
+	spin_unlock(&reel_lock);
+	if (!old && !full)
+		return create_watch(root, name, fs, audience);
+
+	put_fs(fs);
+	if (!old) {
+		NL_SET_ERR_MSG(extack, "the limit of " __stringify(REELCACHE_MAX_WATCHES)
+			       " watches is reached");
+		return -ENOSPC;
+	}
+	kfree_rcu(old, rcu);
+	return 0;
+}
+
+/* A @dev of 0 means the device that the filesystem is on. */
+int reel_watch_add(const char *name, const struct reel_audience *audience, dev_t dev,
+		   struct netlink_ext_ack *extack)
+{
+	struct reel_audience *copy;
+	struct path path;
+	int err;
+
+	err = kern_path(name, LOOKUP_FOLLOW | LOOKUP_DIRECTORY, &path);
+	if (err) {
+		NL_SET_ERR_MSG(extack, "the path does not lead to a directory");
+		return err;
+	}
+	if (!is_supported(path.dentry->d_sb)) {
+		NL_SET_ERR_MSG(extack, "only ext2, ext3, ext4, XFS and Btrfs can be watched");
+		path_put(&path);
+		return -EOPNOTSUPP;
+	}
+
+	copy = kmemdup(audience, sizeof(*audience), GFP_KERNEL);
+	mutex_lock(&reel_setup_lock);
+	err = copy ? add_or_update(d_inode(path.dentry), name, copy, dev, extack) : -ENOMEM;
+	mutex_unlock(&reel_setup_lock);
+	if (err)
+		kfree(copy);
+	path_put(&path);
+	return err;
+}
+
+/* Ends the watch on @root, or else the first called @name, or else the first. */
+static bool end_matching(const struct inode *root, const char *name)
+{
+	struct rc_node *node;
+
+	spin_lock(&reel_lock);
+	for (node = rc_tree_first(&reel_watches); node; node = rc_tree_next(node)) {
+		struct reel_watch *watch = container_of(node, struct reel_watch, by_id);
+
+		if (root ? watch->root == root : !name || !strcmp(watch->path, name)) {
+			end_watch(watch);
+			return true;
+		}
+	}
+	spin_unlock(&reel_lock);
+	return false;
+}
+
+int reel_watch_del(const char *name, struct netlink_ext_ack *extack)
+{
+	/* By name first: the directory may have moved, or its disk have stopped. */
+	bool found = end_matching(NULL, name);
+	struct path path;
+
+	if (!found && !kern_path(name, LOOKUP_FOLLOW | LOOKUP_DIRECTORY, &path)) {
+		found = end_matching(d_inode(path.dentry), NULL);
+		path_put(&path);
+	}
+	if (!found)
+		NL_SET_ERR_MSG(extack, "the directory is not watched");
+	return found ? 0 : -ENOENT;
+}
+
+void reel_watch_del_all(void)
+{
+	while (end_matching(NULL, NULL))
+		;
+}
+
+static const struct fsnotify_ops fs_ops = {
+	.handle_event = reel_reader_event,
+	.free_mark = free_fs,
+};
+
+static const struct fsnotify_ops root_ops = {
+	.freeing_mark = root_going,
+	.free_mark = free_watch,
+};
+
+int __init reel_watch_init(void)
+{
+	int err = reel_group_create(&fs_group, &fs_ops);
+
+	if (err)
+		return err;
+	/* A lower class gets no permission events. */
+	fs_group->priority = FSNOTIFY_PRIO_CONTENT;
+
+	err = reel_group_create(&root_group, &root_ops);
+	if (err)
+		fsnotify_put_group(fs_group);
+	return err;
+}
+
+void reel_watch_exit(void)
+{
+	fsnotify_put_group(root_group);
+	fsnotify_put_group(fs_group);
+}

@@ -1,0 +1,272 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A disk's worker: it serves the rounds, and does all else that may have to wait
+ * for that disk. A disk that stops therefore holds up no other.
+ */
+#include <linux/blkdev.h>
+#include <linux/freezer.h>
+#include <linux/kthread.h>
+#include <linux/pagemap.h>
+#include <linux/pagevec.h>
+
+#include "reelcache.h"
+
+/* Fetches that are put in order together. */
+#define SWEEP_MAX	256
+/*
+ * Fetches that the disk has at once: at most this many, and only as many as
+ * take this part of a round, since a newcomer's first reads queue behind them.
+ */
+#define DEPTH_MAX	32
+#define DEPTH_PARTS	8
+/* Pages are held piece by piece, before reclaim can get at them. */
+#define PIECE		SZ_4M
+
+struct job {
+	struct rc_fetch fetch;		/* with a reference to its title */
+	sector_t block;			/* where it starts on the disk, or 0 */
+	u64 time;			/* that the disk's model gives it */
+	struct folio *last;		/* locked until the read is done, or NULL */
+};
+
+struct reel_worker {
+	struct task_struct *task;
+	struct reel_disk *disk;
+
+	/* The rest is the task's own. */
+	u64 round;
+	struct job pending[SWEEP_MAX];
+	unsigned int nr_pending;
+	struct job issued[DEPTH_MAX];	/* a ring */
+	unsigned int oldest, nr_issued;
+	u64 issued_time;
+};
+
+void reel_worker_wake(struct rc_policy *p, struct rc_disk *pol)
+{
+	wake_up_process(to_reel_disk(pol)->worker->task);
+}
+
+static void reap_one(struct reel_disk *disk)
+{
+	struct reel_title *title;
+
+	spin_lock(&reel_lock);
+	title = list_first_entry_or_null(&disk->retired, struct reel_title, link);
+	if (title)
+		list_del_init(&title->link);
+	spin_unlock(&reel_lock);
+	if (title)
+		reel_title_reap(title);
+}
+
+static sector_t locate(const struct rc_fetch *fetch)
+{
+	struct reel_title *title = to_reel_title(fetch->title);
+	struct address_space *mapping;
+	unsigned int flags;
+	sector_t block = 0;
+
+	if (!reel_inode_get(title, &flags))
+		return 0;
+	/* bmap() would first write out a file that is dirty. */
+	mapping = title->inode->i_mapping;
+	if (!mapping_tagged(mapping, PAGECACHE_TAG_DIRTY) &&
+	    !mapping_tagged(mapping, PAGECACHE_TAG_WRITEBACK) && !inode_is_locked(title->inode)) {
+		block = fetch->range.start >> title->inode->i_blkbits;
+		if (bmap(title->inode, &block))
+			block = 0;
+		if (block && title->inode->i_sb->s_bdev)
+			block = (block << (title->inode->i_blkbits - SECTOR_SHIFT)) +
+				get_start_sect(title->inode->i_sb->s_bdev);
+	}
+	reel_inode_put(title, flags);
+	return block;
+}
+
+static void collect(struct reel_worker *worker)
+{
+	struct rc_disk *disk = &worker->disk->pol;
+
+	while (worker->nr_pending < SWEEP_MAX) {
+		struct job *job = &worker->pending[worker->nr_pending];
+		struct rc_range *range = &job->fetch.range;
+		bool found;
+
+		spin_lock(&reel_lock);
+		worker->round = reel_policy.config.round;
+		found = rc_next_fetch(&reel_policy, disk, &job->fetch, reel_now());
+		if (found) {
+			kref_get(&to_reel_title(job->fetch.title)->ref);
+			job->time = rc_read_time(disk, range->end - range->start);
+		}
+		spin_unlock(&reel_lock);
+		if (!found)
+			break;
+		job->block = locate(&job->fetch);
+		job->last = NULL;
+		worker->nr_pending++;
+	}
+}
+
+static bool goes_first(const struct job *a, const struct job *b)
+{
+	if (a->fetch.urgent != b->fetch.urgent)
+		return a->fetch.urgent;
+	if (a->fetch.deadline != b->fetch.deadline)
+		return a->fetch.deadline < b->fetch.deadline;
+	return a->block < b->block;
+}
+
+static void read_ahead(struct address_space *mapping, pgoff_t first, pgoff_t last)
+{
+	struct file_ra_state state = {};
+	DEFINE_READAHEAD(control, NULL, &state, mapping, first);
+
+	page_cache_ra_unbounded(&control, last - first + 1, 0);
+}
+
+static void read_piece(struct reel_title *title, struct rc_range piece, bool urgent)
+{
+	pgoff_t first = piece.start >> PAGE_SHIFT, last = (piece.end - 1) >> PAGE_SHIFT;
+	struct address_space *mapping = title->inode->i_mapping;
+
+	read_ahead(mapping, first, last);
+	if (reel_hold(title, mapping, piece) || urgent)
+		return;
+
+	/* Read by us, the pages are charged to no cgroup, and so can be held. */
+	invalidate_mapping_pages(mapping, first, last);
+	read_ahead(mapping, first, last);
+	reel_hold(title, mapping, piece);
+}
+
+static struct folio *get_folio(struct address_space *mapping, pgoff_t index)
+{
+	struct folio *folio = filemap_get_folio(mapping, index);
+
+	return IS_ERR(folio) ? NULL : folio;
+}
+
+static void issue(struct job *job)
+{
+	struct reel_title *title = to_reel_title(job->fetch.title);
+	struct rc_range piece = { .end = job->fetch.range.start };
+	u64 before = current->ioac.read_bytes;
+	unsigned int flags;
+
+	if (!reel_inode_get(title, &flags))
+		return;
+	while (READ_ONCE(title->watch)) {
+		piece.start = piece.end;
+		piece.end = min3(piece.start + PIECE, job->fetch.range.end,
+				 (u64)i_size_read(title->inode));
+		if (piece.end <= piece.start)
+			break;
+		read_piece(title, piece, job->fetch.urgent);
+	}
+	job->last = get_folio(title->inode->i_mapping, (job->fetch.range.end - 1) >> PAGE_SHIFT);
+	reel_inode_put(title, flags);
+
+	spin_lock(&reel_lock);
+	reel_count_io(title, 0, current->ioac.read_bytes - before);
+	spin_unlock(&reel_lock);
+}
+
+static void issue_next(struct reel_worker *worker)
+{
+	struct job *job = &worker->issued[(worker->oldest + worker->nr_issued++) % DEPTH_MAX];
+	unsigned int i, best = 0;
+
+	for (i = 1; i < worker->nr_pending; i++)
+		if (goes_first(&worker->pending[i], &worker->pending[best]))
+			best = i;
+	*job = worker->pending[best];
+	worker->pending[best] = worker->pending[--worker->nr_pending];
+	worker->issued_time += job->time;
+	issue(job);
+}
+
+static void finish_oldest(struct reel_worker *worker)
+{
+	struct job *job = &worker->issued[worker->oldest];
+	struct reel_title *title = to_reel_title(job->fetch.title);
+
+	if (job->last) {
+		folio_wait_locked(job->last);
+		folio_put(job->last);
+	}
+	spin_lock(&reel_lock);
+	if (title->watch)
+		rc_fetch_done(&reel_policy, &job->fetch, reel_now());
+	spin_unlock(&reel_lock);
+	reel_title_put(title);
+
+	worker->issued_time -= job->time;
+	worker->oldest = (worker->oldest + 1) % DEPTH_MAX;
+	worker->nr_issued--;
+}
+
+/* Two at least, so that the disk has the next while we learn of the last. */
+static bool has_room(const struct reel_worker *worker)
+{
+	return worker->nr_issued < 2 || (worker->nr_issued < DEPTH_MAX &&
+					 worker->issued_time < worker->round / DEPTH_PARTS);
+}
+
+static void sleep_until_due(struct reel_disk *disk)
+{
+	u64 due, now;
+
+	spin_lock(&reel_lock);
+	now = reel_now();
+	due = list_empty(&disk->retired) ? rc_disk_due(&disk->pol) : now;
+	set_current_state(TASK_IDLE | TASK_FREEZABLE);
+	spin_unlock(&reel_lock);
+
+	if (due > now && !kthread_should_stop())
+		schedule_timeout(due == U64_MAX ? MAX_SCHEDULE_TIMEOUT :
+						  usecs_to_jiffies(due - now));
+	__set_current_state(TASK_RUNNING);
+}
+
+static int work(void *data)
+{
+	struct reel_worker *worker = data;
+
+	set_freezable();
+	while (!kthread_should_stop() || worker->nr_pending || worker->nr_issued) {
+		collect(worker);
+		if (worker->nr_pending && has_room(worker))
+			issue_next(worker);
+		else if (worker->nr_issued)
+			finish_oldest(worker);
+		else
+			sleep_until_due(worker->disk);
+		reap_one(worker->disk);
+		try_to_freeze();
+		cond_resched();
+	}
+	return 0;
+}
+
+struct reel_worker *reel_worker_start(struct reel_disk *disk, unsigned int slot)
+{
+	struct reel_worker *worker = kvzalloc(sizeof(*worker), GFP_KERNEL);
+
+	if (!worker)
+		return NULL;
+	worker->disk = disk;
+	worker->task = kthread_run(work, worker, KBUILD_MODNAME "/%u", slot);
+	if (IS_ERR(worker->task)) {
+		kvfree(worker);
+		return NULL;
+	}
+	return worker;
+}
+
+void reel_worker_stop(struct reel_worker *worker)
+{
+	kthread_stop(worker->task);
+	kvfree(worker);
+}
