@@ -8,6 +8,8 @@
 
 /* Any read may be this long. A longer step, beyond the read-ahead, is a seek. */
 #define READ_MAX	(4ULL << 20)
+/* What an open is expected to bring into RAM by its first read. */
+#define FIRST_READ	(128ULL << 10)
 /* A read may end this far behind the one before it. */
 #define BACKLASH	(2 * RC_OVERSHOOT)
 
@@ -194,7 +196,7 @@ void rc_begin(struct rc_policy *p, struct rc_handle *handle, struct rc_stream *s
 enum reelcache_cause rc_may_open(struct rc_policy *p, struct rc_disk *disk,
 				 struct rc_title *title, u64 resident, enum reelcache_cause limit)
 {
-	struct rc_range in_ram = { 0, resident };
+	struct rc_range in_ram = { 0, rc_max(resident, FIRST_READ) };
 	struct rc_trial trial;
 
 	if (p->config.admission != REELCACHE_ADMISSION_ENFORCE)

@@ -167,6 +167,11 @@ static void release_changed(struct world *w)
 		release(container_of(pol, struct title, pol));
 }
 
+u64 world_load(const struct rc_fetch *fetch)
+{
+	return touch(container_of(fetch->title, struct title, pol), fetch->range, true);
+}
+
 void world_serve(struct world *w)
 {
 	struct rc_fetch fetch;
@@ -176,9 +181,8 @@ void world_serve(struct world *w)
 	release_changed(w);
 	for (unsigned int i = 0; i < NR_DISKS; i++) {
 		while (rc_next_fetch(&w->policy, &w->disks[i], &fetch, w->now)) {
-			struct title *title = container_of(fetch.title, struct title, pol);
-
-			w->fetched += touch(title, fetch.range, true);
+			w->fetched += world_load(&fetch);
+			w->nr_fetches++;
 			trace(w, fetch.range.start ^ fetch.range.end << 32);
 			rc_fetch_done(&w->policy, &fetch, w->now);
 		}

@@ -52,6 +52,7 @@ struct world {
 	unsigned int nr_viewers;
 	u64 now;
 	u64 served, fetched;	/* bytes to viewers, and from the disks */
+	u64 nr_fetches;
 	u64 resident;		/* what the next newcomer finds in RAM by luck */
 	u64 nr_events[REELCACHE_EVENT_DEADLINE_MISSED + 1];
 	struct rc_event last_event;
@@ -67,6 +68,8 @@ void world_set_split(struct world *w, u32 split);
 void world_set_admission(struct world *w, enum reelcache_admission admission);
 void world_resize(struct world *w, struct title *title, u64 size);
 void world_remove(struct world *w, struct title *title);
+/* Brings a fetch into RAM, and returns how many bytes that took from the disk. */
+u64 world_load(const struct rc_fetch *fetch);
 /* Runs the timers and the disks, and lets go of what is not wanted. */
 void world_serve(struct world *w);
 /* Lets every viewer play for @ms. */
