@@ -29,15 +29,32 @@
 #define FSNOTIFY_GROUP_NOFS	0
 #endif
 
-#if defined(HAVE_MARK_OBJECT)
-#define compat_add_mark(mark, object, marks, type) fsnotify_add_mark(mark, object, type, 0)
-#elif defined(HAVE_MARK_FSID)
-#define compat_add_mark(mark, object, marks, type) \
-	fsnotify_add_mark(mark, &(object)->marks, type, 0, NULL)
+#ifdef HAVE_MARK_OBJECT
+#define compat_inode_object(inode)	(inode)
+#define compat_sb_object(sb)		(sb)
 #else
-#define compat_add_mark(mark, object, marks, type) \
-	fsnotify_add_mark(mark, &(object)->marks, type, 0)
+#define compat_inode_object(inode)	(&(inode)->i_fsnotify_marks)
+#define compat_sb_object(sb)		(&(sb)->s_fsnotify_marks)
 #endif
+
+static inline int compat_add_mark(struct fsnotify_mark *mark, void *object, unsigned int type)
+{
+#ifdef HAVE_MARK_FSID
+	return fsnotify_add_mark(mark, object, type, 0, NULL);
+#else
+	return fsnotify_add_mark(mark, object, type, 0);
+#endif
+}
+
+static inline int compat_mark_inode(struct fsnotify_mark *mark, struct inode *inode)
+{
+	return compat_add_mark(mark, compat_inode_object(inode), FSNOTIFY_OBJ_TYPE_INODE);
+}
+
+static inline int compat_mark_sb(struct fsnotify_mark *mark, struct super_block *sb)
+{
+	return compat_add_mark(mark, compat_sb_object(sb), FSNOTIFY_OBJ_TYPE_SB);
+}
 
 /* Later kernels settle at open whether a file's reads will ask for permission. */
 static inline bool compat_reads_ask(const struct file *file)

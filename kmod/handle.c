@@ -26,16 +26,22 @@ bool reel_handle_exists(const struct file *file)
 	return reel_handle_find(file);
 }
 
-bool reel_handle_denied(const struct file *file)
+bool reel_handle_may_read(const struct file *file)
 {
-	const struct reel_handle *handle;
-	bool denied;
+	struct reel_handle *handle;
+	bool allowed;
 
 	rcu_read_lock();
 	handle = reel_handle_find(file);
-	denied = handle && data_race(handle->pol.denied);
+	/* The read that set this has returned, or the order does not matter. */
+	allowed = !handle || !data_race(handle->pol.denied);
+	if (!allowed) {
+		spin_lock(&reel_lock);
+		allowed = rc_may_read(&handle->pol);
+		spin_unlock(&reel_lock);
+	}
 	rcu_read_unlock();
-	return denied;
+	return allowed;
 }
 
 /* Takes over @handle, from reel_alloc(), if it returns true. */

@@ -300,7 +300,7 @@ static void after_read(struct file *file)
 static int before_read(struct file *file)
 {
 	meter_start(file);
-	return reel_handle_denied(file) ? -EBUSY : 0;
+	return reel_handle_may_read(file) ? 0 : -EBUSY;
 }
 
 static void after_close(struct file *file)

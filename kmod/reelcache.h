@@ -189,7 +189,7 @@ void reel_title_create(struct file *file, const struct reel_place *place);
 void reel_title_move(struct reel_title *title, struct reel_watch *watch);
 void reel_title_rename(struct reel_title *title, char *path);
 void reel_title_recheck(struct reel_title *title, struct inode *inode);
-void reel_title_retire(struct reel_title *title);
+void reel_title_retire(struct reel_title *title) __releases(&reel_lock);
 void reel_title_gone(struct rc_policy *p, struct rc_title *pol);
 void reel_title_reap(struct reel_title *title);
 void reel_title_put(struct reel_title *title);
@@ -201,7 +201,7 @@ void reel_title_exit(void);
 /* handle.c */
 struct reel_handle *reel_handle_find(const struct file *file);
 bool reel_handle_exists(const struct file *file);
-bool reel_handle_denied(const struct file *file);
+bool reel_handle_may_read(const struct file *file);
 bool reel_handle_open(struct reel_handle *handle, const struct file *file,
 		      struct reel_title *title, bool refusable);
 void reel_handle_close(struct reel_handle *handle);

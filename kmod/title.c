@@ -5,6 +5,9 @@
 
 #include "reelcache.h"
 
+/* A file with more names than this is taken to be watched under one of them. */
+#define NAMES_MAX	64
+
 static const struct rhashtable_params table_params = {
 	.key_offset = offsetof(struct reel_title, inode),
 	.key_len = sizeof(struct inode *),
@@ -31,7 +34,9 @@ static void release(struct kref *ref)
 {
 	struct reel_title *title = container_of(ref, struct reel_title, ref);
 
-	WARN_ON_ONCE(!xa_empty(&title->holds));
+	WARN_ON_ONCE(title->held_pages);
+	/* A hold that failed for want of memory may have left empty nodes. */
+	xa_destroy(&title->holds);
 	if (title->disk)
 		atomic_dec(&title->disk->nr_titles);
 	atomic_dec(&nr_titles);
@@ -82,9 +87,7 @@ void reel_title_create(struct file *file, const struct reel_place *place)
 
 	/* The file is open, so nothing takes the mark away just yet. */
 	reel_mark_init(&title->mark, group, FS_MODIFY | FS_MOVE_SELF);
-	if (!title->path ||
-	    compat_add_mark(&title->mark, title->inode, i_fsnotify_marks,
-			    FSNOTIFY_OBJ_TYPE_INODE) ||
+	if (!title->path || compat_mark_inode(&title->mark, title->inode) ||
 	    !publish(title, place->watch))
 		reel_mark_drop(&title->mark);
 }
@@ -191,17 +194,18 @@ static void free_mark(struct fsnotify_mark *mark)
 void reel_title_recheck(struct reel_title *title, struct inode *inode)
 {
 	struct reel_place place = {};
+	unsigned int left = NAMES_MAX;
 	struct dentry *alias;
 
 	spin_lock(&inode->i_lock);
 	hlist_for_each_entry(alias, &inode->i_dentry, d_u.d_alias)
-		if (reel_locate(alias, &place))
+		if (reel_locate(alias, &place) || !--left)
 			break;
 	spin_unlock(&inode->i_lock);
 
 	spin_lock(&reel_lock);
 	title->renamed = true;
-	if (place.watch)
+	if (place.watch || !left)
 		spin_unlock(&reel_lock);
 	else
 		reel_title_retire(title);

@@ -60,7 +60,7 @@ static struct reel_fs *create_fs(struct super_block *sb, dev_t dev, struct netli
 	fs->nr_watches = 1;
 
 	reel_mark_init(&fs->mark, fs_group, REEL_READER_EVENTS);
-	err = compat_add_mark(&fs->mark, sb, s_fsnotify_marks, FSNOTIFY_OBJ_TYPE_SB);
+	err = compat_mark_sb(&fs->mark, sb);
 	if (err) {
 		fsnotify_put_mark(&fs->mark);
 		return ERR_PTR(err);
@@ -126,12 +126,10 @@ struct reel_watch *reel_watch_at(const struct inode *root)
 static void end_watch(struct reel_watch *watch)
 	__releases(&reel_lock)
 {
-	struct reel_title *title;
-
 	rc_tree_remove(&watch->by_id);
 	hash_del_rcu(&watch->by_root);
-	while ((title = list_first_entry_or_null(&watch->titles, struct reel_title, link))) {
-		reel_title_retire(title);
+	while (!list_empty(&watch->titles)) {
+		reel_title_retire(list_first_entry(&watch->titles, struct reel_title, link));
 		cond_resched();
 		spin_lock(&reel_lock);
 	}
@@ -181,7 +179,7 @@ static int create_watch(struct inode *root, const char *name, struct reel_fs *fs
 
 	/* The caller has the dentry, so nothing takes the mark away just yet. */
 	reel_mark_init(&watch->mark, root_group, 0);
-	err = compat_add_mark(&watch->mark, root, i_fsnotify_marks, FSNOTIFY_OBJ_TYPE_INODE);
+	err = compat_mark_inode(&watch->mark, root);
 	if (err)
 		goto out_mark;
 

@@ -21,6 +21,7 @@
 #define DEPTH_PARTS	8
 /* Pages are held piece by piece, before reclaim can get at them. */
 #define PIECE		SZ_4M
+#define TRIES_MAX	6
 
 struct job {
 	struct rc_fetch fetch;		/* with a reference to its title */
@@ -126,19 +127,34 @@ static void read_ahead(struct address_space *mapping, pgoff_t first, pgoff_t las
 	page_cache_ra_unbounded(&control, last - first + 1, 0);
 }
 
+static bool has_hole(struct address_space *mapping, pgoff_t first, pgoff_t last)
+{
+	pgoff_t hole;
+
+	rcu_read_lock();
+	hole = page_cache_next_miss(mapping, first, last - first + 2);
+	rcu_read_unlock();
+	return hole >= first && hole <= last;
+}
+
 static void read_piece(struct reel_title *title, struct rc_range piece, bool urgent)
 {
 	pgoff_t first = piece.start >> PAGE_SHIFT, last = (piece.end - 1) >> PAGE_SHIFT;
 	struct address_space *mapping = title->inode->i_mapping;
+	bool may_reread = !urgent;
+	unsigned int tries;
 
-	read_ahead(mapping, first, last);
-	if (reel_hold(title, mapping, piece) || urgent)
-		return;
-
-	/* Read by us, the pages are charged to no cgroup, and so can be held. */
-	invalidate_mapping_pages(mapping, first, last);
-	read_ahead(mapping, first, last);
-	reel_hold(title, mapping, piece);
+	/* Read-ahead may stop short, and a page may be evicted before it is held. */
+	for (tries = 0; tries < TRIES_MAX; tries++) {
+		read_ahead(mapping, first, last);
+		if (!reel_hold(title, mapping, piece) && may_reread) {
+			/* Read by us, the pages are charged to no cgroup and can be held. */
+			invalidate_mapping_pages(mapping, first, last);
+			may_reread = false;
+		}
+		if (!has_hole(mapping, first, last))
+			break;
+	}
 }
 
 static struct folio *get_folio(struct address_space *mapping, pgoff_t index)
@@ -252,7 +268,7 @@ static int work(void *data)
 
 struct reel_worker *reel_worker_start(struct reel_disk *disk, unsigned int slot)
 {
-	struct reel_worker *worker = kvzalloc(sizeof(*worker), GFP_KERNEL);
+	struct reel_worker *worker = kvzalloc(sizeof(*worker), GFP_KERNEL | __GFP_NOWARN);
 
 	if (!worker)
 		return NULL;

@@ -84,6 +84,7 @@ static void start_from_disk(struct rc_policy *p, struct rc_stream *s, u64 in_han
 	s->state = REELCACHE_STATE_BYDISK;
 	s->ahead = in_hand;
 	s->due = p->now;
+	s->backlog = 0;
 	rc_link(p, s);
 	rc_settle(p, s);
 

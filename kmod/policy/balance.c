@@ -40,42 +40,70 @@ static bool feeds_follower(struct rc_stream *s)
 	return follower && follower->state == REELCACHE_STATE_BYCACHE;
 }
 
-/*
- * A run of intervals grows only by its head hurrying or its tail lagging.
- * Returns 0 for a stream that is neither end of one. Lag counts for more, since
- * a player's buffer makes some lead normal.
- */
-static u64 blame(struct rc_policy *p, struct rc_stream *s)
+/* A run of intervals grows only by its head hurrying or its tail lagging. */
+enum blame {
+	INSIDE_RUN,
+	HEAD,
+	TAIL,
+	HURRYING_HEAD,
+	STOPPED_TAIL,
+};
+
+static enum blame blame(struct rc_policy *p, struct rc_stream *s)
 {
-	if (!rc_is_admitted(s) || rc_is_fed(s) != feeds_follower(s))
-		return 0;
+	if (rc_is_fed(s) != feeds_follower(s))
+		return INSIDE_RUN;
 	if (rc_is_fed(s))
-		return 1 + rc_excess(s->paid_until, p->now + p->config.round);
-	return 2 + 8 * rc_excess(p->now, s->paid_until);
+		return s->paid_until > p->now + p->config.round ? HURRYING_HEAD : HEAD;
+	return p->now > s->paid_until + p->config.round / 2 ? STOPPED_TAIL : TAIL;
 }
 
-/* Restores the budget after an advance has stretched an interval. */
+static struct rc_stream *find_culprit(struct rc_policy *p, struct rc_title *title)
+{
+	struct rc_stream *s = rc_stream_of(rc_tree_first(&title->admitted), order);
+	struct rc_stream *culprit = NULL;
+	enum blame worst = INSIDE_RUN;
+
+	for (; s; s = rc_leader(s)) {
+		if (blame(p, s) > worst) {
+			worst = blame(p, s);
+			culprit = s;
+		}
+	}
+	return culprit;
+}
+
+/* Withdraws one end of a run, and the next in line for as long as need be. */
+static void shorten_run(struct rc_policy *p, struct rc_stream *s)
+{
+	struct rc_title *title = s->title;
+	u64 before = title->intervals, stretch = title->stretch.key;
+	bool from_head = rc_is_fed(s);
+
+	do {
+		struct rc_stream *next = from_head ? rc_follower(s) : rc_leader(s);
+
+		rc_withdraw(p, s, REELCACHE_CAUSE_DRIFT);
+		s = next;
+	} while (!give_up_intervals(p) && s && blame(p, s) != INSIDE_RUN);
+	rc_set_stretch(p, title, rc_excess(stretch, rc_excess(before, title->intervals)));
+}
+
+/*
+ * Restores the budget after an advance has stretched an interval. That advance
+ * may be only the last straw, so the title that has stretched most pays.
+ */
 void rc_contain_drift(struct rc_policy *p)
 {
 	while (!give_up_intervals(p)) {
-		struct rc_stream *culprit = NULL;
-		struct rc_node *node;
-		u64 worst = 0;
+		struct rc_title *title = rc_title_of(rc_tree_last(&p->stretched), stretch);
+		struct rc_stream *culprit = title ? find_culprit(p, title) : NULL;
 
-		for (node = rc_tree_first(&p->streams); node; node = rc_tree_next(node)) {
-			struct rc_stream *s = rc_stream_of(node, by_id);
-			u64 score = blame(p, s);
-
-			if (score && score >= worst) {
-				worst = score;
-				culprit = s;
-			}
-		}
-		if (!culprit)
-			break;
-		rc_withdraw(p, culprit, REELCACHE_CAUSE_DRIFT);
+		if (culprit)
+			shorten_run(p, culprit);
+		else
+			rc_shed(p, REELCACHE_CAUSE_DRIFT);
 	}
-	rc_call_in_loans(p);
 }
 
 /*

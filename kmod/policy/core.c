@@ -73,14 +73,9 @@ bool rc_tick(struct rc_policy *p, u64 now)
 
 	p->now = now;
 	rc_decay_recent(p);
-	for (served = 0; served < TICK_BATCH; served++) {
-		struct rc_node *timer = rc_tree_first(&p->stream_timers);
-
-		if (timer && timer->key <= now)
-			rc_pace_expire(p, rc_stream_of(timer, timer));
-		else if (!rc_expire_title(p))
+	for (served = 0; served < TICK_BATCH; served++)
+		if (!rc_expire_stream(p) && !rc_expire_title(p))
 			break;
-	}
 	rc_refill(p);
 	return served == TICK_BATCH;
 }

@@ -14,8 +14,8 @@
 #include <linux/rbtree.h>
 #include <linux/types.h>
 
-#define RC_TREE_LINKS	struct rb_node links
-#define RC_TREE_ROOT	struct rb_root root
+#define RC_TREE_LINKS	struct rb_node
+#define RC_TREE_ROOT	struct rb_root
 
 #else
 
@@ -38,8 +38,8 @@ static inline u64 div64_u64(u64 dividend, u64 divisor)
 
 RB_HEAD(rc_root, rc_node);
 
-#define RC_TREE_LINKS	RB_ENTRY(rc_node) links
-#define RC_TREE_ROOT	struct rc_root root
+#define RC_TREE_LINKS	RB_ENTRY(rc_node)
+#define RC_TREE_ROOT	struct rc_root
 
 #endif /* __KERNEL__ */
 

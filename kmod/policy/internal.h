@@ -8,6 +8,9 @@
 #define rc_stream_of(node, member)	rc_entry(node, struct rc_stream, member)
 #define rc_title_of(node, member)	rc_entry(node, struct rc_title, member)
 
+/* A stream that stops reading keeps its reservation this long, or three rounds. */
+#define RC_IDLE_MAX	(10 * RC_SECOND)
+
 static inline u64 rc_min(u64 a, u64 b)
 {
 	return a < b ? a : b;
@@ -87,8 +90,18 @@ static inline struct rc_disk *rc_next_disk(struct rc_disk *disk)
 	return rc_entry(rc_tree_next(&disk->node), struct rc_disk, node);
 }
 
+/* The first of @timers, if its time has come or there are over @most of them. */
+static inline struct rc_node *rc_next_expired(const struct rc_policy *p,
+					      const struct rc_tree *timers, u64 most)
+{
+	struct rc_node *timer = rc_tree_first(timers);
+
+	return timer && (timer->key <= p->now || timers->count > most) ? timer : NULL;
+}
+
 /* ledger.c */
 u64 rc_edge(struct rc_stream *s);
+void rc_set_stretch(struct rc_policy *p, struct rc_title *title, u64 bytes);
 void rc_settle(struct rc_policy *p, struct rc_stream *s);
 void rc_report(struct rc_policy *p, struct rc_stream *s, enum reelcache_cause cause);
 bool rc_is_dynamic(const struct rc_policy *p);
@@ -144,7 +157,7 @@ void rc_call_in_loans(struct rc_policy *p);
 void rc_pace_start(struct rc_policy *p, struct rc_stream *s, u64 served);
 void rc_pace_restart(struct rc_policy *p, struct rc_stream *s);
 void rc_pace_update(struct rc_policy *p, struct rc_stream *s);
-void rc_pace_expire(struct rc_policy *p, struct rc_stream *s);
+bool rc_expire_stream(struct rc_policy *p);
 bool rc_is_wary(const struct rc_policy *p);
 void rc_decay_recent(struct rc_policy *p);
 

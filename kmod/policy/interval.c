@@ -30,6 +30,7 @@ void rc_uncache(struct rc_policy *p, struct rc_stream *s)
 	if (s->state == REELCACHE_STATE_BYCACHE) {
 		s->ahead = rc_edge(s);
 		s->due = p->now;
+		s->backlog = 0;
 	}
 	s->state = REELCACHE_STATE_BYDISK;
 	rc_settle(p, s);
@@ -75,6 +76,7 @@ static void hand_over_share(struct rc_stream *from, struct rc_stream *to)
 	to->ahead = rc_max(from->ahead, to->pos);
 	to->kept = from->kept;
 	to->due = from->due;
+	to->backlog = from->backlog;
 }
 
 /*
@@ -136,6 +138,8 @@ static bool move(struct rc_policy *p, struct rc_stream *s, u64 pos)
 	bool trailed = !follower && s->title->trail.bytes == s->pos;
 	bool awaited = follower && (rc_is_cached(follower) || follower->ahead > s->pos);
 
+	if (outran && !s->backlog)
+		s->backlog = s->ahead;
 	if (trailed)
 		rc_set_trail(p, s->title, pos);
 	s->pos = pos;
@@ -152,7 +156,7 @@ static bool move(struct rc_policy *p, struct rc_stream *s, u64 pos)
  */
 bool rc_advance(struct rc_policy *p, struct rc_stream *s, u64 pos)
 {
-	struct rc_stream *leader = rc_leader(s);
+	struct rc_stream *leader = rc_leader(s), *host;
 	bool outran;
 
 	if (!leader || pos <= leader->pos) {
@@ -165,7 +169,10 @@ bool rc_advance(struct rc_policy *p, struct rc_stream *s, u64 pos)
 	move(p, s, leader->pos);
 	rc_unlink(p, s);
 	s->pos = pos;
-	rc_link_sharing(p, s, rc_stream_behind(s->title, pos));
+	host = rc_stream_behind(s->title, pos);
+	if (pos > host->ahead && !host->backlog)
+		host->backlog = host->ahead;
+	rc_link_sharing(p, s, host);
 	return true;
 }
 

@@ -55,6 +55,17 @@ bool rc_load_fits(const struct rc_policy *p, u64 load)
 	return load <= p->config.round || p->config.admission == REELCACHE_ADMISSION_OFF;
 }
 
+void rc_set_stretch(struct rc_policy *p, struct rc_title *title, u64 bytes)
+{
+	bytes = rc_min(bytes, title->intervals);
+	if (bytes) {
+		rc_tree_set(&p->stretched, &title->stretch, bytes);
+	} else {
+		rc_tree_remove(&title->stretch);
+		title->stretch.key = 0;
+	}
+}
+
 static void charge(struct rc_policy *p, struct rc_stream *s, u64 edge)
 {
 	struct rc_disk *disk = s->title->disk;
@@ -75,6 +86,8 @@ static void charge(struct rc_policy *p, struct rc_stream *s, u64 edge)
 	p->usage.intervals += usage.intervals - s->usage.intervals;
 	p->usage.filled += usage.filled - s->usage.filled;
 	disk->load += load - s->load;
+	s->title->intervals += usage.intervals - s->usage.intervals;
+	rc_set_stretch(p, s->title, s->title->stretch.key);
 	s->usage = usage;
 	s->load = load;
 }

@@ -2,10 +2,9 @@
 /* Telling from its pace whether a stream is playing, has paused or has gone. */
 #include "internal.h"
 
-/* A stream that stops reading keeps its reservation no longer than this. */
-#define IDLE_MAX		(10 * RC_SECOND)
-/* One that has played is remembered this long, so that it can resume. */
-#define PAUSE_MAX		(300 * RC_SECOND)
+/* Streams that have begun to play are remembered, so that they can resume. */
+#define PAUSE_TIME		(300 * RC_SECOND)
+#define PAUSE_COUNT		8192
 /* Less than this part of a round's bytes is no progress. */
 #define STEPS_PER_ROUND		16
 /* Whoever reads faster than this many times the rate is not watching. */
@@ -21,14 +20,14 @@ static u64 idle_time(const struct rc_policy *p, const struct rc_stream *s)
 
 static void note_progress(struct rc_policy *p, struct rc_stream *s, u64 bytes)
 {
-	u64 lead_max = rc_max(rc_excess(IDLE_MAX, 2 * p->config.round), p->config.round);
+	u64 lead_max = rc_max(rc_excess(RC_IDLE_MAX, 2 * p->config.round), p->config.round);
 	u64 paid_until = rc_max(s->paid_until, p->now) + rc_duration(bytes, s->title->rate);
 
 	s->paid_until = rc_min(paid_until, p->now + lead_max);
 	s->progress_time = p->now;
 	s->progress_pos = s->pos;
 	/* A timer that is too early is cheaper to correct when it fires. */
-	if (!s->timer.tree || s->timer.key > idle_time(p, s))
+	if (s->timer.tree != &p->stream_timers || s->timer.key > idle_time(p, s))
 		rc_tree_set(&p->stream_timers, &s->timer, idle_time(p, s));
 }
 
@@ -41,6 +40,7 @@ void rc_pace_restart(struct rc_policy *p, struct rc_stream *s)
 
 void rc_pace_start(struct rc_policy *p, struct rc_stream *s, u64 served)
 {
+	s->origin = s->pos - served;
 	note_progress(p, s, served);
 	rc_pace_restart(p, s);
 }
@@ -80,11 +80,10 @@ void rc_pace_update(struct rc_policy *p, struct rc_stream *s)
 	}
 }
 
-/* The stream's timer has fired. The stream may be gone on return. */
-void rc_pace_expire(struct rc_policy *p, struct rc_stream *s)
+static void check_idle(struct rc_policy *p, struct rc_stream *s)
 {
 	/* A player that fills its buffer in one burst has begun to play as well. */
-	bool begun = s->played || s->pos - s->proof_pos >= rc_round_bytes(p, s->title->rate);
+	bool begun = s->played || s->pos - s->origin >= rc_round_bytes(p, s->title->rate);
 
 	if (p->now < idle_time(p, s)) {
 		rc_tree_set(&p->stream_timers, &s->timer, idle_time(p, s));
@@ -98,10 +97,25 @@ void rc_pace_expire(struct rc_policy *p, struct rc_stream *s)
 		rc_withdraw(p, s, REELCACHE_CAUSE_IDLE);
 	rc_tree_remove(&s->queue);
 
-	if (begun && p->now < s->progress_time + PAUSE_MAX)
-		rc_tree_set(&p->stream_timers, &s->timer, s->progress_time + PAUSE_MAX);
+	if (begun)
+		rc_tree_set(&p->pause_timers, &s->timer, s->progress_time + PAUSE_TIME);
 	else
 		rc_end(p, s);
+}
+
+/* Serves one stream's timer whose time has come, if there is any. */
+bool rc_expire_stream(struct rc_policy *p)
+{
+	struct rc_node *timer = rc_next_expired(p, &p->stream_timers, U64_MAX);
+
+	if (timer) {
+		check_idle(p, rc_stream_of(timer, timer));
+		return true;
+	}
+	timer = rc_next_expired(p, &p->pause_timers, PAUSE_COUNT);
+	if (timer)
+		rc_end(p, rc_stream_of(timer, timer));
+	return timer;
 }
 
 /*

@@ -78,11 +78,15 @@ struct rc_title {
 	struct rc_tree admitted;	/* by position */
 	struct rc_tree detached;	/* streams between two requests, likewise */
 
+	u64 intervals;			/* reserved by its streams */
+	struct rc_node stretch;		/* by how much of that is due to drift */
+
 	struct rc_loan trail;		/* from the start, for the next viewer */
 	u64 last_arrival;
 	u64 period;			/* mean time between arrivals */
 	u32 nr_arrivals;		/* that @period averages */
 	bool played;
+	u64 doubt_until;		/* a newcomer may have taken over a stream */
 
 	struct rc_node by_id;
 	struct rc_node changed;
@@ -96,7 +100,7 @@ struct rc_handle {
 	struct rc_tree streams;		/* by position */
 	bool refusable;			/* a watch names its program */
 	bool used;			/* it has carried a stream */
-	bool denied;			/* the host must fail its reads */
+	bool denied;			/* rc_may_read() will say no */
 };
 
 /*
@@ -116,6 +120,7 @@ struct rc_stream {
 	u64 ahead;
 	u64 kept;
 	u64 due;			/* when its next fetch is */
+	u64 backlog;			/* where it passed data never fetched, or 0 */
 
 	/* What the ledgers have it down for. */
 	struct rc_usage usage;
@@ -126,6 +131,7 @@ struct rc_stream {
 	u64 progress_time, progress_pos;
 	u64 paid_until;			/* when what it has read is played out */
 	u64 proof_time, proof_pos;	/* since when it is seen to be playing */
+	u64 origin;			/* where its first read began, if known */
 	bool played;
 	bool from_start;
 
@@ -186,9 +192,11 @@ struct rc_policy {
 	struct rc_tree streams;		/* by id */
 	struct rc_tree uncached;	/* BYDISK streams with a leader, by interval */
 	struct rc_tree preparing;	/* PREPARE streams, by interval */
+	struct rc_tree stretched;	/* titles */
 	struct rc_tree loans;
 	struct rc_tree changed;		/* titles that may have data to let go */
 	struct rc_tree stream_timers;
+	struct rc_tree pause_timers;
 	struct rc_tree trail_timers;
 	struct rc_tree idle_timers;
 
@@ -242,6 +250,8 @@ void rc_refuse(struct rc_policy *p, struct rc_disk *disk, struct rc_title *title
 	       enum reelcache_cause cause, enum reelcache_outcome outcome);
 void rc_open(struct rc_handle *handle, struct rc_title *title, bool refusable);
 void rc_close(struct rc_policy *p, struct rc_handle *handle, u64 now);
+/* Whether a read may go ahead. A refused newcomer is told no, once. */
+bool rc_may_read(struct rc_handle *handle);
 /* Accounts for a read. If it returns false, the read needs rc_begin(). */
 bool rc_follow(struct rc_policy *p, struct rc_handle *handle, struct rc_read *read, u64 now);
 /* Takes over @stream. With NULL, for want of one, the reader is not followed. */

@@ -13,6 +13,24 @@ u64 rc_disk_due(const struct rc_disk *disk)
 	return first ? first->key : U64_MAX;
 }
 
+/*
+ * A stream that got past its read-ahead may have skipped what it passed, rather
+ * than read it. If that is kept for another, the fetch makes sure of it.
+ */
+static u64 fetch_start(struct rc_stream *s)
+{
+	struct rc_stream *follower = rc_follower(s);
+	u64 kept_from = s->pos;
+
+	if (!s->backlog)
+		return s->ahead;
+	if (follower && rc_is_cached(follower))
+		kept_from = rc_is_fed(follower) ? follower->kept : follower->pos;
+	else if (s->title->trail.bytes == s->pos)
+		kept_from = 0;
+	return rc_min(rc_max(s->backlog, kept_from), s->ahead);
+}
+
 static bool top_up(struct rc_policy *p, struct rc_stream *s, struct rc_fetch *fetch)
 {
 	u64 round = p->config.round;
@@ -22,12 +40,13 @@ static bool top_up(struct rc_policy *p, struct rc_stream *s, struct rc_fetch *fe
 		end = rc_min(end, s->kept);
 
 	fetch->title = s->title;
-	fetch->range.start = s->ahead;
+	fetch->range.start = fetch_start(s);
 	fetch->range.end = end;
 	fetch->deadline = s->due + round;
 	fetch->urgent = s->ahead - s->pos < s->usage.readahead / 4;
 
 	s->ahead = rc_max(s->ahead, end);
+	s->backlog = 0;
 	s->due = (div64_u64(p->now, round) + 1) * round;
 	rc_settle(p, s);
 	return fetch->range.start < end;

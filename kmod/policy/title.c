@@ -61,18 +61,22 @@ void rc_title_remove(struct rc_policy *p, struct rc_title *title, u64 now)
 /* Drops one trail or one idle title whose time has come, if there is any. */
 bool rc_expire_title(struct rc_policy *p)
 {
-	struct rc_node *timer = rc_tree_first(&p->trail_timers);
+	struct rc_title *title;
 
-	if (timer && timer->key <= p->now) {
-		rc_set_trail(p, rc_title_of(timer, trail_timer), 0);
+	title = rc_title_of(rc_next_expired(p, &p->trail_timers, U64_MAX), trail_timer);
+	if (title) {
+		rc_set_trail(p, title, 0);
 		return true;
 	}
-	timer = rc_tree_first(&p->idle_timers);
-	if (timer && (timer->key <= p->now || p->idle_timers.count > REMEMBER_COUNT)) {
-		rc_title_remove(p, rc_title_of(timer, idle_timer), p->now);
-		return true;
-	}
-	return false;
+
+	title = rc_title_of(rc_next_expired(p, &p->idle_timers, REMEMBER_COUNT), idle_timer);
+	if (title && title->trail.bytes)
+		rc_set_trail(p, title, 0);
+	/* It stays until the host has been asked to let go of its data. */
+	if (!title || title->changed.tree)
+		return false;
+	rc_title_remove(p, title, p->now);
+	return true;
 }
 
 static struct rc_stream *foremost(struct rc_title *title)

@@ -9,12 +9,12 @@
 #include "env.h"
 
 struct rc_tree {
-	RC_TREE_ROOT;
+	RC_TREE_ROOT root;
 	u32 count;
 };
 
 struct rc_node {
-	RC_TREE_LINKS;
+	RC_TREE_LINKS links;
 	struct rc_tree *tree;
 	u64 key;
 };

@@ -50,15 +50,18 @@ void rc_end(struct rc_policy *p, struct rc_stream *s)
 
 static void step(struct rc_policy *p, struct rc_stream *s, struct rc_read *read)
 {
-	struct rc_range passed = { s->pos, rc_min(read->end, s->title->size) };
+	struct rc_title *title = s->title;
+	struct rc_range passed = { s->pos, rc_min(read->end, title->size) };
+	u64 intervals = title->intervals, stretch = title->stretch.key;
 
 	read->served = passed.end - passed.start;
 	if (!rc_is_admitted(s))
 		s->pos = passed.end;
 	else if (rc_advance(p, s, passed.end))
 		read->adopt = passed;
+	rc_set_stretch(p, title, rc_excess(stretch + title->intervals, intervals));
 
-	if (s->pos == s->title->size) {
+	if (s->pos == title->size) {
 		rc_end(p, s);
 		rc_contain_drift(p);
 		rc_refill(p);
@@ -89,6 +92,8 @@ bool rc_follow(struct rc_policy *p, struct rc_handle *handle, struct rc_read *re
 		rc_tree_set(&handle->streams, &s->seat, s->pos);
 		handle->used = true;
 		p->stats.continued++;
+		if (read->end <= RC_START_ZONE)
+			title->doubt_until = now + RC_IDLE_MAX;
 	}
 	if (read->end > s->pos)
 		step(p, s, read);
@@ -168,7 +173,7 @@ void rc_begin(struct rc_policy *p, struct rc_handle *handle, struct rc_stream *s
 		/* With no stream to tell them by, its next reads would count again. */
 		if (from_start && !handle->used)
 			misfit(p, handle, REELCACHE_CAUSE_STREAM_LIMIT);
-		handle->used = true;
+		handle->used |= !handle->denied;
 		read->served = 0;
 		return;
 	}
@@ -190,7 +195,16 @@ void rc_begin(struct rc_policy *p, struct rc_handle *handle, struct rc_stream *s
 	} else {
 		p->stats.seeks++;
 	}
-	handle->used = true;
+	handle->used |= !handle->denied;
+}
+
+/* A server may keep the descriptor for other viewers, who must not be cut off. */
+bool rc_may_read(struct rc_handle *handle)
+{
+	bool denied = handle->denied;
+
+	handle->denied = false;
+	return !denied;
 }
 
 enum reelcache_cause rc_may_open(struct rc_policy *p, struct rc_disk *disk,
@@ -202,7 +216,7 @@ enum reelcache_cause rc_may_open(struct rc_policy *p, struct rc_disk *disk,
 	if (p->config.admission != REELCACHE_ADMISSION_ENFORCE)
 		return REELCACHE_CAUSE_NONE;
 	/* It may be a viewer's next request, and only its first read will tell. */
-	if (title && title->detached.count)
+	if (title && (title->detached.count || p->now < title->doubt_until))
 		return REELCACHE_CAUSE_NONE;
 	if (limit)
 		return limit;

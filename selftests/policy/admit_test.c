@@ -103,6 +103,48 @@ WORLD_TEST(next_request_continues_and_newcomer_is_refused_late, 64 * MIB, 1)
 	EXPECT_EQ(0U, v->missed);
 }
 
+WORLD_TEST(late_refusal_does_not_spoil_a_cached_descriptor, 64 * MIB, 1)
+{
+	struct viewer *v = viewer_start(w, 0), *newcomer;
+
+	world_run(w, 10000);
+	viewer_close(w, v);
+	newcomer = viewer_start(w, 0);
+	EXPECT_FALSE(rc_may_read(&newcomer->handle));
+
+	/* The admitted viewer's next request arrives on the same descriptor. */
+	newcomer->pos = v->pos;
+	world_run(w, 10000);
+	EXPECT_FALSE(newcomer->refused);
+	EXPECT_STATE(BYDISK, newcomer);
+}
+
+WORLD_TEST(viewer_whose_stream_was_taken_over_may_still_open, 64 * MIB, 1)
+{
+	struct viewer *v = viewer_start(w, 0), other = { .title = v->title };
+
+	viewer_close(w, v);
+	ASSERT_TRUE(viewer_open(w, &other));
+	viewer_read(w, &other, 2 * MIB);
+	EXPECT_EQ(1U, w->policy.stats.continued);
+	EXPECT_TRUE(viewer_open(w, v));
+	viewer_close(w, &other);
+}
+
+WORLD_TEST(one_long_first_read_is_a_beginning, 64 * MIB, 1)
+{
+	struct viewer *v = &w->viewers[0];
+
+	v->title = &w->titles[0];
+	ASSERT_TRUE(viewer_open(w, v));
+	viewer_read(w, v, 2 * MIB);
+	viewer_close(w, v);
+	w->nr_viewers = 1;
+	world_run(w, 16000);
+	EXPECT_STATE(BYDISK, viewer_start(w, 1));
+	EXPECT_TRUE(viewer_open(w, v));
+}
+
 WORLD_TEST(starting_again_on_a_used_descriptor_plays_on, 64 * MIB, 1)
 {
 	struct viewer *v = viewer_start(w, 0);

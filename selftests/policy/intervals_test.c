@@ -218,6 +218,32 @@ WORLD_TEST(leader_that_hurries_on_a_full_server_loses_its_guarantee, 10 * MIB, 2
 	EXPECT_EQ(0U, pair.follower->missed);
 }
 
+WORLD_TEST(slow_viewers_do_not_pay_for_a_download_of_another_title, 16 * MIB, 3)
+{
+	struct pair slow = settled_pair(w, 0, 6), raced = settled_pair(w, 1, 6);
+
+	viewer_start(w, 2);
+	slow.leader->chunk = BLOCK;
+	slow.follower->chunk = BLOCK;
+	raced.leader->chunk = 3 * CHUNK;
+	world_run(w, 20000);
+	EXPECT_STATE(BEST_EFFORT, raced.leader);
+	EXPECT_STATE(BYCACHE, slow.follower);
+	EXPECT_EQ(1U, w->policy.stats.withdrawn);
+}
+
+WORLD_TEST(what_a_leader_skips_is_fetched_for_its_follower, 64 * MIB, 2)
+{
+	struct pair pair = settled_pair(w, 0, 10);
+
+	w->skipping = true;
+	viewer_read(w, pair.leader, 4 * MIB);
+	w->skipping = false;
+	world_run(w, 30000);
+	EXPECT_STATE(BYCACHE, pair.follower);
+	EXPECT_EQ(0U, pair.follower->missed);
+}
+
 WORLD_TEST(sixty_at_once_read_each_byte_once, 8 * MIB, 1)
 {
 	for (unsigned int i = 0; i < 60; i++)

@@ -51,10 +51,7 @@ static void change_file(struct world *w, u64 *seed, struct title *title)
 		world_remove(w, title);
 }
 
-/*
- * A jump that is taken for a long read leaves the host to adopt bytes that were
- * never read, which the model grants and a real page cache would not.
- */
+/* A short jump forward counts as a long read, in the model as in the policy. */
 static void act(struct world *w, u64 *seed, struct viewer *v)
 {
 	u64 dice = roll(seed, 1000);

@@ -245,7 +245,7 @@ void viewer_read(struct world *w, struct viewer *v, u64 bytes)
 
 	if (!v->handle.title || !bytes)
 		return;
-	v->refused = v->handle.denied;
+	v->refused = !rc_may_read(&v->handle);
 	v->finished = v->pos >= v->title->size;
 	if (v->refused || v->finished) {
 		viewer_close(w, v);
@@ -263,7 +263,7 @@ void viewer_read(struct world *w, struct viewer *v, u64 bytes)
 	read.end = range.end;
 	if (!rc_follow(&w->policy, &v->handle, &read, w->now))
 		rc_begin(&w->policy, &v->handle, zalloc(sizeof(struct rc_stream)), &read, w->now);
-	if (read.adopt.end)
+	if (read.adopt.end && !w->skipping)
 		touch(v->title, read.adopt, true);
 	release_changed(w);
 }

@@ -54,6 +54,7 @@ struct world {
 	u64 served, fetched;	/* bytes to viewers, and from the disks */
 	u64 nr_fetches;
 	u64 resident;		/* what the next newcomer finds in RAM by luck */
+	bool skipping;		/* reads jump, and bring nothing into RAM */
 	u64 nr_events[REELCACHE_EVENT_DEADLINE_MISSED + 1];
 	struct rc_event last_event;
 	u64 trace;		/* a hash of every event and fetch */

@@ -149,11 +149,12 @@ describe_machine()
 
 	# The default machine computes interrupt routes in ACPI bytecode, which
 	# takes the debug kernel 20 s for each device.
+	# Without KASLR the kernel stays out of the memory that a test unplugs.
 	qemu=(
 		qemu-system-x86_64 -nodefaults -no-user-config -display none -no-reboot
 		-machine q35 -nic none -cpu max -smp 2 -m "$memory"
 		-kernel "$kernel/vmlinuz" -initrd "$work/initramfs"
-		-append "console=ttyS0 loglevel=5 panic=-1 oops=panic panic_on_warn=1 \
+		-append "console=ttyS0 nokaslr loglevel=5 panic=-1 oops=panic panic_on_warn=1 \
 			sysctl.kernel.hung_task_timeout_secs=60 \
 			sysctl.kernel.hung_task_check_interval_secs=5"
 		-serial "file:$out/console.log"

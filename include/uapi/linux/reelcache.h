@@ -5,8 +5,7 @@
  * Every command, and joining the multicast group, needs CAP_SYS_ADMIN in the
  * initial user and network namespaces. A request is applied whole or not at
  * all, an attribute that the command does not take is refused, and every
- * refusal carries an extended ACK message. A dump reports its refusal in
- * NLMSG_DONE.
+ * refusal carries an extended ACK message.
  *
  * Sizes are in bytes, rates in bytes a second, times in microseconds and
  * ratios in millionths. A device is a dev_t as stat(2) gives it. Numbers in
