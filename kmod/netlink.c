@@ -338,9 +338,30 @@ struct genl_family reel_family __ro_after_init = {
 	.n_mcgrps = ARRAY_SIZE(groups),
 };
 
+/*
+ * Anyone may join a group whose number is not in use, and stays in it when a
+ * family gets that number. Unregistering a family empties its groups, so this
+ * one goes through the number that ours is about to get.
+ */
+static int __init empty_next_group(void)
+{
+	static struct genl_family usher = {
+		.name = REELCACHE_GENL_NAME "-init",
+		.module = THIS_MODULE,
+		.mcgrps = groups,
+		.n_mcgrps = ARRAY_SIZE(groups),
+	};
+
+	return genl_register_family(&usher) ?: genl_unregister_family(&usher);
+}
+
 int __init reel_netlink_init(void)
 {
-	return genl_register_family(&reel_family);
+	int err = empty_next_group() ?: genl_register_family(&reel_family);
+
+	if (!err)
+		reel_report_start();
+	return err;
 }
 
 void reel_netlink_exit(void)

@@ -25,6 +25,7 @@ int reel_dump_disks(struct sk_buff *skb, struct netlink_callback *cb);
 int reel_dump_titles(struct sk_buff *skb, struct netlink_callback *cb);
 int reel_dump_streams(struct sk_buff *skb, struct netlink_callback *cb);
 
+void reel_report_start(void);
 void reel_report_stop(void);
 
 /* Both under reel_lock. */

@@ -10,6 +10,8 @@ struct message {
 };
 
 static bool stopped;
+/* The group has been seen empty, so whoever is in it now had the right to join. */
+static bool vetted;
 /* The file that rc_refuse() is being told of, if it is no title. */
 static const char *refused_path;
 
@@ -275,19 +277,33 @@ static bool put_next_stream(struct message *m, u64 *cursor)
 	return node;
 }
 
+/*
+ * A dump that has started keeps the module until its socket takes the end, so
+ * it is refused before that. Not every kernel gives ->start() an extended ACK to
+ * fill in, so we send our own; -EINTR tells netlink that none more is due.
+ */
 int reel_dump_start(struct netlink_callback *cb)
 {
+	struct netlink_ext_ack extack = {};
+	int err = reel_netlink_permit(cb->skb, &extack);
+
+	/* DISK_GET has one policy for both its forms. */
+	if (!err && nlmsg_attrlen(cb->nlh, GENL_HDRLEN)) {
+		NL_SET_ERR_MSG(&extack, "a dump takes no attribute");
+		err = -EINVAL;
+	}
+	if (err) {
+		netlink_ack(cb->skb, (struct nlmsghdr *)cb->nlh, err, &extack);
+		return -EINTR;
+	}
 	cb->min_dump_alloc = REEL_MESSAGE_SIZE;
 	return 0;
 }
 
 static int dump(struct sk_buff *skb, struct netlink_callback *cb, u8 cmd, put_next_fn *put_next)
 {
-	int err = reel_netlink_permit(cb->skb, cb->extack);
 	u64 *resume = (u64 *)cb->ctx;
 
-	if (err)
-		return err;
 	for (;;) {
 		struct message m = begin(skb, NETLINK_CB(cb->skb).portid, cb->nlh->nlmsg_seq,
 					 NLM_F_MULTI, cmd);
@@ -341,13 +357,22 @@ static void put_event(struct message *m, const struct rc_event *event, const cha
 		put_u64(m, REELCACHE_A_STREAM_LATE_US, event->late);
 }
 
+static bool has_vetted_listeners(void)
+{
+	lockdep_assert_held(&reel_lock);
+	if (genl_has_listeners(&reel_family, &init_net, 0))
+		return vetted;
+	vetted = true;
+	return false;
+}
+
 void reel_report_event(struct rc_policy *p, const struct rc_event *event)
 {
 	const char *path = event->title ? to_reel_title(event->title)->path : refused_path;
 	struct sk_buff *skb;
 	struct message m;
 
-	if (stopped || !genl_has_listeners(&reel_family, &init_net, 0))
+	if (stopped || !has_vetted_listeners())
 		return;
 	skb = genlmsg_new(strlen(path) + REEL_NUMBERS_SIZE, GFP_NOWAIT | __GFP_NOWARN);
 	if (skb) {
@@ -370,6 +395,14 @@ void reel_report_refusal(struct reel_disk *disk, const char *path, enum reelcach
 	refused_path = path ?: "";
 	rc_refuse(&reel_policy, &disk->pol, NULL, cause, outcome);
 	refused_path = NULL;
+}
+
+void reel_report_start(void)
+{
+	spin_lock(&reel_lock);
+	if (!has_vetted_listeners() && !vetted)
+		pr_warn(KBUILD_MODNAME ": no events until those who listened too early have left\n");
+	spin_unlock(&reel_lock);
 }
 
 void reel_report_stop(void)
