@@ -1,0 +1,564 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The netlink interface, given extreme values, bad requests and callers with no right to it. */
+#include <err.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <sched.h>
+#include <sys/stat.h>
+
+#include <netlink/genl/genl.h>
+
+#include "kselftest_harness.h"
+#include "samples.h"
+#include "title.h"
+#include "viewer.h"
+
+#define SECONDS		240
+#define MALFORMED	100000
+/* The largest file that ext4 allows. */
+#define HUGE_SIZE	((16LL << 40) - 4 * KIB)
+
+#define for_each_sample(s)	for (const struct sample *(s) = samples; (s)->cmd; (s)++)
+#define for_each_range(r)	for (const struct sample_range *(r) = sample_ranges; (r)->cmd; (r)++)
+
+/* A search of replies for a number, or else for a text. */
+struct search {
+	int type;
+	uint64_t number;
+	const char *text;
+	unsigned int found;
+};
+
+static struct wire wire;
+static union wire_message message;
+static uint64_t first_state;
+
+static void match(const struct nlmsghdr *reply, void *arg)
+{
+	struct search *search = arg;
+
+	search->found += search->text ? !strcmp(wire_string(reply, search->type), search->text) :
+					wire_number(reply, search->type) == search->number;
+}
+
+static unsigned int count_in_dump(int cmd, struct search search)
+{
+	if (wire_dump(&wire, cmd, match, &search))
+		errx(1, "dump %d failed: %s", cmd, wire.reason);
+	return search.found;
+}
+
+/* Of status, only the settings count. */
+static void add_to_digest(const struct nlmsghdr *reply, void *arg)
+{
+	bool is_status = !(reply->nlmsg_flags & NLM_F_MULTI);
+	uint64_t *digest = arg;
+	struct nlattr *attr;
+	int left;
+
+	nlmsg_for_each_attr(attr, reply, GENL_HDRLEN, left)
+		for (int i = 0; i < attr->nla_len; i++)
+			if (!is_status || nla_type(attr) <= REELCACHE_A_EXTENSION)
+				*digest = (*digest ^ ((unsigned char *)attr)[i]) * 0x100000001b3;
+}
+
+/* A digest of the settings, the watches and the disks. */
+static uint64_t state(void)
+{
+	union wire_message status;
+	uint64_t digest = 1;
+
+	if (wire_status(&wire, &status) ||
+	    wire_dump(&wire, REELCACHE_CMD_WATCH_GET, add_to_digest, &digest) ||
+	    wire_dump(&wire, REELCACHE_CMD_DISK_GET, add_to_digest, &digest))
+		errx(1, "cannot ask the module: %s", wire.reason);
+	add_to_digest(&status.header, &digest);
+	return digest;
+}
+
+static void count_reply(const struct nlmsghdr *reply, void *count)
+{
+	*(unsigned int *)count += !!reply;
+}
+
+/* Sends the message. Returns the error, or 0 if there was any other reply. */
+static int error_from(struct wire *sender)
+{
+	unsigned int replies = 0;
+	int error = wire_exchange(sender, &message, count_reply, &replies);
+
+	return replies ? 0 : error;
+}
+
+/* Whether the message is refused, with a reason that has @words, and to no effect. */
+static bool is_refused(const char *words)
+{
+	uint64_t before = state();
+
+	if (error_from(&wire) && *wire.reason && strstr(wire.reason, words))
+		return state() == before;
+	printf("# the reason given was '%s'\n", wire.reason);
+	return false;
+}
+
+static void watch_library(void)
+{
+	if (module_load())
+		errx(1, "cannot load the module");
+	wire_open(&wire);
+	if (wire_do(&wire, WATCH_ADD, WIRE_STRING(WATCH_PATH, SAMPLE_WATCHED)))
+		errx(1, "cannot watch: %s", wire.reason);
+}
+
+FIXTURE(netlink)
+{
+};
+
+FIXTURE_SETUP(netlink)
+{
+	guest_reset();
+	ASSERT_EQ(0, disk_mount(DISK, "/mnt/a", "ext4"));
+	ASSERT_EQ(0, disk_mount(DISK2, "/mnt/b", "ext4"));
+	watch_library();
+	first_state = state();
+}
+
+FIXTURE_TEARDOWN(netlink)
+{
+}
+
+static uint64_t largest(const struct sample_range *range)
+{
+	if (range->cmd == REELCACHE_CMD_SET && range->type == REELCACHE_A_MEMORY)
+		return wire_gauge(&wire, REELCACHE_A_MEMORY_MAX);
+	return range->max;
+}
+
+/* Whether the number is accepted, and then shown. */
+static bool is_kept(const struct sample_range *range, uint64_t value)
+{
+	struct search search = { .type = range->type, .number = value };
+
+	sample_build_number(&wire, &message, range, value);
+	if (wire_exchange(&wire, &message, match, &search))
+		return false;
+	if (range->cmd == REELCACHE_CMD_SET)
+		return wire_gauge(&wire, range->type) == value;
+	if (range->cmd == REELCACHE_CMD_DISK_SET)
+		return count_in_dump(REELCACHE_CMD_DISK_GET, search);
+	if (range->cmd == REELCACHE_CMD_WATCH_ADD)
+		return count_in_dump(REELCACHE_CMD_WATCH_GET, search) &&
+		       !wire_do(&wire, WATCH_DEL, WIRE_STRING(WATCH_PATH, SAMPLE_UNWATCHED));
+	return search.found;
+}
+
+TEST_F_TIMEOUT(netlink, numbers_at_their_ends, SECONDS)
+{
+	for_each_range(range) {
+		EXPECT_TRUE(is_kept(range, range->min) && is_kept(range, largest(range)))
+			TH_LOG("command %d, attribute %d", range->cmd, range->type);
+	}
+	EXPECT_EQ(0, wire_do(&wire, SET, WIRE_U32(SPLIT, REELCACHE_SPLIT_DYNAMIC)));
+}
+
+/* The rest of each request is valid, and none of it may be applied. */
+TEST_F_TIMEOUT(netlink, numbers_past_their_ends, SECONDS)
+{
+	for_each_range(range) {
+		uint64_t min = range->min, max = largest(range);
+		uint64_t values[] = {
+			0, min - 1, max + 1, (1ULL << 32) + min, 1ULL << 63, -2ULL, -1ULL,
+		};
+
+		for (size_t i = 0; i < ARRAY_SIZE(values); i++) {
+			uint64_t value = sample_build_number(&wire, &message, range, values[i]);
+
+			if ((value >= min && value <= max) ||
+			    (range->type == REELCACHE_A_SPLIT && value == REELCACHE_SPLIT_DYNAMIC))
+				continue;
+			EXPECT_TRUE(is_refused(""))
+				TH_LOG("command %d, attribute %d: %lu", range->cmd, range->type, value);
+		}
+	}
+}
+
+static void build_text(int cmd, int type, const char *text)
+{
+	sample_build(&wire, &message, sample_of(cmd),
+		     (struct wire_attr){ type, strlen(text) + 1, text });
+}
+
+static const char *padded(const char *start, char pad, size_t len)
+{
+	static char text[2 * PATH_MAX];
+
+	memset(text, pad, len);
+	memcpy(text, start, strlen(start) + 1);
+	text[strlen(start)] = pad;
+	text[len] = '\0';
+	return text;
+}
+
+TEST_F_TIMEOUT(netlink, texts, SECONDS)
+{
+	static const struct {
+		int cmd, type;
+		const char *start;
+		char pad;
+		size_t longest;
+		const char *bad[5];
+	} texts[] = {
+		{ REELCACHE_CMD_SET, REELCACHE_A_EXTENSION, "Mp", '4', REELCACHE_EXTENSION_LEN,
+		  { "", ".mp4", "a/b", "\xe9" } },
+		{ REELCACHE_CMD_WATCH_ADD, REELCACHE_A_WATCH_CGROUP, "/", 'c', REELCACHE_CGROUP_LEN,
+		  { "", "c", "/none", "/cgroup.procs" } },
+		{ REELCACHE_CMD_WATCH_ADD, REELCACHE_A_WATCH_PATH, SAMPLE_UNWATCHED, '/',
+		  PATH_MAX - 1, { "", ".", "/proc", SAMPLE_UNWATCHED "/1.mp4" } },
+		{ REELCACHE_CMD_WATCH_DEL, REELCACHE_A_WATCH_PATH, SAMPLE_WATCHED, '/',
+		  PATH_MAX - 1, { "", "/", "/none", "mnt/a/media" } },
+	};
+
+	ASSERT_EQ(0, chdir("/sys/fs/cgroup"));
+	ASSERT_EQ(0, mkdir(padded("c", 'c', REELCACHE_CGROUP_LEN - 1), 0755));
+	ASSERT_EQ(0, mkdir(padded("c", 'c', REELCACHE_CGROUP_LEN), 0755));
+	ASSERT_EQ(0, chdir("/"));
+
+	for (size_t i = 0; i < ARRAY_SIZE(texts); i++) {
+		for (const char * const *bad = texts[i].bad; *bad; bad++) {
+			build_text(texts[i].cmd, texts[i].type, *bad);
+			EXPECT_TRUE(is_refused(""))
+				TH_LOG("row %zu: '%s'", i, *bad);
+		}
+		for (int over = 1; over >= 0; over--) {
+			build_text(texts[i].cmd, texts[i].type,
+				   padded(texts[i].start, texts[i].pad, texts[i].longest + over));
+			EXPECT_TRUE(over ? is_refused("") : !error_from(&wire))
+				TH_LOG("row %zu: %d too long: %s", i, over, wire.reason);
+		}
+	}
+}
+
+TEST_F_TIMEOUT(netlink, wrong_lengths, SECONDS)
+{
+	for_each_sample(sample) {
+		for (const struct wire_attr *attr = sample->attrs; attr->data; attr++) {
+			bool is_text = sample_is_text(sample, attr);
+			unsigned char data[32] = {};
+
+			/* A text that is cut short has lost its NUL. */
+			memcpy(data, attr->data, attr->len);
+			for (int len = 0; len < (is_text ? attr->len : 17); len++) {
+				sample_build(&wire, &message, sample,
+					     (struct wire_attr){ attr->type, len, data });
+				EXPECT_TRUE(len == attr->len || is_refused(""))
+					TH_LOG("command %d, attribute %d: %d bytes", sample->cmd,
+					       attr->type, len);
+			}
+		}
+	}
+}
+
+/* Those that only replies have are among them. */
+TEST_F_TIMEOUT(netlink, unknown_attributes, SECONDS)
+{
+	static const uint64_t one = 1;
+
+	for_each_sample(sample) {
+		for (int type = 0; type <= REELCACHE_A_MAX + 1; type++) {
+			if (sample_attr(sample, type) || type == REELCACHE_A_PAD)
+				continue;
+			for (int len = 4; len <= 8; len += 4) {
+				sample_build(&wire, &message, sample,
+					     (struct wire_attr){ type, len, &one });
+				EXPECT_TRUE(error_from(&wire) && *wire.reason)
+					TH_LOG("command %d, attribute %d", sample->cmd, type);
+			}
+		}
+	}
+	EXPECT_EQ(first_state, state());
+}
+
+static bool needs(int cmd, int type, const char *words)
+{
+	sample_build(&wire, &message, sample_of(cmd), (struct wire_attr){ .type = type });
+	return is_refused(words);
+}
+
+TEST_F_TIMEOUT(netlink, missing_attributes, SECONDS)
+{
+	EXPECT_TRUE(needs(REELCACHE_CMD_WATCH_ADD, REELCACHE_A_WATCH_PATH, "path"));
+	EXPECT_TRUE(needs(REELCACHE_CMD_WATCH_DEL, REELCACHE_A_WATCH_PATH, "path"));
+	EXPECT_TRUE(needs(REELCACHE_CMD_DISK_SET, REELCACHE_A_DISK_DEV, "device"));
+	EXPECT_TRUE(needs(REELCACHE_CMD_DISK_GET, REELCACHE_A_DISK_DEV, "device"));
+	wire_build(&wire, &message, REELCACHE_CMD_DISK_SET, false,
+		   WIRE_ATTRS(WIRE_U32(DISK_DEV, 1)));
+	EXPECT_TRUE(is_refused("access time"));
+}
+
+TEST_F_TIMEOUT(netlink, malformed_messages, 3 * SECONDS)
+{
+	struct dice dice = dice_from_seed(0);
+	int64_t start = now_ms();
+
+	for (int i = 0; i < MALFORMED; i++) {
+		sample_spoil(&wire, &message, &dice);
+		ASSERT_GT(0, error_from(&wire))
+			TH_LOG("message %d of SEED=%s", i, dice_seed());
+	}
+	printf("# %d messages in %ld ms\n", MALFORMED, now_ms() - start);
+	EXPECT_EQ(first_state, state());
+
+	/* So it was what spoilt them that they were refused for. */
+	for_each_sample(sample) {
+		wire_build(&wire, &message, sample->cmd, sample->dump, sample->attrs);
+		EXPECT_EQ(0, wire_exchange(&wire, &message, NULL, NULL));
+	}
+	EXPECT_NE(first_state, state());
+}
+
+TEST_F_TIMEOUT(netlink, extension_limit, SECONDS)
+{
+	sample_build(&wire, &message, sample_of(REELCACHE_CMD_SET), (struct wire_attr){});
+	for (int count = 1; count < REELCACHE_MAX_EXTENSIONS; count++)
+		wire_append(&message, &(struct wire_attr)WIRE_STRING(EXTENSION, "fifteenletters0"));
+	ASSERT_EQ(0, error_from(&wire));
+
+	ASSERT_EQ(0, wire_do(&wire, SET, WIRE_U64(RATE, REELCACHE_RATE_MIN)));
+	wire_append(&message, &(struct wire_attr)WIRE_STRING(EXTENSION, "more"));
+	EXPECT_TRUE(is_refused("64 extensions"));
+}
+
+TEST_F_TIMEOUT(netlink, watch_limit, SECONDS)
+{
+	char dir[32];
+
+	for (int count = 1; count <= REELCACHE_MAX_WATCHES; count++) {
+		snprintf(dir, sizeof(dir), "/mnt/b/%d", count);
+		ASSERT_EQ(0, mkdir(dir, 0755));
+		wire_build(&wire, &message, REELCACHE_CMD_WATCH_ADD, false,
+			   WIRE_ATTRS(WIRE_STRING(WATCH_PATH, dir)));
+		ASSERT_TRUE(count == REELCACHE_MAX_WATCHES || !error_from(&wire));
+	}
+	EXPECT_TRUE(is_refused("1024 watches"));
+
+	/* One that is there may still be changed, and its end makes room. */
+	EXPECT_EQ(0, wire_do(&wire, WATCH_ADD, WIRE_STRING(WATCH_PATH, SAMPLE_WATCHED)));
+	EXPECT_EQ(0, wire_do(&wire, WATCH_DEL, WIRE_STRING(WATCH_PATH, SAMPLE_WATCHED)));
+	EXPECT_EQ(0, error_from(&wire));
+}
+
+TEST_F_TIMEOUT(netlink, disk_limit, SECONDS)
+{
+	for (int count = 1; count <= REELCACHE_MAX_DISKS; count++) {
+		wire_build(&wire, &message, REELCACHE_CMD_DISK_SET, false,
+			   WIRE_ATTRS(WIRE_U32(DISK_DEV, count), WIRE_U64(DISK_ACCESS_US, count)));
+		ASSERT_TRUE(count == REELCACHE_MAX_DISKS || !error_from(&wire));
+	}
+	EXPECT_TRUE(is_refused("256 disks"));
+	build_text(REELCACHE_CMD_WATCH_ADD, REELCACHE_A_WATCH_PATH, SAMPLE_UNWATCHED);
+	EXPECT_TRUE(is_refused("256 disks"));
+	EXPECT_EQ(0, wire_do(&wire, DISK_SET, WIRE_U32(DISK_DEV, 1), WIRE_U64(DISK_ACCESS_US, 0)));
+}
+
+static void open_listener(struct wire *listener)
+{
+	wire_open(listener);
+	if (wire_join(listener, listener->group))
+		errx(1, "cannot listen for events");
+}
+
+static unsigned int events_about(const struct wire *listener, const char *path)
+{
+	struct search search = { .type = REELCACHE_A_STREAM_PATH, .text = path };
+
+	wire_events(listener, match, &search);
+	return search.found;
+}
+
+/* Starts a title, and tells whether root learnt its name from an event. */
+static bool root_hears_viewer(unsigned int title)
+{
+	struct wire listener;
+	struct viewer v;
+
+	open_listener(&listener);
+	viewer_init(&v, SAMPLE_WATCHED, title, UID_SERVER);
+	return !viewer_open(&v) && !viewer_step(&v) && events_about(&listener, v.path);
+}
+
+/* In a child, which stops while its parent makes an event. */
+static void try_everything(int namespaces)
+{
+	struct wire outsider;
+
+	if (namespaces ? unshare(namespaces) : setuid(UID_NOBODY))
+		err(1, "giving up privilege");
+	if (namespaces & CLONE_NEWUSER)
+		write_text("/proc/self/uid_map", "0 0 1");
+	wire_open(&outsider);
+	for_each_sample(sample) {
+		wire_build(&outsider, &message, sample->cmd, sample->dump, sample->attrs);
+		if (error_from(&outsider) != -EPERM || !strstr(outsider.reason, "initial"))
+			errx(1, "command %d got '%s'", sample->cmd, outsider.reason);
+	}
+	wire_join(&outsider, outsider.group);
+	raise(SIGSTOP);
+	_exit(!!wire_events(&outsider, NULL, NULL));
+}
+
+TEST_F_TIMEOUT(netlink, outsiders, SECONDS)
+{
+	static const int namespaces[] = {
+		0, CLONE_NEWUSER, CLONE_NEWUSER | CLONE_NEWNET, CLONE_NEWNET,
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(namespaces); i++) {
+		uint64_t admitted = wire_gauge(&wire, REELCACHE_A_ADMITTED);
+		pid_t child = fork();
+		int status;
+
+		if (!child)
+			try_everything(namespaces[i]);
+		ASSERT_EQ(child, waitpid(child, &status, WUNTRACED));
+		ASSERT_TRUE(WIFSTOPPED(status));
+		EXPECT_TRUE(i || first_state == state());
+		EXPECT_TRUE(root_hears_viewer(i + 1));
+		EXPECT_LT(admitted, wire_gauge(&wire, REELCACHE_A_ADMITTED));
+		ASSERT_EQ(0, kill(child, SIGCONT));
+		ASSERT_EQ(child, waitpid(child, &status, 0));
+		EXPECT_EQ(0, status);
+	}
+}
+
+/* The kernel lets anyone join a group whose number no family has yet. */
+TEST_F_TIMEOUT(netlink, listener_from_before_loading, SECONDS)
+{
+	struct wire outsider;
+
+	ASSERT_EQ(0, seteuid(UID_NOBODY));
+	wire_open(&outsider);
+	ASSERT_EQ(-EPERM, wire_join(&outsider, outsider.group));
+	ASSERT_EQ(0, seteuid(0));
+	ASSERT_EQ(0, module_unload());
+	ASSERT_EQ(0, seteuid(UID_NOBODY));
+	wire_join(&outsider, outsider.group);
+	ASSERT_EQ(0, seteuid(0));
+
+	watch_library();
+	ASSERT_EQ(outsider.group, wire.group);
+	EXPECT_TRUE(root_hears_viewer(1));
+	EXPECT_EQ(0, wire_events(&outsider, NULL, NULL));
+}
+
+/* A dump keeps the module until it ends, which it cannot while the socket is full. */
+TEST_F_TIMEOUT(netlink, outsider_with_a_full_socket, SECONDS)
+{
+	struct wire outsider;
+
+	ASSERT_EQ(0, seteuid(UID_NOBODY));
+	wire_open(&outsider);
+	for (int i = 0; i <= 32; i++) {
+		if (i == 32)
+			setsockopt(outsider.fd, SOL_SOCKET, SO_RCVBUF, &(int){ 0 }, sizeof(int));
+		wire_build(&outsider, &message, REELCACHE_CMD_TITLE_GET, i == 32, NULL);
+		ASSERT_LT(0, send(outsider.fd, &message, message.header.nlmsg_len, 0));
+	}
+	ASSERT_EQ(0, seteuid(0));
+	EXPECT_EQ(0, module_unload());
+}
+
+TEST_F_TIMEOUT(netlink, longest_path, SECONDS)
+{
+	struct search search = { .type = REELCACHE_A_TITLE_PATH };
+	char path[PATH_MAX], byte;
+	struct wire listener;
+	int fd;
+
+	snprintf(path, sizeof(path), "%.*s.mp4", PATH_MAX - 5,
+		 padded(SAMPLE_WATCHED "/", 'x', PATH_MAX));
+	for (size_t end = NAME_MAX; end < PATH_MAX - NAME_MAX / 2; end += NAME_MAX - 10) {
+		path[end] = '\0';
+		ASSERT_EQ(0, mkdir(path, 0755));
+		path[end] = '/';
+	}
+	make_title(path, 1, MIB);
+	open_listener(&listener);
+	fd = open(path, O_RDONLY);
+	ASSERT_EQ(0, wire_do(&wire, SET, WIRE_U64(ROUND_US, REELCACHE_ROUND_US_MAX),
+			     WIRE_U64(RATE, REELCACHE_RATE_MIN)));
+	ASSERT_EQ(1, read(fd, &byte, 1));
+
+	search.text = path;
+	EXPECT_EQ(1, count_in_dump(REELCACHE_CMD_TITLE_GET, search));
+	EXPECT_EQ(1, count_in_dump(REELCACHE_CMD_STREAM_GET, search));
+	EXPECT_NE(0, events_about(&listener, path));
+	EXPECT_STREQ(path, json_text(json_object_array_get_idx(reelctl_json("titles"), 0), "path"));
+}
+
+static void make_huge_title(const char *path, unsigned int number)
+{
+	static char tail[MIB];
+	int fd;
+
+	make_title(path, number, MIB);
+	title_fill(tail, MIB, number, HUGE_SIZE - MIB);
+	fd = open(path, O_WRONLY);
+	if (pwrite(fd, tail, MIB, HUGE_SIZE - MIB) != MIB || close(fd))
+		err(1, "%s", path);
+}
+
+/* Steps both viewers, and tells whether each is followed, and admitted if it @must be. */
+static bool keep_pace(struct viewer *pair, bool must)
+{
+	for (int i = 0; i < 2; i++) {
+		struct search search = { .type = REELCACHE_A_STREAM_POSITION };
+
+		if (viewer_step(&pair[i]))
+			errx(1, "reading at %ld: %s", pair[i].pos, strerror(pair[i].error));
+		search.number = pair[i].pos;
+		if (!count_in_dump(REELCACHE_CMD_STREAM_GET, search))
+			return false;
+	}
+	return !must || wire_gauge(&wire, REELCACHE_A_STREAMS_BYDISK) == 2;
+}
+
+TEST_F_TIMEOUT(netlink, largest_file, SECONDS)
+{
+	static const uint64_t rates[] = { REELCACHE_RATE_MIN, REELCACHE_RATE_MAX };
+	static const uint64_t rounds[] = { REELCACHE_ROUND_US_MIN, REELCACHE_ROUND_US_MAX };
+	struct search size = { .type = REELCACHE_A_TITLE_SIZE, .number = HUGE_SIZE };
+
+	for (int i = 0; i < 4; i++) {
+		uint64_t rate = rates[i / 2], round = rounds[i % 2];
+		struct viewer pair[2];
+
+		ASSERT_EQ(0, wire_do(&wire, SET, WIRE_U64(RATE, rate), WIRE_U64(ROUND_US, round)));
+		viewer_init(&pair[0], SAMPLE_WATCHED, 100 + i, UID_SERVER);
+		pair[0].chunk = 64;
+		pair[1] = pair[0];
+		pair[1].pos = HUGE_SIZE - MIB;
+		make_huge_title(pair[0].path, pair[0].title);
+		ASSERT_EQ(0, viewer_open(&pair[0]) ?: viewer_open(&pair[1]));
+
+		/* Only at the shortest round and lowest rate is a seeker admitted soon. */
+		EXPECT_TRUE(wait_until(keep_pace(pair, !i), 20000));
+		EXPECT_EQ(1, count_in_dump(REELCACHE_CMD_TITLE_GET, size));
+		EXPECT_EQ(rate == REELCACHE_RATE_MAX, !!wire_gauge(&wire, REELCACHE_A_REFUSED_DISK));
+		EXPECT_GE(wire_gauge(&wire, REELCACHE_A_MEMORY),
+			  wire_gauge(&wire, REELCACHE_A_READAHEAD) +
+			  wire_gauge(&wire, REELCACHE_A_INTERVALS));
+
+		for (int end = 0; end < 2; end++) {
+			viewer_close(&pair[end]);
+			pair[end].chunk = 0;
+			EXPECT_EQ(0, viewer_open(&pair[end]) ?:
+				     viewer_read_to(&pair[end], end ? HUGE_SIZE : MIB / 2));
+			viewer_close(&pair[end]);
+		}
+		ASSERT_EQ(0, unlink(pair[0].path));
+		EXPECT_TRUE(wait_until(!wire_gauge(&wire, REELCACHE_A_TITLES), 10000));
+	}
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,244 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <limits.h>
+
+#include <linux/genetlink.h>
+
+#include "samples.h"
+
+#define COUNT(array)	(sizeof(array) / sizeof((array)[0]))
+#define NO_ATTRS	((const struct wire_attr[]){ {} })
+#define TEXT(name, text) { REELCACHE_A_##name, sizeof(text), text }
+/* Longer than any attribute may be. */
+#define NOISE_MAX	(PATH_MAX + 64)
+
+const struct sample samples[] = {
+	{ REELCACHE_CMD_SET, false,
+	  WIRE_ATTRS(WIRE_U64(MEMORY, 33 << 20), WIRE_U64(ROUND_US, 700000), WIRE_U64(RATE, 77777),
+		     WIRE_U32(ADMISSION, REELCACHE_ADMISSION_ENFORCE), WIRE_U32(SPLIT, 380000),
+		     TEXT(EXTENSION, "reel")) },
+	{ REELCACHE_CMD_WATCH_ADD, false,
+	  WIRE_ATTRS(TEXT(WATCH_PATH, SAMPLE_UNWATCHED), WIRE_U32(WATCH_UID, 77),
+		     TEXT(WATCH_CGROUP, "/"), WIRE_U32(WATCH_DISK, 0x777)) },
+	{ REELCACHE_CMD_WATCH_DEL, false, WIRE_ATTRS(TEXT(WATCH_PATH, SAMPLE_WATCHED)) },
+	{ REELCACHE_CMD_DISK_SET, false,
+	  WIRE_ATTRS(WIRE_U32(DISK_DEV, 0x778), WIRE_U64(DISK_ACCESS_US, 7000),
+		     WIRE_U64(DISK_TRANSFER, 7 << 20)) },
+	{ REELCACHE_CMD_DISK_GET, false, WIRE_ATTRS(WIRE_U32(DISK_DEV, 0x778)) },
+	{ REELCACHE_CMD_GET, false, NO_ATTRS },
+	{ REELCACHE_CMD_DISK_GET, true, NO_ATTRS },
+	{ REELCACHE_CMD_WATCH_GET, true, NO_ATTRS },
+	{ REELCACHE_CMD_TITLE_GET, true, NO_ATTRS },
+	{ REELCACHE_CMD_STREAM_GET, true, NO_ATTRS },
+	{}
+};
+
+#define RANGE(cmd, name, min, max)	{ REELCACHE_CMD_##cmd, REELCACHE_A_##name, min, max }
+
+/* The largest budget depends on the machine; no guest can give this one. */
+const struct sample_range sample_ranges[] = {
+	RANGE(SET, MEMORY, REELCACHE_MEMORY_MIN, 1ULL << 40),
+	RANGE(SET, ROUND_US, REELCACHE_ROUND_US_MIN, REELCACHE_ROUND_US_MAX),
+	RANGE(SET, RATE, REELCACHE_RATE_MIN, REELCACHE_RATE_MAX),
+	RANGE(SET, ADMISSION, REELCACHE_ADMISSION_OFF, REELCACHE_ADMISSION_ENFORCE),
+	RANGE(SET, SPLIT, 0, REELCACHE_RATIO_ONE),
+	RANGE(WATCH_ADD, WATCH_UID, 0, UINT32_MAX - 1),
+	RANGE(WATCH_ADD, WATCH_DISK, 1, UINT32_MAX),
+	RANGE(DISK_SET, DISK_DEV, 1, UINT32_MAX),
+	RANGE(DISK_SET, DISK_ACCESS_US, 0, REELCACHE_ACCESS_US_MAX),
+	RANGE(DISK_SET, DISK_TRANSFER, REELCACHE_TRANSFER_MIN, REELCACHE_TRANSFER_MAX),
+	RANGE(DISK_GET, DISK_DEV, 1, UINT32_MAX),
+	{}
+};
+
+const struct sample *sample_of(int cmd)
+{
+	const struct sample *sample = samples;
+
+	while (sample->cmd != cmd)
+		sample++;
+	return sample;
+}
+
+const struct wire_attr *sample_attr(const struct sample *sample, int type)
+{
+	for (const struct wire_attr *attr = sample->attrs; attr->data; attr++)
+		if (attr->type == type)
+			return attr;
+	return NULL;
+}
+
+bool sample_is_text(const struct sample *sample, const struct wire_attr *attr)
+{
+	for (const struct sample_range *range = sample_ranges; range->cmd; range++)
+		if (range->cmd == sample->cmd && range->type == attr->type)
+			return false;
+	return true;
+}
+
+void sample_build(const struct wire *wire, union wire_message *message,
+		  const struct sample *sample, struct wire_attr change)
+{
+	wire_build(wire, message, sample->cmd, sample->dump, NULL);
+	for (const struct wire_attr *attr = sample->attrs; attr->data; attr++)
+		if (attr->type != change.type)
+			wire_append(message, attr);
+	if (change.data)
+		wire_append(message, &change);
+}
+
+uint64_t sample_build_number(const struct wire *wire, union wire_message *message,
+			     const struct sample_range *range, uint64_t value)
+{
+	const struct sample *sample = sample_of(range->cmd);
+	struct wire_attr change = *sample_attr(sample, range->type);
+	uint32_t narrow = value;
+
+	change.data = change.len == sizeof(narrow) ? (void *)&narrow : (void *)&value;
+	sample_build(wire, message, sample, change);
+	return change.len == sizeof(narrow) ? narrow : value;
+}
+
+/* A request that is being spoilt. It starts as a sample. */
+struct victim {
+	const struct wire *wire;
+	union wire_message *message;
+	const struct sample *sample;
+	struct dice *dice;
+	unsigned char noise[NOISE_MAX];
+};
+
+/* Random bytes, none of them NUL, and mostly few. */
+static struct wire_attr noise(struct victim *v, int type)
+{
+	size_t len = dice_between(v->dice, 1, dice_one_in(v->dice, 16) ? NOISE_MAX : 24);
+
+	for (size_t i = 0; i < len; i++)
+		v->noise[i] = dice_between(v->dice, 1, UCHAR_MAX);
+	return (struct wire_attr){ type, len, v->noise };
+}
+
+static const struct wire_attr *any_attr(struct victim *v)
+{
+	size_t count = 0;
+
+	while (v->sample->attrs[count].data)
+		count++;
+	return count ? &v->sample->attrs[dice_roll(v->dice) % count] : NULL;
+}
+
+/* Each of these returns false if it found nothing to spoil. */
+static bool add_unknown(struct victim *v)
+{
+	struct wire_attr attr = noise(v, dice_roll(v->dice) >> dice_between(v->dice, 48, 62));
+	int type = attr.type & NLA_TYPE_MASK;
+
+	wire_append(v->message, &attr);
+	return type != REELCACHE_A_PAD && !sample_attr(v->sample, type);
+}
+
+static bool change_length(struct victim *v)
+{
+	const struct wire_attr *attr = any_attr(v);
+	struct wire_attr change;
+
+	if (!attr)
+		return false;
+	change = noise(v, attr->type);
+	change.len -= dice_one_in(v->dice, 2);
+	sample_build(v->wire, v->message, v->sample, change);
+	return change.len != attr->len || sample_is_text(v->sample, attr);
+}
+
+static bool change_text(struct victim *v)
+{
+	const struct wire_attr *attr = any_attr(v);
+	struct wire_attr change;
+
+	if (!attr || !sample_is_text(v->sample, attr))
+		return false;
+	/* No name in the root directory or the root cgroup starts so. */
+	change = noise(v, attr->type);
+	v->noise[0] = dice_one_in(v->dice, 2) ? '/' : '?';
+	v->noise[1] = '?';
+	v->noise[change.len - 1] = '\0';
+	sample_build(v->wire, v->message, v->sample, change);
+	return change.len > 2;
+}
+
+static bool leave_range(struct victim *v)
+{
+	const struct sample_range *range =
+		&sample_ranges[dice_roll(v->dice) % (COUNT(sample_ranges) - 1)];
+	uint64_t value = dice_roll(v->dice) >> dice_between(v->dice, 0, 63);
+
+	value = sample_build_number(v->wire, v->message, range, value);
+	return (value < range->min || value > range->max) && value != REELCACHE_SPLIT_DYNAMIC;
+}
+
+static bool claim_nesting(struct victim *v)
+{
+	struct nlattr *first = (void *)(v->message->bytes + NLMSG_LENGTH(GENL_HDRLEN));
+
+	first->nla_type |= NLA_F_NESTED;
+	return v->sample->attrs->data;
+}
+
+static bool break_framing(struct victim *v)
+{
+	struct nlattr *last = (void *)(v->message->bytes + v->message->header.nlmsg_len);
+	const struct wire_attr *attr = any_attr(v);
+
+	if (!attr)
+		return false;
+	wire_append(v->message, attr);
+	last->nla_len = dice_roll(v->dice) >> dice_between(v->dice, 48, 63);
+	return last->nla_len < NLA_HDRLEN || last->nla_len > NLA_HDRLEN + NLA_ALIGN(attr->len);
+}
+
+static bool add_garbage(struct victim *v)
+{
+	struct wire_attr garbage = noise(v, 0);
+
+	/* With no NUL in it, its first type is far too large. */
+	memcpy(v->message->bytes + v->message->header.nlmsg_len, garbage.data, garbage.len);
+	v->message->header.nlmsg_len += garbage.len;
+	return garbage.len < NLA_HDRLEN || v->noise[3] & ~0xc0;
+}
+
+static bool change_header(struct victim *v)
+{
+	struct nlmsghdr *header = &v->message->header;
+	struct genlmsghdr *head = (void *)(v->message->bytes + NLMSG_HDRLEN);
+
+	switch (dice_between(v->dice, 0, 4)) {
+	case 0:
+		head->cmd = dice_roll(v->dice);
+		return !head->cmd || head->cmd >= REELCACHE_CMD_EVENT;
+	case 1:
+		head->reserved = dice_roll(v->dice);
+		return head->reserved;
+	case 2:
+		header->nlmsg_flags |= NLM_F_CREATE << dice_between(v->dice, 0, 5);
+		return true;
+	case 3:
+		header->nlmsg_flags ^= NLM_F_DUMP;
+		return true;
+	default:
+		header->nlmsg_len = NLMSG_HDRLEN + dice_between(v->dice, 0, GENL_HDRLEN - 1);
+		return true;
+	}
+}
+
+void sample_spoil(const struct wire *wire, union wire_message *message, struct dice *dice)
+{
+	static bool (* const ways[])(struct victim *v) = {
+		add_unknown, change_length, change_text, leave_range, claim_nesting,
+		break_framing, add_garbage, change_header,
+	};
+	struct victim v = { .wire = wire, .message = message, .dice = dice };
+
+	do {
+		v.sample = &samples[dice_roll(dice) % (COUNT(samples) - 1)];
+		wire_build(wire, message, v.sample->cmd, v.sample->dump, v.sample->attrs);
+	} while (!dice_pick(dice, ways)(&v));
+}

@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A valid request of every kind, and ways to spoil one. */
+#ifndef SELFTESTS_SAMPLES_H
+#define SELFTESTS_SAMPLES_H
+
+#include "dice.h"
+#include "wire.h"
+
+/* The samples are valid if the first is watched, and the second is on another disk. */
+#define SAMPLE_WATCHED		"/mnt/a/media"
+#define SAMPLE_UNWATCHED	"/mnt/b/media"
+
+/* It has every attribute that its command takes, and no value is a default. */
+struct sample {
+	int cmd;
+	bool dump;
+	const struct wire_attr *attrs;
+};
+
+/* The inclusive range of a number. */
+struct sample_range {
+	int cmd;
+	int type;
+	uint64_t min, max;
+};
+
+/* Both end with a command of 0. */
+extern const struct sample samples[];
+extern const struct sample_range sample_ranges[];
+
+const struct sample *sample_of(int cmd);
+/* NULL if the sample has none of that type. */
+const struct wire_attr *sample_attr(const struct sample *sample, int type);
+bool sample_is_text(const struct sample *sample, const struct wire_attr *attr);
+
+/* The sample with @change in place of any of its type, or with neither if it has no data. */
+void sample_build(const struct wire *wire, union wire_message *message,
+		  const struct sample *sample, struct wire_attr change);
+/* The sample for @range, with as much of @value as the attribute holds. Returns that. */
+uint64_t sample_build_number(const struct wire *wire, union wire_message *message,
+			     const struct sample_range *range, uint64_t value);
+/* A random request that is sure to be wrong. */
+void sample_spoil(const struct wire *wire, union wire_message *message, struct dice *dice);
+
+#endif /* SELFTESTS_SAMPLES_H */
