@@ -131,10 +131,12 @@ static bool has_hole(struct address_space *mapping, pgoff_t first, pgoff_t last)
 {
 	pgoff_t hole;
 
+	/* The search takes index 0 for a sign that it has wrapped round. */
+	first = first ?: 1;
 	rcu_read_lock();
 	hole = page_cache_next_miss(mapping, first, last - first + 2);
 	rcu_read_unlock();
-	return hole >= first && hole <= last;
+	return hole <= last;
 }
 
 static void read_piece(struct reel_title *title, struct rc_range piece, bool urgent)
