@@ -59,8 +59,8 @@ help:
 	@echo
 	@echo 'These install the Debian 12 packages they lack, and load the module only in a VM:'
 	@echo 'make demo              nginx serving video, without and with the module'
-	@echo 'make test              host tests and kselftests  [KERNELS=6.12] [TESTS=smoke]'
-	@echo 'make test-debug        kselftests under KASAN, lockdep and kmemleak  [TESTS=smoke]'
+	@echo 'make test              host tests and kselftests  [KERNELS=6.12] [TESTS=caching]'
+	@echo 'make test-debug        kselftests under KASAN, lockdep and kmemleak  [TESTS=caching]'
 	@echo 'make lint              static checks  [CHECKS="style module user shell"]'
 	@echo 'make bench             benchmarks  [SEED=1] [KERNEL=6.12] [WORKLOADS=sharing]'
 	@echo
