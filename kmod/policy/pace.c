@@ -9,8 +9,10 @@
 #define STEPS_PER_ROUND		16
 /* Whoever reads faster than this many times the rate is not watching. */
 #define SPEED_MAX		16
-/* Fewer recent newcomers than this are no flood. */
+/* Fewer recent newcomers, or seeks, than this are no flood. */
 #define FLOOD			64
+/* So many equal steps in a row are no accident. */
+#define STRIDES_MIN		3
 
 /* Two rounds after a stream has played out what it read, it is idle. */
 static u64 idle_time(const struct rc_policy *p, const struct rc_stream *s)
@@ -58,6 +60,21 @@ static bool is_playing(struct rc_policy *p, struct rc_stream *s)
 	return false;
 }
 
+/*
+ * Many random seeks leave streams everywhere, and later ones land just ahead of
+ * those and look like progress. While that goes on, a stream that began with a
+ * seek has to take equal steps, as a reader with a buffer does and chance does not.
+ */
+static bool moved_by_chance(struct rc_policy *p, struct rc_stream *s, u64 bytes)
+{
+	s->strides = bytes == s->stride ? s->strides + 1 : 1;
+	s->stride = bytes;
+	if (s->played || s->from_start || s->strides >= STRIDES_MIN || p->recent.seeks < FLOOD)
+		return false;
+	p->recent.seeks += s->strides == 1;
+	return true;
+}
+
 /* After an advance. A best-effort stream that is playing queues for admission. */
 void rc_pace_update(struct rc_policy *p, struct rc_stream *s)
 {
@@ -67,7 +84,7 @@ void rc_pace_update(struct rc_policy *p, struct rc_stream *s)
 	if (bytes < rc_round_bytes(p, s->title->rate) / STEPS_PER_ROUND)
 		return;
 	note_progress(p, s, bytes);
-	if (!is_playing(p, s))
+	if (moved_by_chance(p, s, bytes) || !is_playing(p, s))
 		return;
 
 	if (!s->played && s->from_start)
@@ -135,6 +152,7 @@ void rc_decay_recent(struct rc_policy *p)
 	p->recent.decay_time = p->now + 2 * p->config.round;
 	p->recent.arrived /= 2;
 	p->recent.played /= 2;
+	p->recent.seeks /= 2;
 	/* A flood's first lapses have to count until the next ones are due. */
 	if (p->recent.wasted > 1 || p->recent.arrived < FLOOD / 2)
 		p->recent.wasted /= 2;

@@ -132,6 +132,8 @@ struct rc_stream {
 	u64 paid_until;			/* when what it has read is played out */
 	u64 proof_time, proof_pos;	/* since when it is seen to be playing */
 	u64 origin;			/* where its first read began, if known */
+	u64 stride;			/* its last step */
+	u32 strides;			/* of that length in a row */
 	bool played;
 	bool from_start;
 
@@ -202,7 +204,7 @@ struct rc_policy {
 
 	/* Recent newcomers, halved every other round. */
 	struct {
-		u32 arrived, played, wasted;
+		u32 arrived, played, wasted, seeks;
 		u64 decay_time;
 	} recent;
 };

@@ -194,6 +194,7 @@ void rc_begin(struct rc_policy *p, struct rc_handle *handle, struct rc_stream *s
 		rc_call_in_loans(p);
 	} else {
 		p->stats.seeks++;
+		p->recent.seeks++;
 	}
 	handle->used |= !handle->denied;
 }

@@ -227,6 +227,23 @@ WORLD_TEST(flood_of_starts_keeps_nobody_out_for_long, 64 * MIB, 2)
 	EXPECT_STATE(BYDISK, real[1]);
 }
 
+WORLD_TEST(random_seeks_earn_no_reservation, 64 * MIB, 2)
+{
+	struct viewer *seeker = viewer_start(w, 0);
+	u64 dice = 1;
+
+	seeker->chunk = 0;
+	for (unsigned int i = 0; i < 80 * 50; i++) {
+		dice = dice * 6364136223846793005ULL + 1;
+		seeker->pos = 4 * MIB + (dice >> 33) % (50 * MIB);
+		viewer_read(w, seeker, 1);
+		if (i % 50 == 0)
+			world_run(w, TICK / MS);
+	}
+	EXPECT_GE(1U, w->disks[0].fed.count);
+	EXPECT_STATE(BYDISK, viewer_start(w, 1));
+}
+
 WORLD_TEST(lower_bounds_withdraw_the_newest_and_cut_off_nobody, 64 * MIB, 4)
 {
 	struct viewer *first = viewer_start(w, 0), *second = viewer_start(w, 1);
