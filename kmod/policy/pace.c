@@ -69,10 +69,12 @@ static bool moved_by_chance(struct rc_policy *p, struct rc_stream *s, u64 bytes)
 {
 	s->strides = bytes == s->stride ? s->strides + 1 : 1;
 	s->stride = bytes;
-	if (s->played || s->from_start || s->strides >= STRIDES_MIN || p->recent.seeks < FLOOD)
+	if (s->played || s->from_start || s->strides >= STRIDES_MIN)
 		return false;
-	p->recent.seeks += s->strides == 1;
-	return true;
+	/* Real viewers make too few such leaps to keep a flood's effect alive. */
+	if (bytes > rc_round_bytes(p, s->title->rate))
+		p->recent.seeks++;
+	return p->recent.seeks >= FLOOD;
 }
 
 /* After an advance. A best-effort stream that is playing queues for admission. */
