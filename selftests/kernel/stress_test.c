@@ -539,7 +539,7 @@ TEST_F_TIMEOUT(stress, everything_at_once, 0)
 
 	for (int feat = 0; feat < NR_FEATS; feat++) {
 		printf("# %-14s %ld\n", feat_names[feat], feats[feat]);
-		EXPECT_NE(0, feats[feat]);
+		EXPECT_TRUE(feats[feat] > 0);
 	}
 	printf("# %lld MiB checked, %ld viewers refused\n", bytes_checked / MIB, refusals);
 	if (has_faults) {
