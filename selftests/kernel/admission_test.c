@@ -300,11 +300,11 @@ TEST(stopped_disk_holds_up_no_other)
 	stage_force_round();
 	EXPECT_TRUE(stage_reads_ahead(&pair.leader));
 	EXPECT_TRUE(stage_holds_interval(&pair));
-	EXPECT_FALSE(stuck.done);
+	EXPECT_FALSE((bool)stuck.done);
 
 	ASSERT_EQ(0, shell("dmsetup resume stop"));
 	EXPECT_EQ(0, viewer_wait(&stuck));
-	EXPECT_EQ(MIDWAY, stuck.pos);
+	EXPECT_EQ(MIDWAY, (int64_t)stuck.pos);
 
 	viewer_close(&stuck);
 	ASSERT_EQ(0, disk_umount(OTHER_MOUNT));

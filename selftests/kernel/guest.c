@@ -21,6 +21,8 @@
 
 #define PAGE		4096
 #define SECTOR		512
+#define MEMINFO		"/proc/meminfo"
+#define DROP_CACHES	"/proc/sys/vm/drop_caches"
 
 /* Formats the caller's own variable arguments into the array @text. */
 #define FORMAT(text, format) do {					\
@@ -218,7 +220,7 @@ int64_t meminfo(const char *key)
 	char prefix[64];
 
 	snprintf(prefix, sizeof(prefix), "%s:", key);
-	return number_in("/proc/meminfo", prefix, 0) * KIB;
+	return number_in(MEMINFO, prefix, 0) * KIB;
 }
 
 int64_t resident_bytes(const char *path, int64_t offset, int64_t length)
@@ -264,8 +266,8 @@ void write_text(const char *path, const char *format, ...)
 void drop_caches(void)
 {
 	/* The 4 keeps it out of the kernel's log. */
-	write_text("/proc/sys/vm/drop_caches", "4");
-	write_text("/proc/sys/vm/drop_caches", "1");
+	write_text(DROP_CACHES, "4");
+	write_text(DROP_CACHES, "1");
 }
 
 void make_title(const char *path, unsigned int number, int64_t size)

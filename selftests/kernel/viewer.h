@@ -29,6 +29,7 @@ struct viewer {
 	int64_t chunk;			/* of one read, up to 1 MiB; 0 for VIEWER_CHUNK */
 	int64_t rate;			/* bytes a second in a thread; 0 for no pacing */
 	int64_t end;			/* where a thread stops; 0 for the end of the file */
+
 	_Atomic int64_t pos;		/* of the next read; set it to seek */
 
 	/* Results, which may be read while the thread plays. */
