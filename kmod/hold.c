@@ -57,8 +57,8 @@ static struct folio *store(struct reel_title *title, struct xa_state *xas, struc
 	struct folio *old = xas_load(xas);
 	long pages = folio_nr_pages(folio) - (old ? folio_nr_pages(old) : 0);
 
-	/* Whoever retires a title empties the holds afterwards, under this lock. */
-	if (old == folio || !READ_ONCE(title->watch))
+	/* A title's retirement or truncation is followed by a release, under this lock. */
+	if (old == folio || !READ_ONCE(title->watch) || !READ_ONCE(folio->mapping))
 		return NULL;
 	if (atomic_long_add_return(pages, &held_pages) <= max_pages) {
 		xas_store(xas, folio);
@@ -265,8 +265,8 @@ static void sweep(struct reel_title *title, bool evicting)
 }
 
 /*
- * Lets go of all that the policy no longer wants. Unless it is to @evict as
- * well, it allocates nothing and enters no filesystem, so reclaim may call it.
+ * Lets go of all that the policy no longer wants. It allocates nothing, so reclaim
+ * may call it, and it enters a filesystem only if it is to @evict as well.
  */
 void reel_release_spent(bool evict)
 {

@@ -13,12 +13,17 @@
 
 #include "reelcache.h"
 
-/* After a squeeze the ceiling rests, and then rises a part of RAM at each poll. */
+/* After a squeeze the ceiling rests, and then rises by all of RAM in RISE_TIME. */
 #define REST_TIME	(2 * RC_SECOND)
-#define RISE_PARTS	32
+#define RISE_TIME	(4 * RC_SECOND)
+/* What a squeeze has given up is let go, and found by reclaim, within this. */
+#define GRACE_TIME	RC_SECOND
 
 static struct shrinker *shrinker;
-static u64 rest_until;
+
+/* Under reel_lock. */
+static u64 rise_from;
+static u64 grace_until;
 static bool unplugging;
 
 static u64 ram(void)
@@ -26,14 +31,48 @@ static u64 ram(void)
 	return (u64)totalram_pages() << PAGE_SHIFT;
 }
 
-static u64 available_with_holds(void)
+static u64 mem_available(void)
 {
 	return (u64)si_mem_available() << PAGE_SHIFT;
 }
 
+/* MemAvailable leaves these out, and after a large free they can be an eighth of RAM. */
+static u64 free_on_cpu_lists(void)
+{
+	int node, type, cpu;
+	u64 pages = 0;
+
+	for_each_online_node(node) {
+		for (type = 0; type < MAX_NR_ZONES; type++) {
+			struct zone *zone = &NODE_DATA(node)->node_zones[type];
+
+			if (!populated_zone(zone))
+				continue;
+			for_each_online_cpu(cpu)
+				pages += READ_ONCE(per_cpu_ptr(zone->per_cpu_pageset, cpu)->count);
+		}
+	}
+	return pages << PAGE_SHIFT;
+}
+
+static u64 holdable(void)
+{
+	return mem_available() + free_on_cpu_lists();
+}
+
+/* The first test is cheap, and nearly always the only one. */
+static bool holdable_is_under(u64 bytes)
+{
+	return mem_available() < bytes && holdable() < bytes;
+}
+
+/*
+ * MemAvailable also counts running programs' text, and slab that is in use. The
+ * floor has to exceed those, or reclaim would be stuck while we saw no shortage.
+ */
 static u64 floor_bytes(void)
 {
-	return clamp_t(u64, ram() / 64, SZ_4M, SZ_1G);
+	return clamp_t(u64, ram() / 64, 12 * SZ_1M, SZ_1G);
 }
 
 static u64 less(u64 bytes, u64 margin)
@@ -41,20 +80,21 @@ static u64 less(u64 bytes, u64 margin)
 	return bytes - min(bytes, margin);
 }
 
+/* It does not vary with the load, so a budget that was accepted once always is. */
 u64 reel_memory_max(void)
 {
-	return round_down(ram() - ram() / 8, SZ_1M);
+	return round_down(less(ram() - ram() / 8, floor_bytes()), SZ_1M);
 }
 
 u64 reel_memory_available(void)
 {
-	return less(available_with_holds(), reel_held());
+	return less(mem_available(), reel_held());
 }
 
 /* With nothing left to give up, the bookkeeping must stop growing too. */
 bool reel_memory_exhausted(void)
 {
-	return available_with_holds() < floor_bytes();
+	return holdable_is_under(floor_bytes());
 }
 
 /* Reclaim is near, and most of what it would look at is held. */
@@ -67,46 +107,52 @@ bool reel_memory_crowded(void)
 	return (free << PAGE_SHIFT) < 2 * floor_bytes() && 2 * reel_held() > cache << PAGE_SHIFT;
 }
 
-/* Holds no more than @ceiling for a while. Returns the pages that this let go. */
-static unsigned long squeeze(u64 ceiling)
+/*
+ * Holds no more than @ceiling for a while, and returns the pages that this let
+ * go. Unless it may @evict them, reclaim has to find them among all the holds.
+ */
+static unsigned long squeeze(u64 ceiling, bool evict)
 {
 	u64 before = reel_held(), now;
 
 	spin_lock(&reel_lock);
 	now = reel_now();
-	rest_until = now + REST_TIME;
+	rise_from = now + REST_TIME;
+	if (ceiling < min(before, reel_policy.ceiling))
+		grace_until = now + GRACE_TIME;
 	rc_set_ceiling(&reel_policy, min(ceiling, reel_policy.ceiling), now);
 	spin_unlock(&reel_lock);
 
-	reel_release_spent(false);
+	reel_release_spent(evict);
 	return less(before, reel_held()) >> PAGE_SHIFT;
 }
 
 static bool is_short(void)
 {
-	return reel_held() && reel_memory_available() < floor_bytes();
+	return reel_held() && holdable_is_under(reel_held() + floor_bytes());
 }
 
 /* Who took this much will take more, so give a floor's worth in advance. */
-static unsigned long give_way(void)
+static unsigned long give_way(bool evict)
 {
-	return squeeze(less(available_with_holds(), 2 * floor_bytes()));
+	return squeeze(less(holdable(), 2 * floor_bytes()), evict);
 }
 
 void reel_pressure_poll(void)
 {
-	u64 ceiling, now;
+	u64 now, spare, rise;
 
 	if (is_short())
-		give_way();
+		give_way(true);
+	spare = less(holdable(), floor_bytes());
 
 	spin_lock(&reel_lock);
 	now = reel_now();
-	ceiling = min(less(available_with_holds(), floor_bytes()),
-		      rc_limit(&reel_policy) + ram() / RISE_PARTS);
-	if (now < rest_until || unplugging)
-		ceiling = min(ceiling, reel_policy.ceiling);
-	rc_set_ceiling(&reel_policy, ceiling, now);
+	if (unplugging)
+		spare = 0;
+	rise = min(less(now, rise_from), RISE_TIME) * div_u64(ram(), RISE_TIME);
+	rise_from = max(rise_from, now);
+	rc_set_ceiling(&reel_policy, min(spare, min(reel_policy.ceiling, spare) + rise), now);
 	spin_unlock(&reel_lock);
 }
 
@@ -118,16 +164,24 @@ static unsigned long count_objects(struct shrinker *shrinker, struct shrink_cont
 
 static unsigned long scan_objects(struct shrinker *shrinker, struct shrink_control *sc)
 {
-	return (is_short() ? give_way() : 0) ?: SHRINK_STOP;
+	return (is_short() ? give_way(sc->gfp_mask & __GFP_FS) : 0) ?: SHRINK_STOP;
 }
 
-/* The last resort. Having freed something makes the allocator try again. */
+/*
+ * The last resort. Claiming to have freed something makes the allocator try
+ * again, which it must also do when another task is still letting the pages go.
+ */
 static int before_oom(struct notifier_block *block, unsigned long action, void *data)
 {
 	unsigned long *freed = data;
 
 	if (reel_held())
-		*freed += squeeze(less(reel_held() / 2, floor_bytes()));
+		*freed += squeeze(less(reel_held() / 2, floor_bytes()), false);
+
+	spin_lock(&reel_lock);
+	if (reel_now() < grace_until)
+		++*freed;
+	spin_unlock(&reel_lock);
 	return NOTIFY_OK;
 }
 
@@ -141,7 +195,7 @@ static int on_hotplug(struct notifier_block *block, unsigned long action, void *
 	unplugging = action == MEM_GOING_OFFLINE;
 	spin_unlock(&reel_lock);
 	if (action == MEM_GOING_OFFLINE)
-		squeeze(0);
+		squeeze(0, false);
 	return NOTIFY_OK;
 }
 
