@@ -1,0 +1,212 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A disk that fails, freezes, stops or vanishes harms only the streams on it. */
+#include <errno.h>
+#include <sys/inotify.h>
+
+#include "couple.h"
+#include "kselftest_harness.h"
+
+#define GOOD		"/mnt/good"
+#define BAD		"/mnt/bad"
+#define VOLUME		"/dev/mapper/bad"
+#define RATE		(512 * KIB)
+#define ROUND_MS	2000
+#define GAP		(8 * MIB)
+#define STOP_MS		30000
+#define TIMEOUT		180
+
+/* What the volume is mapped to. */
+#define WORKING		"linear $REELCACHE_DISK 0"
+#define FAILING		"error"
+/* A suspended volume would not do: it fails read-ahead, and so keeps no worker waiting. */
+#define STOPPED		"delay $REELCACHE_DISK 0 600000"
+
+static int load_table(const char *verb, const char *target)
+{
+	return shell("dmsetup %s bad --table \"0 $(blockdev --getsz %s) %s\"", verb, DISK, target);
+}
+
+/* This also lets through whatever reads were kept waiting. */
+static int switch_volume(const char *target)
+{
+	return load_table("reload", target) ?: shell("dmsetup resume --nolockfs bad");
+}
+
+FIXTURE(disk) {
+	struct couple bystanders, victims;
+};
+
+FIXTURE_SETUP(disk)
+{
+	/* An earlier test that failed may have left the filesystem frozen. */
+	shell("fsfreeze -u " BAD " 2>/dev/null");
+	guest_reset();
+
+	ASSERT_EQ(0, module_load());
+	ASSERT_EQ(0, reelctl("set round %dms rate %lldB/s", ROUND_MS, RATE));
+	ASSERT_EQ(0, disk_mount(DISK2, GOOD, "ext4"));
+	ASSERT_EQ(0, reelctl("watch " GOOD "/media user www-data"));
+}
+
+FIXTURE_TEARDOWN(disk)
+{
+	EXPECT_EQ(0, couple_close(&self->bystanders));
+	/* A test that fails must not leave the victims waiting. */
+	if (_metadata->exit_code)
+		switch_volume(WORKING);
+	couple_close(&self->victims);
+}
+
+static void play(struct __test_metadata *_metadata, FIXTURE_DATA(disk) *self, const char *device,
+		 unsigned int title)
+{
+	ASSERT_EQ(0, disk_mount(device, BAD, "ext4"));
+	ASSERT_EQ(0, reelctl("watch " BAD "/media user www-data"));
+	ASSERT_EQ(0, couple_start(&self->victims, BAD "/media", title, GAP));
+	ASSERT_EQ(0, couple_play(&self->victims, RATE));
+	ASSERT_EQ(0, couple_start(&self->bystanders, GOOD "/media", 1, GAP));
+	ASSERT_EQ(0, couple_play(&self->bystanders, RATE));
+}
+
+static void play_on_volume(struct __test_metadata *_metadata, FIXTURE_DATA(disk) *self,
+			   unsigned int title)
+{
+	if (access(VOLUME, F_OK)) {
+		/* The debug kernel has it built in. */
+		ASSERT_EQ(0, guest_is_debug() ? 0 : shell("modprobe dm-delay"));
+		ASSERT_EQ(0, load_table("create", WORKING));
+	}
+	play(_metadata, self, VOLUME, title);
+}
+
+static bool has_read_ahead(const struct viewer *v)
+{
+	int64_t pos = v->pos, round = RATE * ROUND_MS / 1000;
+
+	return kept_bytes(v, pos, pos + round) == round;
+}
+
+/* The couple has its interval and read-ahead, and what it has played is let go. */
+static bool is_served(const struct couple *c)
+{
+	return !couple_missing(c) && has_read_ahead(&c->leader) &&
+	       !kept_bytes(&c->follower, 0, c->follower.pos - MIB);
+}
+
+static void expect_bystanders_served(struct __test_metadata *_metadata, FIXTURE_DATA(disk) *self)
+{
+	struct couple *c = &self->bystanders;
+	/* What was fetched before now is used up after two rounds. */
+	int64_t fresh = c->leader.pos + 2 * RATE * ROUND_MS / 1000;
+
+	EXPECT_TRUE(wait_until(c->leader.pos > fresh, 20000));
+	EXPECT_TRUE(wait_until(is_served(c), 10000));
+	EXPECT_EQ(0, shell("for list in status streams titles; do %s || exit; done",
+			   "timeout 20 reelctl $list >/dev/null"));
+}
+
+/* The leader plays on from where it was, with a guarantee again. */
+static void expect_recovery(struct __test_metadata *_metadata, FIXTURE_DATA(disk) *self)
+{
+	struct viewer *leader = &self->victims.leader;
+
+	viewer_stop(leader);
+	leader->error = 0;
+	ASSERT_EQ(0, viewer_play(leader));
+	EXPECT_TRUE(wait_until(has_read_ahead(leader), 20000));
+	EXPECT_EQ(0, viewer_stop(leader));
+	EXPECT_EQ(0, viewer_read_to(leader, leader->pos + GAP));
+}
+
+TEST_F_TIMEOUT(disk, with_read_errors, TIMEOUT)
+{
+	play_on_volume(_metadata, self, 1);
+	ASSERT_EQ(0, switch_volume(FAILING));
+	expect_bystanders_served(_metadata, self);
+
+	/* An error, and not whatever was in a page that could not be read. */
+	ASSERT_TRUE(wait_until(self->victims.leader.done, 20000));
+	EXPECT_EQ(EIO, self->victims.leader.error);
+	ASSERT_EQ(0, switch_volume(WORKING));
+	expect_recovery(_metadata, self);
+}
+
+static void *close_couple(void *couple)
+{
+	couple_close(couple);
+	return NULL;
+}
+
+TEST_F_TIMEOUT(disk, with_a_frozen_filesystem, TIMEOUT)
+{
+	pthread_t closer;
+
+	play_on_volume(_metadata, self, 2);
+	ASSERT_EQ(0, unlink(self->victims.leader.path));
+	ASSERT_EQ(0, shell("fsfreeze -f " BAD));
+	EXPECT_TRUE(wait_until(is_served(&self->victims), 10000));
+
+	/* Freeing the deleted title has to wait for the thaw. */
+	ASSERT_EQ(0, pthread_create(&closer, NULL, close_couple, &self->victims));
+	expect_bystanders_served(_metadata, self);
+	EXPECT_EQ(0, shell("timeout 20 reelctl unwatch " BAD "/media"));
+
+	EXPECT_EQ(0, shell("fsfreeze -u " BAD));
+	EXPECT_EQ(0, pthread_join(closer, NULL));
+	EXPECT_EQ(0, couple_close(&self->victims));
+	EXPECT_EQ(0, disk_umount(BAD));
+}
+
+TEST_F_TIMEOUT(disk, that_is_removed, TIMEOUT)
+{
+	play(_metadata, self, SLOW_DISK, 1);
+	ASSERT_EQ(0, shell("cd -P /sys/block/%s/device && echo ${PWD##*/} >driver/unbind",
+			   basename(SLOW_DISK)));
+	expect_bystanders_served(_metadata, self);
+
+	ASSERT_TRUE(wait_until(self->victims.leader.done, 20000));
+	EXPECT_EQ(-EIO, couple_close(&self->victims));
+	EXPECT_EQ(0, disk_umount(BAD));
+	EXPECT_EQ(1, status_number("titles"));
+	EXPECT_LT(status_number("held_bytes"), 2 * GAP);
+}
+
+/* Closing it waits for every fsnotify handler that is running, on any filesystem. */
+static bool inotify_works(void)
+{
+	int fd = inotify_init1(IN_CLOEXEC);
+
+	return inotify_add_watch(fd, GOOD, IN_CREATE) >= 0 && !close(fd);
+}
+
+TEST_F_TIMEOUT(disk, that_stops, TIMEOUT)
+{
+	struct viewer newcomer;
+	int64_t resume;
+
+	play_on_volume(_metadata, self, 1);
+	ASSERT_EQ(0, switch_volume(STOPPED));
+	resume = now_ms() + STOP_MS;
+	expect_bystanders_served(_metadata, self);
+
+	viewer_init(&newcomer, GOOD "/media", 2, UID_SERVER);
+	newcomer.rate = RATE;
+	EXPECT_EQ(0, viewer_play(&newcomer));
+	EXPECT_TRUE(wait_until(has_read_ahead(&newcomer), 10000));
+	viewer_close(&newcomer);
+	EXPECT_EQ(0, shell("timeout 20 reelctl set memory 96M"));
+	EXPECT_TRUE(inotify_works());
+
+	sleep_ms(resume - 3 * ROUND_MS - now_ms());
+	expect_bystanders_served(_metadata, self);
+	sleep_ms(resume - now_ms());
+	EXPECT_LT(self->victims.leader.pos, GAP + RATE * STOP_MS / 1000 / 2);
+	ASSERT_EQ(0, switch_volume(WORKING));
+
+	EXPECT_TRUE(wait_until(status_number("deadlines_missed"), 10000));
+	EXPECT_EQ(0, viewer_stop(&self->victims.leader));
+	expect_recovery(_metadata, self);
+	EXPECT_EQ(0, couple_close(&self->victims));
+}
+
+TEST_HARNESS_MAIN

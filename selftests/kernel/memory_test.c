@@ -1,0 +1,385 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The module gives way to programs that need memory, and to nothing else. */
+#include <err.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <signal.h>
+#include <sys/param.h>
+#include <sys/stat.h>
+#include <sys/swap.h>
+
+#include "couple.h"
+#include "kselftest_harness.h"
+#include "listing.h"
+
+#define MEDIA		"/mnt/disk/media"
+#define COUPLES		5
+#define HELD		(256 * MIB)
+/* The leaders' read-ahead needs a little of the budget too. */
+#define BUDGET		(HELD + 8 * MIB)
+#define GAP		(roundup(HELD / COUPLES, VIEWER_CHUNK) + VIEWER_CHUNK)
+#define APPETITE	(200 * MIB)
+#define TIMEOUT		240
+
+static int start_module(int64_t budget, const char *settings)
+{
+	guest_reset();
+	return disk_mount(DISK, "/mnt/disk", "ext4") ?: module_load() ?:
+	       reelctl("watch " MEDIA " user www-data") ?:
+	       reelctl("set memory %lld %s", (long long)budget, settings);
+}
+
+static void take_anonymous(int64_t bytes)
+{
+	if (mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE,
+		 -1, 0) == MAP_FAILED)
+		err(1, "mmap");
+}
+
+static void take_tmpfs(int64_t bytes)
+{
+	static char buf[MIB];
+	int fd = memfd_create("hog", 0);
+
+	for (; bytes > 0; bytes -= sizeof(buf))
+		if (write(fd, buf, sizeof(buf)) != sizeof(buf))
+			err(1, "writing to tmpfs");
+}
+
+/* Starts a program that takes memory and keeps it. Returns 0 if it died of that. */
+static pid_t hog_start(void (*take)(int64_t bytes), int64_t bytes)
+{
+	pid_t pid = fork();
+	int status;
+
+	if (!pid) {
+		write_text("/proc/self/oom_score_adj", "1000");
+		take(bytes);
+		raise(SIGSTOP);
+		_exit(0);
+	}
+	if (pid < 0 || waitpid(pid, &status, WUNTRACED) != pid)
+		err(1, "running a hog");
+	return WIFSTOPPED(status) ? pid : 0;
+}
+
+/* Returns whether the program has lived until now. */
+static bool hog_end(pid_t pid)
+{
+	int status;
+
+	return pid && !kill(pid, SIGCONT) && waitpid(pid, &status, 0) == pid && !status;
+}
+
+FIXTURE(block) {
+	char state[64];
+};
+
+/* This comes first, before the kernel has spread its own objects over every block. */
+FIXTURE_SETUP(block)
+{
+	int block = 0;
+
+	do {
+		snprintf(self->state, sizeof(self->state),
+			 "/sys/devices/system/memory/memory%d/state", ++block);
+		ASSERT_EQ(0, access(self->state, F_OK))
+			TH_LOG("no block of RAM can be taken offline");
+	} while (shell("echo offline 2>/dev/null >%s", self->state));
+	write_text(self->state, "online_movable");
+}
+
+FIXTURE_TEARDOWN(block)
+{
+	guest_reset();
+	shell("echo offline 2>/dev/null >%s", self->state);
+	write_text(self->state, "online_kernel");
+}
+
+TEST_F_TIMEOUT(block, can_be_taken_offline, TIMEOUT)
+{
+	struct couple couple;
+
+	/* Page cache goes to a movable block before any other. */
+	ASSERT_EQ(0, start_module(BUDGET, STANDSTILL));
+	ASSERT_EQ(0, couple_start(&couple, MEDIA, 1, GAP));
+	ASSERT_EQ(0, couple_missing(&couple));
+
+	EXPECT_EQ(0, shell("timeout %d sh -c 'echo offline >%s'",
+			   (int)patience_ms(15000) / 1000, self->state));
+	EXPECT_EQ(0, viewer_read_to(&couple.follower, 2 * MIB));
+	EXPECT_EQ(0, couple_close(&couple));
+}
+
+FIXTURE(memory) {
+	struct couple couples[COUPLES];
+	unsigned int count;
+};
+
+FIXTURE_SETUP(memory)
+{
+	ASSERT_EQ(0, start_module(BUDGET, STANDSTILL " admission enforce"));
+}
+
+FIXTURE_TEARDOWN(memory)
+{
+	for (unsigned int i = 0; i < self->count; i++)
+		EXPECT_EQ(0, couple_close(&self->couples[i]));
+}
+
+/* What the couples' titles have in RAM that drop_caches cannot take. */
+static int64_t held(FIXTURE_DATA(memory) *self)
+{
+	int64_t bytes = 0;
+
+	drop_caches();
+	for (unsigned int i = 0; i < self->count; i++)
+		bytes += resident_bytes(self->couples[i].leader.path, 0, 0);
+	return bytes;
+}
+
+static void hold(struct __test_metadata *_metadata, FIXTURE_DATA(memory) *self, unsigned int count)
+{
+	for (; self->count < count; self->count++)
+		ASSERT_EQ(0, couple_start(&self->couples[self->count], MEDIA, self->count + 1, GAP));
+	ASSERT_GE(held(self), HELD * count / COUPLES);
+}
+
+static void expect_intervals(struct __test_metadata *_metadata, FIXTURE_DATA(memory) *self,
+			     const char *after)
+{
+	for (unsigned int i = 0; i < self->count; i++)
+		EXPECT_EQ(0, couple_missing(&self->couples[i]))
+			TH_LOG("after %s", after);
+}
+
+static int64_t limit(void)
+{
+	return status_number("memory_limit_bytes");
+}
+
+static void feed_hog(struct __test_metadata *_metadata, FIXTURE_DATA(memory) *self,
+		     void (*take)(int64_t bytes))
+{
+	int64_t left;
+	pid_t hog;
+
+	hold(_metadata, self, COUPLES);
+	hog = hog_start(take, APPETITE);
+	left = held(self);
+	ASSERT_TRUE(hog_end(hog));
+	TH_LOG("%lld MiB stayed held", left / MIB);
+	EXPECT_GT(left, 16 * MIB);
+
+	for (unsigned int i = 0; i < COUPLES; i++)
+		EXPECT_EQ(0, viewer_read_to(&self->couples[i].follower, 2 * MIB));
+}
+
+TEST_F_TIMEOUT(memory, goes_to_tmpfs, TIMEOUT)
+{
+	feed_hog(_metadata, self, take_tmpfs);
+	/* The disk has room for the followers, so none loses its guarantee. */
+	EXPECT_EQ(0, status_number("withdrawn"));
+}
+
+TEST_F_TIMEOUT(memory, goes_to_a_program_and_comes_back, TIMEOUT)
+{
+	/* The disk has shares for the leaders alone. */
+	ASSERT_EQ(0, reelctl("disk " MEDIA " access 10s"));
+	listen_for_events();
+	feed_hog(_metadata, self, take_anonymous);
+
+	EXPECT_TRUE(wait_until(events_heard("{'state': 'best-effort', 'cause': 'pressure'}"),
+			       10000));
+	EXPECT_GT(status_number("withdrawn"), 0);
+	EXPECT_TRUE(wait_until(limit() == BUDGET, 15000));
+}
+
+static int64_t swapped_out(void)
+{
+	FILE *counter = popen("sed -n 's/^pswpout //p' /proc/vmstat", "re");
+	char pages[32];
+
+	if (!counter || !fgets(pages, sizeof(pages), counter) || pclose(counter))
+		errx(1, "no pswpout in /proc/vmstat");
+	return strtoll(pages, NULL, 10) * getpagesize();
+}
+
+TEST_F_TIMEOUT(memory, goes_before_much_is_swapped, TIMEOUT)
+{
+	int64_t swapped;
+
+	ASSERT_EQ(0, shell("mkswap -q %s 524288", SCRATCH_DISK));
+	hold(_metadata, self, COUPLES);
+	ASSERT_EQ(0, swapon(SCRATCH_DISK, 0));
+
+	swapped = swapped_out();
+	EXPECT_TRUE(hog_end(hog_start(take_anonymous, APPETITE)));
+	swapped = swapped_out() - swapped;
+	TH_LOG("%lld MiB were swapped out", swapped / MIB);
+	EXPECT_LT(swapped, APPETITE / 5);
+	EXPECT_EQ(0, swapoff(SCRATCH_DISK));
+}
+
+TEST_F_TIMEOUT(memory, is_taken_from_trails_before_intervals, TIMEOUT)
+{
+	struct viewer popular;
+	pid_t hog;
+
+	hold(_metadata, self, 3);
+	for (int i = 0; i < 2; i++) {
+		viewer_init(&popular, MEDIA, COUPLES + 1, UID_SERVER);
+		ASSERT_EQ(0, viewer_open(&popular));
+		ASSERT_EQ(0, viewer_read_to(&popular, LIBRARY_TITLE_SIZE));
+		viewer_close(&popular);
+	}
+	drop_caches();
+	ASSERT_EQ(LIBRARY_TITLE_SIZE, resident_bytes(popular.path, 0, 0));
+
+	/* This leaves room for the intervals, but not for the whole trail too. */
+	hog = hog_start(take_anonymous, meminfo("MemAvailable") - 3 * GAP - 56 * MIB);
+	drop_caches();
+	EXPECT_LT(resident_bytes(popular.path, 0, 0), LIBRARY_TITLE_SIZE);
+	expect_intervals(_metadata, self, "the trail would have been enough");
+	EXPECT_TRUE(hog_end(hog));
+}
+
+static int try_to_open(void)
+{
+	struct viewer newcomer;
+	int error;
+
+	viewer_init(&newcomer, MEDIA, 1, UID_SERVER);
+	error = viewer_open(&newcomer);
+	viewer_close(&newcomer);
+	return error;
+}
+
+TEST_F_TIMEOUT(memory, that_is_in_use_is_not_promised, TIMEOUT)
+{
+	pid_t hog;
+
+	/* One viewer's read-ahead is then 180 MiB. */
+	ASSERT_EQ(0, reelctl("set rate 1.5MiB/s"));
+	ASSERT_EQ(0, try_to_open());
+
+	hog = hog_start(take_anonymous, APPETITE);
+	EXPECT_TRUE(wait_until(try_to_open() == -EBUSY, 10000));
+	EXPECT_GT(status_number("refused_memory"), 0);
+	ASSERT_TRUE(hog_end(hog));
+	EXPECT_TRUE(wait_until(!try_to_open(), 15000));
+}
+
+TEST_F_TIMEOUT(memory, is_not_lost_to_churn, TIMEOUT)
+{
+	struct viewer viewer;
+
+	hold(_metadata, self, COUPLES);
+	write_text("/proc/sys/vm/drop_caches", "3");
+	expect_intervals(_metadata, self, "drop_caches and DONTNEED");
+
+	ASSERT_EQ(0, shell("cat " MEDIA "/1[0-5].mp4 >/dev/null"));
+	expect_intervals(_metadata, self, "a scan");
+
+	ASSERT_EQ(0, shell("dd if=/dev/zero of=/mnt/disk/big bs=1M count=200 status=none"));
+	ASSERT_EQ(0, unlink("/mnt/disk/big"));
+	expect_intervals(_metadata, self, "a write");
+
+	viewer_init(&viewer, MEDIA, COUPLES + 1, UID_SERVER);
+	EXPECT_EQ(0, viewer_play(&viewer) ?: viewer_wait(&viewer));
+	viewer_close(&viewer);
+	expect_intervals(_metadata, self, "another viewer");
+	EXPECT_EQ(BUDGET, limit());
+}
+
+TEST_F_TIMEOUT(memory, that_is_held_is_not_shown_as_available, TIMEOUT)
+{
+	int64_t expected;
+
+	hold(_metadata, self, 1);
+	expected = meminfo("MemAvailable") - held(self);
+	EXPECT_LT(llabs(status_number("available_bytes") - expected), GAP / 3);
+}
+
+TEST_F_TIMEOUT(memory, beyond_the_machine_is_refused, TIMEOUT)
+{
+	long long largest = status_number("memory_max_bytes");
+
+	EXPECT_EQ(2, reelctl("set memory %lld 2>/tmp/refusal", (long long)meminfo("MemTotal")));
+	EXPECT_EQ(0, shell("grep -q ' %lldM' /tmp/refusal", largest / MIB));
+	EXPECT_EQ(2, reelctl("set memory %lld 2>/dev/null", largest + MIB));
+	EXPECT_EQ(BUDGET, status_number("memory_bytes"));
+
+	ASSERT_EQ(0, reelctl("set memory %lldM", largest / MIB));
+	EXPECT_GT(limit(), largest - 16 * MIB);
+}
+
+#define CGROUP_MAX	(24 * MIB)
+
+FIXTURE(cgroup) {
+	struct couple couple;
+	int64_t rate;
+};
+
+FIXTURE_VARIANT(cgroup) {
+	int read_ahead_kb;
+	bool read_before;
+};
+
+FIXTURE_VARIANT_ADD(cgroup, cold) { .read_ahead_kb = 128 };
+FIXTURE_VARIANT_ADD(cgroup, large_read_ahead) { .read_ahead_kb = 32768 };
+FIXTURE_VARIANT_ADD(cgroup, read_before) { .read_ahead_kb = 128, .read_before = true };
+
+/* This process is the server, so the test fails if that is killed. */
+FIXTURE_SETUP(cgroup)
+{
+	int64_t round_ms = patience_ms(1000);
+	char text[PATH_MAX];
+
+	self->rate = 12 * MIB * 1000 / round_ms;
+	snprintf(text, sizeof(text), "round %dms rate %dB/s", (int)round_ms, (int)self->rate);
+	ASSERT_EQ(0, start_module(HELD, text));
+	ASSERT_EQ(0, shell("blockdev --setra %d %s", 2 * variant->read_ahead_kb, DISK));
+
+	snprintf(text, sizeof(text), "/sys/fs/cgroup/server-%d", getpid());
+	ASSERT_EQ(0, mkdir(text, 0755) ?: chdir(text));
+	write_text("memory.max", "%lld", CGROUP_MAX);
+	write_text("cgroup.procs", "0");
+
+	if (variant->read_before)
+		ASSERT_EQ(0, shell("dd if=" MEDIA "/1.mp4 bs=1M skip=36 count=16 status=none %s",
+				   "of=/dev/null"));
+}
+
+FIXTURE_TEARDOWN(cgroup)
+{
+	EXPECT_EQ(0, couple_close(&self->couple));
+}
+
+TEST_F_TIMEOUT(cgroup, server_lives_and_gains, TIMEOUT)
+{
+	struct viewer *leader = &self->couple.leader, *follower = &self->couple.follower;
+	int64_t from_disk, rest;
+
+	viewer_init(leader, MEDIA, 1, UID_SERVER);
+	leader->rate = self->rate;
+	*follower = *leader;
+	ASSERT_EQ(0, viewer_play(leader));
+	ASSERT_TRUE(wait_until(leader->pos >= 32 * MIB, 30000));
+	ASSERT_EQ(0, viewer_play(follower));
+	ASSERT_EQ(0, viewer_wait(leader));
+	ASSERT_EQ(0, viewer_stop(follower));
+
+	/* The server needs most of its memory for itself, and its page cache goes. */
+	take_anonymous(CGROUP_MAX * 2 / 3);
+	drop_caches();
+	rest = LIBRARY_TITLE_SIZE - follower->pos;
+	from_disk = disk_bytes(DISK);
+	ASSERT_EQ(0, viewer_read_to(follower, LIBRARY_TITLE_SIZE));
+	from_disk = disk_bytes(DISK) - from_disk;
+	TH_LOG("%lld KiB of the last %lld came from disk", from_disk / KIB, rest / KIB);
+	EXPECT_LE(from_disk, rest / 8);
+}
+
+TEST_HARNESS_MAIN
