@@ -33,16 +33,15 @@ struct viewer {
 	_Atomic int64_t pos;		/* of the next read; set it to seek */
 
 	/* Results, which may be read while the thread plays. */
-	_Atomic int error;		/* errno of the last failure, or EILSEQ for a wrong byte */
 	_Atomic int64_t reads;		/* that brought data */
 	_Atomic int64_t late_ms;	/* the most that a paced read ended after it was due */
+	_Atomic int error;		/* errno of the last failure, or EILSEQ for a wrong byte */
 	_Atomic bool at_eof;
 	_Atomic bool done;		/* the thread has ended */
 
-	int fd;
 	bool is_open, has_thread;
 	_Atomic bool stopping;
-	int pipe[2];
+	int fd, pipe[2];
 	char *buf;
 	pthread_t thread;
 };
