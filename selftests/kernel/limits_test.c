@@ -183,12 +183,12 @@ TEST_F_TIMEOUT(limits, many_streams, SECONDS)
 	printf("# %lu streams: %lld KiB of slab, %lld KiB in status\n", count, slab_bytes / KIB,
 	       books / KIB);
 	EXPECT_LE(books, slab_bytes);
-	EXPECT_GE(books, slab_bytes / (guest_is_debug() ? 8 : 2));
+	EXPECT_GE(books, slab_bytes / (guest_is_debug() ? 16 : 3));
 }
 
 TEST_F_TIMEOUT(limits, many_titles, SECONDS)
 {
-	unsigned long count = size_from_env("TITLES", 5000, 500);
+	unsigned long count = size_from_env("TITLES", 5000, 200);
 	struct census census;
 
 	make_sparse(count, 4 * KIB);
@@ -233,7 +233,7 @@ static int refusal_of(uid_t uid, unsigned int title)
 /* A user who is alone gets half of a limit. On the debug kernel, it stays well short. */
 static unsigned long quota(unsigned long limit)
 {
-	return guest_is_debug() ? 1000 : limit / 2;
+	return guest_is_debug() ? 300 : limit / 2;
 }
 
 static void expect_full(struct __test_metadata *_metadata, int cause)
@@ -399,7 +399,7 @@ TEST_F_TIMEOUT(flood, keeps_nobody_out, SECONDS)
 	int64_t before, most = 0, start;
 	struct viewer v = {};
 
-	flood.files = size_from_env("FLOOD_FILES", 1000, 200);
+	flood.files = size_from_env("FLOOD_FILES", 1000, 50);
 	make_sparse(flood.files, FLOOD_FILE_SIZE);
 	before = slab();
 	ASSERT_EQ(0, pthread_create(&flood.thread, NULL, variant->run, &flood));

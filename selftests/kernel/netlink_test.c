@@ -489,6 +489,8 @@ TEST_F_TIMEOUT(netlink, longest_path, SECONDS)
 			     WIRE_U64(RATE, REELCACHE_RATE_MIN)));
 	ASSERT_EQ(1, read(fd, &byte, 1));
 
+	/* Until a socket has received, the kernel makes its dumps' buffers small. */
+	wire_open(&wire);
 	search.text = path;
 	EXPECT_EQ(1, count_in_dump(REELCACHE_CMD_TITLE_GET, search));
 	EXPECT_EQ(1, count_in_dump(REELCACHE_CMD_STREAM_GET, search));
