@@ -57,7 +57,7 @@ FIXTURE_TEARDOWN(disk)
 	couple_close(&self->victims);
 }
 
-static void play(struct __test_metadata *_metadata, FIXTURE_DATA(disk) *self, const char *device,
+static void play(struct __test_metadata *_metadata, FIXTURE_DATA(disk) * self, const char *device,
 		 unsigned int title)
 {
 	ASSERT_EQ(0, disk_mount(device, BAD, "ext4"));
@@ -68,7 +68,7 @@ static void play(struct __test_metadata *_metadata, FIXTURE_DATA(disk) *self, co
 	ASSERT_EQ(0, couple_play(&self->bystanders, RATE));
 }
 
-static void play_on_volume(struct __test_metadata *_metadata, FIXTURE_DATA(disk) *self,
+static void play_on_volume(struct __test_metadata *_metadata, FIXTURE_DATA(disk) * self,
 			   unsigned int title)
 {
 	if (access(VOLUME, F_OK)) {
@@ -93,7 +93,7 @@ static bool is_served(const struct couple *c)
 	       !kept_bytes(&c->follower, 0, c->follower.pos - MIB);
 }
 
-static void expect_bystanders_served(struct __test_metadata *_metadata, FIXTURE_DATA(disk) *self)
+static void expect_bystanders_served(struct __test_metadata *_metadata, FIXTURE_DATA(disk) * self)
 {
 	struct couple *c = &self->bystanders;
 	/* What was fetched before now is used up after two rounds. */
@@ -106,7 +106,7 @@ static void expect_bystanders_served(struct __test_metadata *_metadata, FIXTURE_
 }
 
 /* The leader plays on from where it was, with a guarantee again. */
-static void expect_recovery(struct __test_metadata *_metadata, FIXTURE_DATA(disk) *self)
+static void expect_recovery(struct __test_metadata *_metadata, FIXTURE_DATA(disk) * self)
 {
 	struct viewer *leader = &self->victims.leader;
 
@@ -126,7 +126,7 @@ TEST_F_TIMEOUT(disk, with_read_errors, TIMEOUT)
 
 	/* An error, and not whatever was in a page that could not be read. */
 	ASSERT_TRUE(wait_until(self->victims.leader.done, 20000));
-	EXPECT_EQ(EIO, self->victims.leader.error);
+	EXPECT_EQ(-EIO, viewer_wait(&self->victims.leader));
 	ASSERT_EQ(0, switch_volume(WORKING));
 	expect_recovery(_metadata, self);
 }
@@ -182,10 +182,11 @@ static bool inotify_works(void)
 TEST_F_TIMEOUT(disk, that_stops, TIMEOUT)
 {
 	struct viewer newcomer;
-	int64_t resume;
+	int64_t stopped_at, resume;
 
 	play_on_volume(_metadata, self, 1);
 	ASSERT_EQ(0, switch_volume(STOPPED));
+	stopped_at = self->victims.leader.pos;
 	resume = now_ms() + STOP_MS;
 	expect_bystanders_served(_metadata, self);
 
@@ -200,7 +201,7 @@ TEST_F_TIMEOUT(disk, that_stops, TIMEOUT)
 	sleep_ms(resume - 3 * ROUND_MS - now_ms());
 	expect_bystanders_served(_metadata, self);
 	sleep_ms(resume - now_ms());
-	EXPECT_LT(self->victims.leader.pos, GAP + RATE * STOP_MS / 1000 / 2);
+	EXPECT_LT(self->victims.leader.pos - stopped_at, RATE * STOP_MS / 1000 / 2);
 	ASSERT_EQ(0, switch_volume(WORKING));
 
 	EXPECT_TRUE(wait_until(status_number("deadlines_missed"), 10000));

@@ -55,12 +55,12 @@ static int64_t free_space(void)
 	return fs.f_bfree * fs.f_bsize;
 }
 
-static bool memory_falls_to(FIXTURE_DATA(title) *self, int64_t bytes)
+static bool memory_falls_to(FIXTURE_DATA(title) * self, int64_t bytes)
 {
 	return wait_until(stuck_cache() < self->cache_before + bytes + NOISE, 5000);
 }
 
-static bool space_falls_to(FIXTURE_DATA(title) *self, int64_t bytes)
+static bool space_falls_to(FIXTURE_DATA(title) * self, int64_t bytes)
 {
 	return wait_until((sync(), free_space() > self->space_before - bytes - NOISE), 5000);
 }
@@ -100,7 +100,7 @@ FIXTURE_SETUP(title)
 	self->cache_before = stuck_cache();
 }
 
-static int close_all(FIXTURE_DATA(title) *self)
+static int close_all(FIXTURE_DATA(title) * self)
 {
 	if (self->writer >= 0)
 		close(self->writer);
@@ -117,7 +117,7 @@ FIXTURE_TEARDOWN(title)
 	free(self->expected);
 }
 
-static void hold(struct __test_metadata *_metadata, FIXTURE_DATA(title) *self)
+static void hold(struct __test_metadata *_metadata, FIXTURE_DATA(title) * self)
 {
 	ASSERT_EQ(0, couple_start(&self->couple, SHOW, 1, GAP));
 	ASSERT_EQ(0, couple_missing(&self->couple));
@@ -125,7 +125,7 @@ static void hold(struct __test_metadata *_metadata, FIXTURE_DATA(title) *self)
 }
 
 /* Writes what title @number has in a range. */
-static bool write_range(FIXTURE_DATA(title) *self, unsigned int number, int64_t start, int64_t end)
+static bool write_range(FIXTURE_DATA(title) * self, unsigned int number, int64_t start, int64_t end)
 {
 	char *bytes = self->expected + start;
 
@@ -135,7 +135,7 @@ static bool write_range(FIXTURE_DATA(title) *self, unsigned int number, int64_t 
 	return pwrite(self->writer, bytes, end - start, start) == end - start;
 }
 
-static bool resize(FIXTURE_DATA(title) *self, int64_t size)
+static bool resize(FIXTURE_DATA(title) * self, int64_t size)
 {
 	if (size < self->size)
 		memset(self->expected + size, 0, self->size - size);
@@ -144,7 +144,7 @@ static bool resize(FIXTURE_DATA(title) *self, int64_t size)
 }
 
 /* Reads on to the end of the file as the viewer, and compares. */
-static bool reads_on(FIXTURE_DATA(title) *self, struct viewer *v)
+static bool reads_on(FIXTURE_DATA(title) * self, struct viewer *v)
 {
 	ssize_t got;
 
@@ -156,7 +156,7 @@ static bool reads_on(FIXTURE_DATA(title) *self, struct viewer *v)
 	return !got && v->pos >= self->size;
 }
 
-static bool both_read_on(FIXTURE_DATA(title) *self)
+static bool both_read_on(FIXTURE_DATA(title) * self)
 {
 	return reads_on(self, &self->couple.leader) && reads_on(self, &self->couple.follower);
 }
@@ -210,10 +210,11 @@ TEST_F_TIMEOUT(title, truncated, TIMEOUT)
 
 TEST_F_TIMEOUT(title, hole_punched, TIMEOUT)
 {
+	const int mode = FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE;
 	const int64_t hole = 10 * MIB;
 
 	hold(_metadata, self);
-	ASSERT_EQ(0, fallocate(self->writer, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, ODD, hole));
+	ASSERT_EQ(0, fallocate(self->writer, mode, ODD, hole));
 	memset(self->expected + ODD, 0, hole);
 	EXPECT_TRUE(memory_falls_to(self, GAP - hole + MIB));
 	EXPECT_TRUE(space_falls_to(self, SIZE - hole));
@@ -256,7 +257,7 @@ TEST_F_TIMEOUT(title, moved_out_with_its_directory, TIMEOUT)
 }
 
 /* The follower leaves in mid-play, so that the interval is still held at the end. */
-static void expect_gone_once_closed(struct __test_metadata *_metadata, FIXTURE_DATA(title) *self,
+static void expect_gone_once_closed(struct __test_metadata *_metadata, FIXTURE_DATA(title) * self,
 				    int64_t other_files)
 {
 	EXPECT_EQ(0, viewer_read_to(&self->couple.follower, 2 * MIB));
@@ -277,7 +278,7 @@ TEST_F_TIMEOUT(title, replaced_by_a_rename, TIMEOUT)
 	viewer_init(&newcomer, SHOW, 1, UID_SERVER);
 	newcomer.title = 2;
 	EXPECT_EQ(0, viewer_open(&newcomer) ?: viewer_read_to(&newcomer, SIZE));
-	EXPECT_EQ(ODD, newcomer.pos);
+	EXPECT_EQ(ODD, (int64_t)newcomer.pos);
 	viewer_close(&newcomer);
 	expect_gone_once_closed(_metadata, self, ODD);
 }
@@ -335,13 +336,13 @@ TEST_F_TIMEOUT(title, unmounted_while_held, TIMEOUT)
 int main(int argc, char **argv)
 {
 	/* All of the tests on ext4, and on XFS those that its large folios bear on. */
-	char *usual[] = {
-		argv[0], "-vext4", "-tappended_to", "-toverwritten_directly", "-ttruncated",
+	static const char * const usual[] = {
+		"files_test", "-vext4", "-tappended_to", "-toverwritten_directly", "-ttruncated",
 		"-thole_punched", "-tdeleted_while_open", "-tunmounted_while_held", NULL
 	};
 
 	if (argc > 1)
 		return test_harness_run(argc, argv);
 	/* The debug kernel has no XFS. */
-	return test_harness_run(guest_is_debug() ? 2 : ARRAY_SIZE(usual) - 1, usual);
+	return test_harness_run(guest_is_debug() ? 2 : ARRAY_SIZE(usual) - 1, (char **)usual);
 }

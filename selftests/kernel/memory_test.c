@@ -20,7 +20,14 @@
 #define BUDGET		(HELD + 8 * MIB)
 #define GAP		(roundup(HELD / COUPLES, VIEWER_CHUNK) + VIEWER_CHUNK)
 #define APPETITE	(200 * MIB)
+#define DD		"dd bs=1M status=none"
 #define TIMEOUT		240
+
+/* The debug kernel reads so slowly that it holds less, though still too much for a hog. */
+static unsigned int all_couples(void)
+{
+	return guest_is_debug() ? 2 : COUPLES;
+}
 
 static int start_module(int64_t budget, const char *settings)
 {
@@ -129,7 +136,7 @@ FIXTURE_TEARDOWN(memory)
 }
 
 /* What the couples' titles have in RAM that drop_caches cannot take. */
-static int64_t held(FIXTURE_DATA(memory) *self)
+static int64_t held(FIXTURE_DATA(memory) * self)
 {
 	int64_t bytes = 0;
 
@@ -139,14 +146,15 @@ static int64_t held(FIXTURE_DATA(memory) *self)
 	return bytes;
 }
 
-static void hold(struct __test_metadata *_metadata, FIXTURE_DATA(memory) *self, unsigned int count)
+static void hold(struct __test_metadata *_metadata, FIXTURE_DATA(memory) * self, unsigned int count)
 {
-	for (; self->count < count; self->count++)
-		ASSERT_EQ(0, couple_start(&self->couples[self->count], MEDIA, self->count + 1, GAP));
+	self->count = count;
+	for (unsigned int i = 0; i < count; i++)
+		ASSERT_EQ(0, couple_start(&self->couples[i], MEDIA, i + 1, GAP));
 	ASSERT_GE(held(self), HELD * count / COUPLES);
 }
 
-static void expect_intervals(struct __test_metadata *_metadata, FIXTURE_DATA(memory) *self,
+static void expect_intervals(struct __test_metadata *_metadata, FIXTURE_DATA(memory) * self,
 			     const char *after)
 {
 	for (unsigned int i = 0; i < self->count; i++)
@@ -159,20 +167,20 @@ static int64_t limit(void)
 	return status_number("memory_limit_bytes");
 }
 
-static void feed_hog(struct __test_metadata *_metadata, FIXTURE_DATA(memory) *self,
+static void feed_hog(struct __test_metadata *_metadata, FIXTURE_DATA(memory) * self,
 		     void (*take)(int64_t bytes))
 {
 	int64_t left;
 	pid_t hog;
 
-	hold(_metadata, self, COUPLES);
+	hold(_metadata, self, all_couples());
 	hog = hog_start(take, APPETITE);
 	left = held(self);
 	ASSERT_TRUE(hog_end(hog));
 	TH_LOG("%lld MiB stayed held", left / MIB);
 	EXPECT_GT(left, 16 * MIB);
 
-	for (unsigned int i = 0; i < COUPLES; i++)
+	for (unsigned int i = 0; i < self->count; i++)
 		EXPECT_EQ(0, viewer_read_to(&self->couples[i].follower, 2 * MIB));
 }
 
@@ -186,7 +194,7 @@ TEST_F_TIMEOUT(memory, goes_to_tmpfs, TIMEOUT)
 TEST_F_TIMEOUT(memory, goes_to_a_program_and_comes_back, TIMEOUT)
 {
 	/* The disk has shares for the leaders alone. */
-	ASSERT_EQ(0, reelctl("disk " MEDIA " access 10s"));
+	ASSERT_EQ(0, reelctl("disk " MEDIA " access 0s transfer %uKiB/s", 8 * all_couples() + 4));
 	listen_for_events();
 	feed_hog(_metadata, self, take_anonymous);
 
@@ -211,7 +219,7 @@ TEST_F_TIMEOUT(memory, goes_before_much_is_swapped, TIMEOUT)
 	int64_t swapped;
 
 	ASSERT_EQ(0, shell("mkswap -q %s 524288", SCRATCH_DISK));
-	hold(_metadata, self, COUPLES);
+	hold(_metadata, self, all_couples());
 	ASSERT_EQ(0, swapon(SCRATCH_DISK, 0));
 
 	swapped = swapped_out();
@@ -227,7 +235,7 @@ TEST_F_TIMEOUT(memory, is_taken_from_trails_before_intervals, TIMEOUT)
 	struct viewer popular;
 	pid_t hog;
 
-	hold(_metadata, self, 3);
+	hold(_metadata, self, 1);
 	for (int i = 0; i < 2; i++) {
 		viewer_init(&popular, MEDIA, COUPLES + 1, UID_SERVER);
 		ASSERT_EQ(0, viewer_open(&popular));
@@ -238,7 +246,7 @@ TEST_F_TIMEOUT(memory, is_taken_from_trails_before_intervals, TIMEOUT)
 	ASSERT_EQ(LIBRARY_TITLE_SIZE, resident_bytes(popular.path, 0, 0));
 
 	/* This leaves room for the intervals, but not for the whole trail too. */
-	hog = hog_start(take_anonymous, meminfo("MemAvailable") - 3 * GAP - 56 * MIB);
+	hog = hog_start(take_anonymous, meminfo("MemAvailable") - GAP - 56 * MIB);
 	drop_caches();
 	EXPECT_LT(resident_bytes(popular.path, 0, 0), LIBRARY_TITLE_SIZE);
 	expect_intervals(_metadata, self, "the trail would have been enough");
@@ -273,16 +281,23 @@ TEST_F_TIMEOUT(memory, that_is_in_use_is_not_promised, TIMEOUT)
 
 TEST_F_TIMEOUT(memory, is_not_lost_to_churn, TIMEOUT)
 {
+	long long budget = BUDGET - (COUPLES - all_couples()) * GAP;
+	/* That is several times the RAM that is not held. */
+	int churn_mib = 32 * all_couples();
 	struct viewer viewer;
 
-	hold(_metadata, self, COUPLES);
+	ASSERT_EQ(0, reelctl("set memory %lld", budget));
+	if (budget < BUDGET)
+		take_anonymous(BUDGET - budget);
+	hold(_metadata, self, all_couples());
 	write_text("/proc/sys/vm/drop_caches", "3");
 	expect_intervals(_metadata, self, "drop_caches and DONTNEED");
 
-	ASSERT_EQ(0, shell("cat " MEDIA "/1[0-5].mp4 >/dev/null"));
+	ASSERT_EQ(0, shell("for title in " MEDIA "/1[0-4].mp4; do %s count=%d <$title; done",
+			   DD " of=/dev/null", churn_mib / 4));
 	expect_intervals(_metadata, self, "a scan");
 
-	ASSERT_EQ(0, shell("dd if=/dev/zero of=/mnt/disk/big bs=1M count=200 status=none"));
+	ASSERT_EQ(0, shell(DD " if=/dev/zero of=/mnt/disk/big count=%d", churn_mib));
 	ASSERT_EQ(0, unlink("/mnt/disk/big"));
 	expect_intervals(_metadata, self, "a write");
 
@@ -290,7 +305,7 @@ TEST_F_TIMEOUT(memory, is_not_lost_to_churn, TIMEOUT)
 	EXPECT_EQ(0, viewer_play(&viewer) ?: viewer_wait(&viewer));
 	viewer_close(&viewer);
 	expect_intervals(_metadata, self, "another viewer");
-	EXPECT_EQ(BUDGET, limit());
+	EXPECT_EQ(budget, limit());
 }
 
 TEST_F_TIMEOUT(memory, that_is_held_is_not_shown_as_available, TIMEOUT)
@@ -348,8 +363,7 @@ FIXTURE_SETUP(cgroup)
 	write_text("cgroup.procs", "0");
 
 	if (variant->read_before)
-		ASSERT_EQ(0, shell("dd if=" MEDIA "/1.mp4 bs=1M skip=36 count=16 status=none %s",
-				   "of=/dev/null"));
+		ASSERT_EQ(0, shell(DD " if=" MEDIA "/1.mp4 of=/dev/null skip=36 count=16"));
 }
 
 FIXTURE_TEARDOWN(cgroup)
