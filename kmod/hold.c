@@ -251,14 +251,15 @@ static void sweep(struct reel_title *title, bool evicting)
 
 		spin_lock(&reel_lock);
 		offset = take_unwanted(title, offset, &batch);
-		spin_unlock(&reel_lock);
-
-		if (evicting && batch.count) {
+		if (evicting && batch.count &&
+		    rc_is_spent(&reel_policy, &title->pol, folio_pos(batch.folios[0]))) {
 			struct folio *last = batch.folios[batch.count - 1];
 
 			spent.start = folio_pos(batch.folios[0]);
 			spent.end = folio_pos(last) + folio_size(last);
 		}
+		spin_unlock(&reel_lock);
+
 		put_batch(&batch);
 		evict(title, spent);
 	}

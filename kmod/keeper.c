@@ -16,6 +16,7 @@ static DECLARE_DELAYED_WORK(keeper, keep);
 static void keep(struct work_struct *work)
 {
 	bool watching, busy;
+	u64 next_round;
 
 	reel_pressure_poll();
 
@@ -25,11 +26,12 @@ static void keep(struct work_struct *work)
 		cond_resched();
 		spin_lock(&reel_lock);
 	}
+	next_round = reel_policy.usage.readahead / 2;
 	watching = reel_watches.count;
 	busy = reel_policy.streams.count || reel_held();
 	spin_unlock(&reel_lock);
 
-	reel_release_spent(reel_memory_crowded());
+	reel_release_spent(reel_memory_crowded(next_round));
 	if (watching)
 		queue_delayed_work(system_freezable_wq, &keeper, busy ? BUSY_PERIOD : IDLE_PERIOD);
 }

@@ -97,14 +97,14 @@ bool reel_memory_exhausted(void)
 	return holdable_is_under(floor_bytes());
 }
 
-/* Reclaim is near, and most of what it would look at is held. */
-bool reel_memory_crowded(void)
+/* Reading @bytes more would bring reclaim, and most of what that looks at is held. */
+bool reel_memory_crowded(u64 bytes)
 {
 	u64 cache = global_node_page_state(NR_ACTIVE_FILE) +
 		    global_node_page_state(NR_INACTIVE_FILE);
-	u64 free = global_zone_page_state(NR_FREE_PAGES);
+	u64 free = (u64)global_zone_page_state(NR_FREE_PAGES) << PAGE_SHIFT;
 
-	return (free << PAGE_SHIFT) < 2 * floor_bytes() && 2 * reel_held() > cache << PAGE_SHIFT;
+	return free < bytes + 2 * floor_bytes() && 2 * reel_held() > cache << PAGE_SHIFT;
 }
 
 /*

@@ -245,7 +245,7 @@ void reel_keeper_stop(void);
 u64 reel_memory_max(void);
 u64 reel_memory_available(void);
 bool reel_memory_exhausted(void);
-bool reel_memory_crowded(void);
+bool reel_memory_crowded(u64 bytes);
 void reel_pressure_poll(void);
 int reel_pressure_init(void);
 void reel_pressure_exit(void);

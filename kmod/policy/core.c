@@ -10,6 +10,7 @@ void rc_init(struct rc_policy *p, const struct rc_ops *ops, const struct rc_conf
 	p->ops = ops;
 	p->config = *config;
 	p->ceiling = U64_MAX;
+	p->shortlist = 1;
 }
 
 static void reprice(struct rc_policy *p, u64 now)
@@ -47,6 +48,7 @@ void rc_set_ceiling(struct rc_policy *p, u64 ceiling, u64 now)
 		rc_call_in_loans(p);
 	else
 		rc_shed(p, REELCACHE_CAUSE_PRESSURE);
+	rc_draw_up_shortlist(p);
 }
 
 void rc_disk_set(struct rc_policy *p, struct rc_disk *disk, u64 access, u64 transfer, u64 now)

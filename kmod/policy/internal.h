@@ -152,6 +152,7 @@ void rc_set_trail(struct rc_policy *p, struct rc_title *title, u64 bytes);
 void rc_note_arrival(struct rc_policy *p, struct rc_title *title);
 bool rc_is_popular(const struct rc_title *title);
 void rc_call_in_loans(struct rc_policy *p);
+void rc_draw_up_shortlist(struct rc_policy *p);
 
 /* pace.c */
 void rc_pace_start(struct rc_policy *p, struct rc_stream *s, u64 served);

@@ -126,6 +126,7 @@ struct rc_stream {
 	struct rc_usage usage;
 	u64 load;
 	struct rc_loan surplus;		/* read-ahead past the reservation */
+	u64 shortlist;			/* the last that its interval was on */
 
 	/* Its pace. */
 	u64 progress_time, progress_pos;
@@ -187,6 +188,7 @@ struct rc_policy {
 
 	struct rc_usage usage;
 	u64 lent;
+	u64 shortlist;			/* the serial number of the current one */
 	struct rc_stats stats;
 
 	struct rc_tree disks;
@@ -212,6 +214,7 @@ struct rc_policy {
 /* Settings. Streams that no longer fit become best-effort. */
 void rc_init(struct rc_policy *p, const struct rc_ops *ops, const struct rc_config *config);
 void rc_configure(struct rc_policy *p, const struct rc_config *config, u64 now);
+/* The page cache that the machine can spare, held or not. The host polls it. */
 void rc_set_ceiling(struct rc_policy *p, u64 ceiling, u64 now);
 void rc_disk_add(struct rc_policy *p, struct rc_disk *disk);
 void rc_disk_set(struct rc_policy *p, struct rc_disk *disk, u64 access, u64 transfer, u64 now);
@@ -280,6 +283,8 @@ u64 rc_read_time(const struct rc_disk *disk, u64 bytes);
 
 /* What to keep: whether the byte at @offset, and up to what @end that holds. */
 bool rc_wanted(struct rc_title *title, u64 offset, u64 *end);
+/* Whether an unwanted byte is not even worth leaving in the page cache. */
+bool rc_is_spent(const struct rc_policy *p, struct rc_title *title, u64 offset);
 /* The queue of titles for which the answer may have turned to "no". */
 void rc_title_changed(struct rc_policy *p, struct rc_title *title);
 struct rc_title *rc_next_changed(struct rc_policy *p);

@@ -91,3 +91,27 @@ void rc_call_in_loans(struct rc_policy *p)
 		cut_loan(p, loan, rc_min(shortfall, rc_min(most, loan->bytes)));
 	}
 }
+
+/*
+ * The page cache outside the budget is of no use while all that viewers leave
+ * behind runs through it, and of some if only the next best intervals do. Those
+ * are not held and nothing counts on them.
+ */
+void rc_draw_up_shortlist(struct rc_policy *p)
+{
+	u64 room = rc_excess(p->ceiling, p->usage.readahead + p->usage.filled + p->lent);
+	struct rc_node *node = rc_tree_first(&p->uncached);
+
+	p->shortlist++;
+	for (; node && node->key <= room; node = rc_tree_next(node)) {
+		rc_stream_of(node, by_gap)->shortlist = p->shortlist;
+		room -= node->key;
+	}
+}
+
+bool rc_is_spent(const struct rc_policy *p, struct rc_title *title, u64 offset)
+{
+	struct rc_stream *next_reader = rc_stream_behind(title, offset + 1);
+
+	return !next_reader || next_reader->shortlist != p->shortlist;
+}
