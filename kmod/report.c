@@ -353,7 +353,7 @@ static void put_event(struct message *m, const struct rc_event *event, const cha
 		put_u32(m, REELCACHE_A_STREAM_CAUSE, event->cause);
 	if (event->outcome)
 		put_u32(m, REELCACHE_A_STREAM_OUTCOME, event->outcome);
-	if (event->late)
+	if (event->type == REELCACHE_EVENT_DEADLINE_MISSED)
 		put_u64(m, REELCACHE_A_STREAM_LATE_US, event->late);
 }
 

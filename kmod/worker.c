@@ -212,6 +212,8 @@ static void finish_oldest(struct reel_worker *worker)
 
 	if (job->last) {
 		folio_wait_locked(job->last);
+		job->fetch.failed = !folio_test_uptodate(job->last) &&
+				    READ_ONCE(job->last->mapping);
 		folio_put(job->last);
 	}
 	spin_lock(&reel_lock);

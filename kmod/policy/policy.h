@@ -271,6 +271,7 @@ struct rc_fetch {
 	struct rc_range range;
 	u64 deadline;
 	bool urgent;		/* its viewer has less than half a round in hand */
+	bool failed;		/* set by the host: the data did not come */
 };
 
 /* When rc_next_fetch() may next have work, or U64_MAX. */

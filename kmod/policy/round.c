@@ -42,6 +42,7 @@ static bool top_up(struct rc_policy *p, struct rc_stream *s, struct rc_fetch *fe
 	fetch->title = s->title;
 	fetch->range.start = fetch_start(s);
 	fetch->range.end = end;
+	fetch->failed = false;
 	fetch->deadline = s->due + round;
 	fetch->urgent = s->ahead - s->pos < s->usage.readahead / 4;
 
@@ -79,7 +80,7 @@ void rc_fetch_done(struct rc_policy *p, const struct rc_fetch *fetch, u64 now)
 	p->now = now;
 	/* The viewer may have left, or passed the data, while it was on its way. */
 	rc_title_changed(p, fetch->title);
-	if (!event.late)
+	if (!event.late && !fetch->failed)
 		return;
 	event.disk->deadlines_missed++;
 	p->stats.deadlines_missed++;

@@ -285,6 +285,10 @@ WORLD_TEST(late_fetch_is_a_missed_deadline, 64 * MIB, 2)
 	rc_fetch_done(&w->policy, &fetch, w->now + ROUND + 7);
 	EXPECT_EQ(1U, w->disks[0].deadlines_missed);
 	EXPECT_EQ(7U, w->last_event.late);
+
+	fetch.failed = true;
+	rc_fetch_done(&w->policy, &fetch, w->now);
+	EXPECT_EQ(2U, w->disks[0].deadlines_missed);
 }
 
 TEST_HARNESS_MAIN

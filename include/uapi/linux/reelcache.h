@@ -118,7 +118,7 @@ enum reelcache_event {
 	REELCACHE_EVENT_ADMITTED,
 	REELCACHE_EVENT_REFUSED,	/* CAUSE, OUTCOME */
 	REELCACHE_EVENT_STATE_CHANGED,	/* OLD_STATE, and CAUSE if to best-effort */
-	REELCACHE_EVENT_DEADLINE_MISSED, /* LATE_US */
+	REELCACHE_EVENT_DEADLINE_MISSED, /* LATE_US: 0 if the read failed early */
 };
 
 enum reelcache_cause {
