@@ -19,7 +19,7 @@ read -ra guest_env <<<"${GUEST_ENV-}"
 # Entries are "PLACE DIR PROGRAM".
 queue=()
 
-# short_name FILE: prints "smoke" for smoke_test.c, smoke_test.sh or smoke_test.
+# short_name FILE: prints "files" for files_test.c, files_test.sh or files_test.
 short_name()
 {
 	local name=${1##*/}

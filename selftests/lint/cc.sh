@@ -20,7 +20,7 @@ done
 
 # One file a run: the analyzer carries its va_list state from file to file.
 for source in "${sources[@]}"; do
-	if ! report=$(clang-tidy --quiet --config-file="$TOP/.clang-tidy" "$source" \
+	if ! report=$(clang-tidy --quiet "$source" \
 			-- "${flags[@]}" 2>&1); then
 		grep -vE '^[0-9]+ warnings? generated' <<<"$report" >&2
 		exit 1

@@ -82,7 +82,7 @@ check_user()
 {
 	local BUILD makefile file status=0
 
-	BUILD=$objects/user-$(cat .clang-tidy selftests/lint/cc.sh | digest)
+	BUILD=$objects/user-$(cat {.,selftests}/.clang-tidy selftests/lint/cc.sh | digest)
 	export CHECKED=$BUILD/checked
 	for makefile in {ctl,selftests/*}/Makefile; do
 		[[ -f $makefile ]] || continue
