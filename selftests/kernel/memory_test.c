@@ -157,9 +157,12 @@ static void hold(struct __test_metadata *_metadata, FIXTURE_DATA(memory) * self,
 static void expect_intervals(struct __test_metadata *_metadata, FIXTURE_DATA(memory) * self,
 			     const char *after)
 {
+	int64_t missing = 0;
+
 	for (unsigned int i = 0; i < self->count; i++)
-		EXPECT_EQ(0, couple_missing(&self->couples[i]))
-			TH_LOG("after %s", after);
+		missing += couple_missing(&self->couples[i]);
+	EXPECT_EQ(0, missing)
+		TH_LOG("after %s", after);
 }
 
 static int64_t limit(void)
@@ -249,7 +252,7 @@ TEST_F_TIMEOUT(memory, is_taken_from_trails_before_intervals, TIMEOUT)
 	hog = hog_start(take_anonymous, meminfo("MemAvailable") - GAP - 56 * MIB);
 	drop_caches();
 	EXPECT_LT(resident_bytes(popular.path, 0, 0), LIBRARY_TITLE_SIZE);
-	expect_intervals(_metadata, self, "the trail would have been enough");
+	expect_intervals(_metadata, self, "a squeeze that the trail could cover");
 	EXPECT_TRUE(hog_end(hog));
 }
 
