@@ -14,7 +14,7 @@
 #include "title.h"
 #include "viewer.h"
 
-#define SECONDS		240
+#define SECONDS		800
 #define MALFORMED	100000
 /* The largest file that ext4 allows. */
 #define HUGE_SIZE	((16LL << 40) - 4 * KIB)
