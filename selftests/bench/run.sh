@@ -4,7 +4,7 @@
 # Usage: [SEED=TEXT] [KERNEL=NAME] [SET=WORDS] run.sh [sharing] [overload]
 #
 # Runs each workload without and with the module, in two guests at once, and
-# fails if a target is missed. docs/testing.md gives the method.
+# fails if a target is missed. docs/benchmarks.md gives the method.
 
 . "${0%/*}/../lib/common.sh"
 . "$TOP/selftests/lib/build.sh"
