@@ -37,7 +37,7 @@ bool reel_handle_may_read(const struct file *file)
 	allowed = !handle || !data_race(handle->pol.denied);
 	if (!allowed) {
 		spin_lock(&reel_lock);
-		allowed = rc_may_read(&handle->pol);
+		allowed = rc_may_read(&reel_policy, &handle->pol);
 		spin_unlock(&reel_lock);
 	}
 	rcu_read_unlock();

@@ -228,11 +228,9 @@ static void evict(struct reel_title *title, struct rc_range spent)
 /* The next step of a sweep. Under reel_lock, lest a range become wanted again. */
 static u64 take_unwanted(struct reel_title *title, u64 offset, struct batch *batch)
 {
-	struct rc_range range = { .start = offset };
+	struct rc_range range = { offset, U64_MAX };
 
-	if (!title->watch)
-		return U64_MAX;
-	if (rc_wanted(&title->pol, offset, &range.end))
+	if (title->watch && rc_wanted(&title->pol, offset, &range.end))
 		return range.end;
 	/* The last folio reaches past the end of the file. */
 	if (range.end >= title->pol.size)
@@ -251,7 +249,7 @@ static void sweep(struct reel_title *title, bool evicting)
 
 		spin_lock(&reel_lock);
 		offset = take_unwanted(title, offset, &batch);
-		if (evicting && batch.count &&
+		if (evicting && batch.count && title->watch &&
 		    rc_is_spent(&reel_policy, &title->pol, folio_pos(batch.folios[0]))) {
 			struct folio *last = batch.folios[batch.count - 1];
 

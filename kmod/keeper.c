@@ -5,7 +5,7 @@
  */
 #include <linux/workqueue.h>
 
-#include "reelcache.h"
+#include "netlink.h"
 
 #define BUSY_PERIOD	(HZ / 10)
 #define IDLE_PERIOD	HZ
@@ -26,6 +26,8 @@ static void keep(struct work_struct *work)
 		cond_resched();
 		spin_lock(&reel_lock);
 	}
+	/* Asking notices that those who listened too early have left. */
+	reel_has_listeners();
 	next_round = reel_policy.usage.readahead / 2;
 	watching = reel_watches.count;
 	busy = reel_policy.streams.count || reel_held();

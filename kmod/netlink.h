@@ -28,7 +28,8 @@ int reel_dump_streams(struct sk_buff *skb, struct netlink_callback *cb);
 void reel_report_start(void);
 void reel_report_stop(void);
 
-/* Both under reel_lock. */
+/* All under reel_lock. */
+bool reel_has_listeners(void);
 void reel_report_event(struct rc_policy *p, const struct rc_event *event);
 void reel_report_refusal(struct reel_disk *disk, const char *path, enum reelcache_cause cause,
 			 enum reelcache_outcome outcome);

@@ -299,8 +299,14 @@ static void after_read(struct file *file)
 
 static int before_read(struct file *file)
 {
+	struct reel_place place;
+	bool refusable;
+
 	meter_start(file);
-	return reel_handle_may_read(file) ? 0 : -EBUSY;
+	if (reel_handle_may_read(file))
+		return 0;
+	/* The descriptor may have gone to another program since its first read. */
+	return is_viewing(file, &place, &refusable) && refusable ? -EBUSY : 0;
 }
 
 static void after_close(struct file *file)

@@ -10,7 +10,7 @@ struct message {
 };
 
 static bool stopped;
-/* The group has been seen empty, so whoever is in it now had the right to join. */
+/* The group has been seen empty, so nobody is left who joined before it was ours. */
 static bool vetted;
 /* The file that rc_refuse() is being told of, if it is no title. */
 static const char *refused_path;
@@ -357,9 +357,11 @@ static void put_event(struct message *m, const struct rc_event *event, const cha
 		put_u64(m, REELCACHE_A_STREAM_LATE_US, event->late);
 }
 
-static bool has_vetted_listeners(void)
+bool reel_has_listeners(void)
 {
 	lockdep_assert_held(&reel_lock);
+	if (stopped)
+		return false;
 	if (genl_has_listeners(&reel_family, &init_net, 0))
 		return vetted;
 	vetted = true;
@@ -372,7 +374,7 @@ void reel_report_event(struct rc_policy *p, const struct rc_event *event)
 	struct sk_buff *skb;
 	struct message m;
 
-	if (stopped || !has_vetted_listeners())
+	if (!reel_has_listeners())
 		return;
 	skb = genlmsg_new(strlen(path) + REEL_NUMBERS_SIZE, GFP_NOWAIT | __GFP_NOWARN);
 	if (skb) {
@@ -400,7 +402,7 @@ void reel_report_refusal(struct reel_disk *disk, const char *path, enum reelcach
 void reel_report_start(void)
 {
 	spin_lock(&reel_lock);
-	if (!has_vetted_listeners() && !vetted)
+	if (!reel_has_listeners() && !vetted)
 		pr_warn(KBUILD_MODNAME ": no events until those who listened too early have left\n");
 	spin_unlock(&reel_lock);
 }

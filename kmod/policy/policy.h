@@ -256,7 +256,7 @@ void rc_refuse(struct rc_policy *p, struct rc_disk *disk, struct rc_title *title
 void rc_open(struct rc_handle *handle, struct rc_title *title, bool refusable);
 void rc_close(struct rc_policy *p, struct rc_handle *handle, u64 now);
 /* Whether a read may go ahead. A refused newcomer is told no, once. */
-bool rc_may_read(struct rc_handle *handle);
+bool rc_may_read(const struct rc_policy *p, struct rc_handle *handle);
 /* Accounts for a read. If it returns false, the read needs rc_begin(). */
 bool rc_follow(struct rc_policy *p, struct rc_handle *handle, struct rc_read *read, u64 now);
 /* Takes over @stream. With NULL, for want of one, the reader is not followed. */

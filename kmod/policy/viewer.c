@@ -200,12 +200,12 @@ void rc_begin(struct rc_policy *p, struct rc_handle *handle, struct rc_stream *s
 }
 
 /* A server may keep the descriptor for other viewers, who must not be cut off. */
-bool rc_may_read(struct rc_handle *handle)
+bool rc_may_read(const struct rc_policy *p, struct rc_handle *handle)
 {
 	bool denied = handle->denied;
 
 	handle->denied = false;
-	return !denied;
+	return !denied || p->config.admission != REELCACHE_ADMISSION_ENFORCE;
 }
 
 enum reelcache_cause rc_may_open(struct rc_policy *p, struct rc_disk *disk,

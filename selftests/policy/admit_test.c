@@ -110,13 +110,25 @@ WORLD_TEST(late_refusal_does_not_spoil_a_cached_descriptor, 64 * MIB, 1)
 	world_run(w, 10000);
 	viewer_close(w, v);
 	newcomer = viewer_start(w, 0);
-	EXPECT_FALSE(rc_may_read(&newcomer->handle));
+	EXPECT_FALSE(rc_may_read(&w->policy, &newcomer->handle));
 
 	/* The admitted viewer's next request arrives on the same descriptor. */
 	newcomer->pos = v->pos;
 	world_run(w, 10000);
 	EXPECT_FALSE(newcomer->refused);
 	EXPECT_STATE(BYDISK, newcomer);
+}
+
+WORLD_TEST(pending_refusal_ends_with_enforce, 64 * MIB, 1)
+{
+	struct viewer *v = viewer_start(w, 0), *newcomer;
+
+	world_run(w, 10000);
+	viewer_close(w, v);
+	newcomer = viewer_start(w, 0);
+	EXPECT_REFUSAL(DISK, LATE);
+	world_set_admission(w, REELCACHE_ADMISSION_OBSERVE);
+	EXPECT_TRUE(rc_may_read(&w->policy, &newcomer->handle));
 }
 
 WORLD_TEST(viewer_whose_stream_was_taken_over_may_still_open, 64 * MIB, 1)

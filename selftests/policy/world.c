@@ -245,7 +245,7 @@ void viewer_read(struct world *w, struct viewer *v, u64 bytes)
 
 	if (!v->handle.title || !bytes)
 		return;
-	v->refused = !rc_may_read(&v->handle);
+	v->refused = !rc_may_read(&w->policy, &v->handle);
 	v->finished = v->pos >= v->title->size;
 	if (v->refused || v->finished) {
 		viewer_close(w, v);
