@@ -220,10 +220,15 @@ static struct wire *wire_of(struct actor *actor)
 	return &actor->wire;
 }
 
-/* The module, the directory or the watch may be gone, and an allocation may fail. */
+/*
+ * The module, the directory or the watch may be gone, and an allocation may fail.
+ * Netlink has an error of its own for a dump from a module that is going.
+ */
 static void tally(struct actor *actor, enum feat feat, int error)
 {
-	if (error && error != -ENOENT && !(has_faults && error == -ENOMEM))
+	bool gone = error == -ENOENT || (feat == DUMP && error == -EPROTONOSUPPORT);
+
+	if (error && !gone && !(has_faults && error == -ENOMEM))
 		errx(1, "%s: %s: %s", feat_names[feat], strerror(-error), actor->wire.reason);
 	feats[feat] += !error;
 }
