@@ -88,9 +88,13 @@ static bool receive_to(struct client *c, int64_t pos)
 	return true;
 }
 
+/* The bytes can arrive before the sendfile that sends them returns, and is seen. */
 static bool watches(struct client *c, unsigned int title, int64_t pos)
 {
-	return get(c, title, 0, 0) == 200 && receive_to(c, pos);
+	int64_t admitted = status_number("admitted");
+
+	return get(c, title, 0, 0) == 200 && receive_to(c, pos) &&
+	       wait_until(status_number("admitted") > admitted, STAGE_WAIT_MS);
 }
 
 /* One request for a range, as a player makes them, and then no connection. */
