@@ -169,14 +169,17 @@ TEST_F(nginx, viewers_share_a_title)
 	ASSERT_TRUE(watches(&leader, 1, GAP));
 	ASSERT_TRUE(watches(&follower, 1, VIEWER_CHUNK));
 
+	/* The leader stands still meanwhile, so that its own misses do not count. */
+	ASSERT_TRUE(receive_to(&leader, 5 * GAP));
+	ASSERT_TRUE(receive_to(&follower, 2 * GAP));
+
 	before = disk_bytes(DISK);
-	for (int64_t pos = MIB; pos <= 2 * GAP; pos += MIB) {
-		ASSERT_TRUE(receive_to(&leader, GAP + pos));
+	for (int64_t pos = 2 * GAP + MIB; pos <= 4 * GAP; pos += MIB) {
 		drop_caches();
 		ASSERT_TRUE(receive_to(&follower, pos));
 	}
-	/* Apart, the two would take twice as much. */
-	EXPECT_LE(disk_bytes(DISK) - before, 2 * GAP + STAGE_WINDOW + MIB);
+	/* Alone it would take 2 * GAP. A round may come for the leader. */
+	EXPECT_LE(disk_bytes(DISK) - before, STAGE_WINDOW + MIB);
 }
 
 TEST_F(nginx, ffmpeg_decodes_a_shared_title)
