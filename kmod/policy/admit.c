@@ -2,7 +2,12 @@
 /* Admission: the cheapest way to carry one more viewer, if there is any. */
 #include "internal.h"
 
+/* So many viewers who do not fit may be passed over for one who does. */
+#define PASSED_OVER_MAX	4
+
 struct plan {
+	struct rc_need need;
+	enum rc_claim claim;
 	enum {
 		INSIDE_INTERVAL,	/* all that it needs is kept already */
 		AHEAD_OF_HOST,		/* it takes the share, and the host follows */
@@ -27,7 +32,7 @@ static bool plan_ahead_of_host(struct rc_policy *p, struct plan *plan,
 
 	if (in_ram->start > host->ahead)
 		return false;
-	rc_trial_begin(p, &plan->trial);
+	rc_trial_begin(p, &plan->trial, plan->claim);
 	/* A host that is preparing has reserved these bytes already. */
 	return rc_is_cached(host) || rc_trial_add_interval(p, &plan->trial, pos - host->pos);
 }
@@ -38,9 +43,9 @@ static bool plan_from_ram(struct rc_policy *p, struct plan *plan, struct rc_titl
 	struct rc_node *leader = rc_tree_ceil(&title->admitted, pos);
 	u64 edge = leader ? leader->key : title->size;
 
-	if (rc_max(plan->in_hand, in_ram->end) < edge)
+	if (rc_max(rc_max(plan->in_hand, in_ram->end), title->pin.ready) < edge)
 		return false;
-	rc_trial_begin(p, &plan->trial);
+	rc_trial_begin(p, &plan->trial, plan->claim);
 	return rc_trial_add_interval(p, &plan->trial, edge - pos);
 }
 
@@ -63,8 +68,8 @@ static enum reelcache_cause make_plan(struct rc_policy *p, struct plan *plan,
 		plan->way = FROM_RAM;
 	} else {
 		plan->way = FROM_DISK;
-		rc_trial_begin(p, &plan->trial);
-		return rc_trial_add_share(p, &plan->trial, title->disk, title->rate);
+		rc_trial_begin(p, &plan->trial, plan->claim);
+		return rc_trial_add_share(p, &plan->trial, title->disk, plan->need);
 	}
 	return REELCACHE_CAUSE_NONE;
 }
@@ -72,7 +77,7 @@ static enum reelcache_cause make_plan(struct rc_policy *p, struct plan *plan,
 enum reelcache_cause rc_would_admit(struct rc_policy *p, struct rc_title *title,
 				    const struct rc_range *in_ram, u64 pos)
 {
-	struct plan plan;
+	struct plan plan = { .need = title->need, .claim = RC_NEW_CLAIM };
 
 	return make_plan(p, &plan, title, in_ram, pos);
 }
@@ -85,15 +90,31 @@ static void start_from_disk(struct rc_policy *p, struct rc_stream *s, u64 in_han
 	s->ahead = in_hand;
 	s->due = p->now;
 	s->backlog = 0;
+	s->primed = false;
 	rc_link(p, s);
 	rc_settle(p, s);
 
 	if (!rc_leader(s))
 		return;
-	rc_trial_begin(p, &trial);
-	if (rc_trial_add_interval(p, &trial, rc_edge(s) - s->pos)) {
+	rc_trial_begin(p, &trial, RC_NEW_CLAIM);
+	if (rc_trial_add_interval(p, &trial, rc_edge(s) - s->pos) &&
+	    (trial.victims || rc_spares_trails(p, trial.usage, s))) {
 		rc_trial_commit(p, &trial);
 		rc_cache(p, s);
+	}
+}
+
+static void carry_out(struct rc_policy *p, struct rc_stream *s, struct plan *plan)
+{
+	rc_trial_commit(p, &plan->trial);
+	if (plan->way == AHEAD_OF_HOST) {
+		rc_link_sharing(p, s, plan->host);
+	} else if (plan->way == FROM_DISK) {
+		start_from_disk(p, s, plan->in_hand);
+	} else {
+		s->state = REELCACHE_STATE_BYCACHE;
+		rc_link(p, s);
+		rc_settle(p, s);
 	}
 }
 
@@ -101,39 +122,51 @@ static void start_from_disk(struct rc_policy *p, struct rc_stream *s, u64 in_han
  * Admits a best-effort stream, or changes nothing and says why not. On success
  * @in_ram is cut down to what the host has to adopt.
  */
-enum reelcache_cause rc_admit(struct rc_policy *p, struct rc_stream *s, struct rc_range *in_ram)
+enum reelcache_cause rc_admit(struct rc_policy *p, struct rc_stream *s, struct rc_range *in_ram,
+			      enum rc_claim claim)
 {
+	struct plan plan = { .need = s->need, .claim = claim };
 	enum reelcache_cause cause;
-	struct plan plan;
 
 	cause = make_plan(p, &plan, s->title, in_ram, s->pos);
 	if (cause)
 		return cause;
 
-	rc_trial_commit(p, &plan.trial);
-	if (plan.way == AHEAD_OF_HOST) {
-		rc_link_sharing(p, s, plan.host);
-	} else if (plan.way == FROM_DISK) {
-		start_from_disk(p, s, plan.in_hand);
-	} else {
-		s->state = REELCACHE_STATE_BYCACHE;
-		rc_link(p, s);
-		rc_settle(p, s);
-	}
+	carry_out(p, s, &plan);
 	if (plan.way != FROM_RAM)
 		in_ram->end = s->pos;
 	return REELCACHE_CAUSE_NONE;
 }
 
+/*
+ * Admits a best-effort stream without waiting to see it play, if that costs
+ * nothing, or if it may be the viewer behind it, back with a longer read.
+ */
+void rc_join(struct rc_policy *p, struct rc_stream *s)
+{
+	struct plan plan = { .need = s->need, .claim = RC_PRIOR_CLAIM };
+	struct rc_range nothing = { s->pos, s->pos };
+
+	if (s->racing || p->recent.seeks >= RC_FLOOD || !rc_stream_behind(s->title, s->pos) ||
+	    make_plan(p, &plan, s->title, &nothing, s->pos))
+		return;
+	if (plan.way == INSIDE_INTERVAL ||
+	    (plan.way == AHEAD_OF_HOST && plan.host->seat.tree == &s->title->detached))
+		carry_out(p, s, &plan);
+}
+
 /* Gives what room there is to viewers who play without a guarantee, in turn. */
 void rc_admit_waiting(struct rc_policy *p, struct rc_disk *disk)
 {
-	struct rc_stream *s;
+	struct rc_node *node, *next;
+	unsigned int passed = 0;
 
-	while ((s = rc_stream_of(rc_tree_first(&disk->waiting), queue))) {
+	for (node = rc_tree_first(&disk->waiting); node && passed <= PASSED_OVER_MAX; node = next) {
+		struct rc_stream *s = rc_stream_of(node, queue);
 		struct rc_range nothing = { s->pos, s->pos };
 
-		if (rc_admit(p, s, &nothing))
-			break;
+		next = rc_tree_next(node);
+		if (rc_admit(p, s, &nothing, RC_PRIOR_CLAIM))
+			passed++;
 	}
 }

@@ -13,7 +13,7 @@ void rc_withdraw(struct rc_policy *p, struct rc_stream *s, enum reelcache_cause 
 	rc_settle(p, s);
 	rc_report(p, s, cause);
 	rc_pace_restart(p, s);
-	if (cause != REELCACHE_CAUSE_IDLE)
+	if (cause != REELCACHE_CAUSE_IDLE && cause != REELCACHE_CAUSE_SPEED)
 		p->stats.withdrawn++;
 }
 
@@ -24,7 +24,7 @@ static bool give_up_intervals(struct rc_policy *p)
 
 	if (rc_fits(p, &p->usage, false))
 		return true;
-	rc_trial_begin(p, &trial);
+	rc_trial_begin(p, &trial, RC_PRIOR_CLAIM);
 	while (rc_is_dynamic(p) ? !rc_fits(p, &trial.usage, false) :
 				  trial.usage.intervals > rc_cache_pool(p))
 		if (!rc_trial_give_up(p, &trial, 0))
@@ -54,8 +54,8 @@ static enum blame blame(struct rc_policy *p, struct rc_stream *s)
 	if (rc_is_fed(s) != feeds_follower(s))
 		return INSIDE_RUN;
 	if (rc_is_fed(s))
-		return s->paid_until > p->now + p->config.round ? HURRYING_HEAD : HEAD;
-	return p->now > s->paid_until + p->config.round / 2 ? STOPPED_TAIL : TAIL;
+		return s->paid_until > p->now + p->config.round + rc_lull(s) ? HURRYING_HEAD : HEAD;
+	return p->now > rc_expected(s) + p->config.round / 2 ? STOPPED_TAIL : TAIL;
 }
 
 static struct rc_stream *find_culprit(struct rc_policy *p, struct rc_title *title)
@@ -145,6 +145,19 @@ void rc_shed(struct rc_policy *p, enum reelcache_cause cause)
 	while (shed_newest_first(p, cause, true))
 		;
 	rc_refill(p);
+}
+
+/* Sends followers back to their disks, as far as those have room, for the pins' share. */
+void rc_make_way_for_pins(struct rc_policy *p)
+{
+	struct rc_trial trial;
+
+	if (!rc_pin_claim(p))
+		return;
+	rc_trial_begin(p, &trial, RC_NEW_CLAIM);
+	while (!rc_fits_beside_pins(p, &trial.usage) && rc_trial_give_up(p, &trial, 0))
+		;
+	rc_trial_commit(p, &trial);
 }
 
 /* Uses whatever room there is: for viewers first, and then for intervals. */

@@ -5,6 +5,23 @@
 /* Timers that one rc_tick() serves, since the host may have a lock held. */
 #define TICK_BATCH	64
 
+struct rc_config rc_defaults(u64 memory)
+{
+	return (struct rc_config){
+		.memory = memory,
+		.round = RC_ROUND_USUAL,
+		.auto_round = true,
+		.rate = 4000000 / 8,
+		.buffer = 60 * RC_SECOND,
+		.admission = REELCACHE_ADMISSION_OBSERVE,
+		.split = REELCACHE_SPLIT_DYNAMIC,
+		.pin_share = REELCACHE_RATIO_ONE / 10,
+		.retention = REELCACHE_RETENTION_PREFIX,
+		.learning = true,
+		.opening = 30 * RC_SECOND,
+	};
+}
+
 void rc_init(struct rc_policy *p, const struct rc_ops *ops, const struct rc_config *config)
 {
 	p->ops = ops;
@@ -13,31 +30,74 @@ void rc_init(struct rc_policy *p, const struct rc_ops *ops, const struct rc_conf
 	p->shortlist = 1;
 }
 
-static void reprice(struct rc_policy *p, u64 now)
+/* After a change from @old, or of a disk. A new rate takes the place of all that was learned. */
+static void reprice(struct rc_policy *p, const struct rc_config *old, u64 now)
 {
+	bool new_rate = p->config.rate != old->rate, new_round = p->config.round != old->round;
 	struct rc_node *node;
 
 	p->now = now;
+	if (new_round) {
+		rc_rescale_tallies(p, old->round);
+		if (p->ops->round_changed)
+			p->ops->round_changed(p, old->round);
+	}
+	for (node = rc_tree_first(&p->titles); node; node = rc_tree_next(node)) {
+		struct rc_title *title = rc_title_of(node, by_id);
+
+		if (title->profile || new_rate)
+			rc_title_describe(p, title, title->profile);
+	}
 	for (node = rc_tree_first(&p->streams); node; node = rc_tree_next(node)) {
 		struct rc_stream *s = rc_stream_of(node, by_id);
 
+		if (s->title->profile ? new_round : new_rate)
+			rc_rate_start(p, s);
 		if (rc_is_admitted(s)) {
 			s->due = rc_min(s->due, now);
+			s->primed = false;
 			rc_settle(p, s);
 		}
 	}
 	rc_shed(p, REELCACHE_CAUSE_SETTINGS);
 }
 
+/* Another round could cost a viewer its guarantee, so "round auto" waits until none has one. */
+static void retune(struct rc_policy *p, u64 now)
+{
+	struct rc_config old = p->config;
+
+	if (p->stats.streams[REELCACHE_STATE_BEST_EFFORT] != p->streams.count)
+		return;
+	p->config.round = rc_best_round(p);
+	if (p->config.round != old.round)
+		reprice(p, &old, now);
+}
+
 void rc_configure(struct rc_policy *p, const struct rc_config *config, u64 now)
 {
-	struct rc_node *node;
+	struct rc_config old = p->config;
 
-	if (config->rate != p->config.rate)
-		for (node = rc_tree_first(&p->titles); node; node = rc_tree_next(node))
-			rc_title_of(node, by_id)->rate = config->rate;
 	p->config = *config;
-	reprice(p, now);
+	if (!config->round)
+		p->config.round = rc_best_round(p);
+	reprice(p, &old, now);
+	retune(p, now);
+	rc_catalog_configure(p, &old);
+}
+
+/*
+ * MemAvailable also counts running programs' text, and slab that is in use. The
+ * floor has to exceed those, or reclaim would be stuck while we saw no shortage.
+ */
+u64 rc_memory_floor(u64 ram)
+{
+	return rc_min(rc_max(ram / 64, 12 << 20), 1 << 30);
+}
+
+bool rc_is_crowded(const struct rc_ram *ram, u64 bytes)
+{
+	return ram->free < bytes + 2 * rc_memory_floor(ram->total) && 2 * ram->held > ram->cache;
 }
 
 void rc_set_ceiling(struct rc_policy *p, u64 ceiling, u64 now)
@@ -51,17 +111,37 @@ void rc_set_ceiling(struct rc_policy *p, u64 ceiling, u64 now)
 	rc_draw_up_shortlist(p);
 }
 
-void rc_disk_set(struct rc_policy *p, struct rc_disk *disk, u64 access, u64 transfer, u64 now)
+void rc_disk_set(struct rc_policy *p, struct rc_disk *disk, u64 access, u64 transfer, u32 iops,
+		 u64 now)
 {
 	disk->access = access;
 	disk->transfer = transfer;
-	if (disk->node.tree)
-		reprice(p, now);
+	disk->iops = iops;
+	if (!disk->node.tree)
+		return;
+	reprice(p, &p->config, now);
+	retune(p, now);
+}
+
+/* Modest devices of each kind, with one read at a time. */
+void rc_disk_assume(struct rc_policy *p, struct rc_disk *disk, enum reelcache_disk_kind kind,
+		    u64 now)
+{
+	static const struct {
+		u64 access, transfer;
+	} models[] = {
+		[REELCACHE_DISK_ROTATING] = { 12000, 100ULL << 20 },
+		[REELCACHE_DISK_SSD] = { 300, 300ULL << 20 },
+		[REELCACHE_DISK_NVME] = { 100, 1000ULL << 20 },
+	};
+
+	rc_disk_set(p, disk, models[kind].access, models[kind].transfer, disk->iops, now);
 }
 
 void rc_disk_add(struct rc_policy *p, struct rc_disk *disk)
 {
 	rc_tree_set(&p->disks, &disk->node, ++p->serial);
+	retune(p, p->now);
 }
 
 void rc_disk_remove(struct rc_disk *disk)
@@ -72,12 +152,16 @@ void rc_disk_remove(struct rc_disk *disk)
 bool rc_tick(struct rc_policy *p, u64 now)
 {
 	unsigned int served;
+	bool more;
 
 	p->now = now;
+	retune(p, now);
 	rc_decay_recent(p);
+	rc_close_tallies(p);
 	for (served = 0; served < TICK_BATCH; served++)
 		if (!rc_expire_stream(p) && !rc_expire_title(p))
 			break;
+	more = rc_catalog_tick(p);
 	rc_refill(p);
-	return served == TICK_BATCH;
+	return more || served == TICK_BATCH;
 }

@@ -24,6 +24,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+typedef uint16_t u16;
+typedef int32_t s32;
 typedef uint32_t u32;
 typedef uint64_t u64;
 
@@ -34,6 +36,11 @@ typedef uint64_t u64;
 static inline u64 div64_u64(u64 dividend, u64 divisor)
 {
 	return dividend / divisor;
+}
+
+static inline u64 mul_u64_u64_div_u64(u64 a, u64 b, u64 divisor)
+{
+	return (__uint128_t)a * b / divisor;
 }
 
 RB_HEAD(rc_root, rc_node);

@@ -8,8 +8,14 @@
 #define rc_stream_of(node, member)	rc_entry(node, struct rc_stream, member)
 #define rc_title_of(node, member)	rc_entry(node, struct rc_title, member)
 
-/* A stream that stops reading keeps its reservation this long, or three rounds. */
+/* An even reader that stops keeps its reservation this long, or three rounds. */
 #define RC_IDLE_MAX	(10 * RC_SECOND)
+/* Nobody watches at more than this many times a title's rate. */
+#define RC_SPEED_MAX	2
+/* A title's rate may turn out to be this many times what was assumed. */
+#define RC_SURPRISE_MAX	16
+/* Fewer recent newcomers, or seeks, than this are no flood. */
+#define RC_FLOOD	64
 
 static inline u64 rc_min(u64 a, u64 b)
 {
@@ -21,31 +27,77 @@ static inline u64 rc_max(u64 a, u64 b)
 	return a > b ? a : b;
 }
 
-/* @a less @b, or 0. */
-static inline u64 rc_excess(u64 a, u64 b)
-{
-	return a > b ? a - b : 0;
-}
-
 /* How long @bytes take at @rate. It saturates at over a century. */
 static inline u64 rc_duration(u64 bytes, u64 rate)
 {
-	u64 seconds = div64_u64(bytes, rate);
+	u64 seconds;
 
+	if (bytes < 1ULL << 32)
+		return div64_u64(bytes * RC_SECOND, rate);
+	seconds = div64_u64(bytes, rate);
 	return rc_min(seconds, 1ULL << 32) * RC_SECOND +
 	       div64_u64((bytes - seconds * rate) * RC_SECOND, rate);
 }
 
-/* What a viewer plays in one round. */
+/* What a viewer plays in @time, which is an hour at most. */
+static inline u64 rc_bytes(u64 rate, u64 time)
+{
+	return div64_u64(rate * time, RC_SECOND);
+}
+
+/* @ratio is in millionths. */
+static inline u64 rc_part(u64 bytes, u32 ratio)
+{
+	return mul_u64_u64_div_u64(bytes, ratio, REELCACHE_RATIO_ONE);
+}
+
 static inline u64 rc_round_bytes(const struct rc_policy *p, u64 rate)
 {
-	return div64_u64(rate * p->config.round, RC_SECOND);
+	return rc_bytes(rate, p->config.round);
+}
+
+static inline u64 rc_round_end(const struct rc_policy *p)
+{
+	return (div64_u64(p->now, p->config.round) + 1) * p->config.round;
 }
 
 /* The read-ahead of a disk-fed stream. */
-static inline u64 rc_window(const struct rc_policy *p, u64 rate)
+static inline u64 rc_window(const struct rc_policy *p, struct rc_need need)
 {
-	return 2 * rc_round_bytes(p, rate);
+	return 2 * rc_round_bytes(p, need.rate) + need.burst;
+}
+
+static inline struct rc_need rc_need_of(const struct rc_bound *bound)
+{
+	return (struct rc_need){ bound->rate, bound->bytes };
+}
+
+static inline struct rc_need rc_assumed_need(const struct rc_policy *p)
+{
+	return (struct rc_need){ .rate = p->config.rate };
+}
+
+/* How long a stream may be silent between two bursts. */
+static inline u64 rc_lull(const struct rc_stream *s)
+{
+	return rc_max(s->lull, s->last_lull);
+}
+
+/* By how much one of its bursts may exceed what its read-ahead is sure to have. */
+static inline u64 rc_gulp(const struct rc_policy *p, const struct rc_stream *s)
+{
+	return rc_bytes(s->need.rate, rc_excess(rc_lull(s), p->config.round));
+}
+
+/* When it has to read again if it is still playing. */
+static inline u64 rc_expected(const struct rc_stream *s)
+{
+	return rc_max(s->paid_until, s->progress_time + rc_lull(s));
+}
+
+static inline bool rc_is_growing(const struct rc_policy *p, const struct rc_title *title)
+{
+	return p->now < title->grows_until;
 }
 
 /* The part of each round that a disk-fed stream takes; never 0. */
@@ -106,8 +158,10 @@ void rc_settle(struct rc_policy *p, struct rc_stream *s);
 void rc_report(struct rc_policy *p, struct rc_stream *s, enum reelcache_cause cause);
 bool rc_is_dynamic(const struct rc_policy *p);
 u64 rc_cache_pool(const struct rc_policy *p);
+u64 rc_interval_pool(const struct rc_policy *p, u64 readahead);
 bool rc_readahead_fits(const struct rc_policy *p, u64 readahead);
 bool rc_fits(const struct rc_policy *p, const struct rc_usage *usage, bool with_slack);
+bool rc_fits_beside_pins(const struct rc_policy *p, const struct rc_usage *usage);
 bool rc_load_fits(const struct rc_policy *p, u64 load);
 
 /* trial.c: a change to the ledgers that is worked out before any of it is made. */
@@ -117,10 +171,16 @@ struct rc_trial {
 	struct rc_stream *victims;
 };
 
-void rc_trial_begin(struct rc_policy *p, struct rc_trial *trial);
+/* Whom the room is for. The time that other readers take is denied to the first. */
+enum rc_claim {
+	RC_NEW_CLAIM,
+	RC_PRIOR_CLAIM,
+};
+
+void rc_trial_begin(struct rc_policy *p, struct rc_trial *trial, enum rc_claim claim);
 bool rc_trial_give_up(struct rc_policy *p, struct rc_trial *trial, u64 larger_than);
 enum reelcache_cause rc_trial_add_share(struct rc_policy *p, struct rc_trial *trial,
-					struct rc_disk *disk, u64 rate);
+					struct rc_disk *disk, struct rc_need need);
 bool rc_trial_add_interval(struct rc_policy *p, struct rc_trial *trial, u64 bytes);
 void rc_trial_commit(struct rc_policy *p, struct rc_trial *trial);
 
@@ -137,30 +197,97 @@ bool rc_advance(struct rc_policy *p, struct rc_stream *s, u64 pos);
 /* admit.c */
 enum reelcache_cause rc_would_admit(struct rc_policy *p, struct rc_title *title,
 				    const struct rc_range *in_ram, u64 pos);
-enum reelcache_cause rc_admit(struct rc_policy *p, struct rc_stream *s, struct rc_range *in_ram);
+enum reelcache_cause rc_admit(struct rc_policy *p, struct rc_stream *s, struct rc_range *in_ram,
+			      enum rc_claim claim);
+void rc_join(struct rc_policy *p, struct rc_stream *s);
 void rc_admit_waiting(struct rc_policy *p, struct rc_disk *disk);
 
 /* balance.c */
 void rc_withdraw(struct rc_policy *p, struct rc_stream *s, enum reelcache_cause cause);
 void rc_contain_drift(struct rc_policy *p);
 void rc_shed(struct rc_policy *p, enum reelcache_cause cause);
+void rc_make_way_for_pins(struct rc_policy *p);
 void rc_refill(struct rc_policy *p);
 
 /* spare.c */
 void rc_set_surplus(struct rc_policy *p, struct rc_stream *s, u64 bytes);
 void rc_set_trail(struct rc_policy *p, struct rc_title *title, u64 bytes);
 void rc_note_arrival(struct rc_policy *p, struct rc_title *title);
+void rc_forget_arrival(struct rc_policy *p, struct rc_title *title);
+void rc_note_prefill(struct rc_policy *p, u64 time);
+bool rc_spares_trails(const struct rc_policy *p, struct rc_usage usage, struct rc_stream *s);
 bool rc_is_popular(const struct rc_title *title);
+bool rc_may_borrow(const struct rc_policy *p, const struct rc_stream *s, u64 bytes);
 void rc_call_in_loans(struct rc_policy *p);
 void rc_draw_up_shortlist(struct rc_policy *p);
+
+/* pin.c */
+bool rc_has_quota(const struct rc_title *title);
+u64 rc_pin_pool(const struct rc_policy *p);
+u64 rc_pin_claim(const struct rc_policy *p);
+void rc_pin_count_overlap(struct rc_policy *p, struct rc_title *title);
+void rc_pin_settle(struct rc_policy *p, struct rc_title *title, bool trim);
+bool rc_pin_grow(struct rc_policy *p, struct rc_title *title);
+bool rc_pins_repay(struct rc_policy *p, u64 bytes);
+void rc_pins_yield(struct rc_policy *p);
+
+/* fill.c */
+u64 rc_fill_due(const struct rc_disk *disk);
+void rc_queue_fill(struct rc_policy *p, struct rc_title *title);
+void rc_pin_note_start(struct rc_policy *p, struct rc_title *title, u64 pos);
+void rc_pin_note_step(struct rc_policy *p, struct rc_title *title, struct rc_range step);
+bool rc_next_wake(struct rc_policy *p, struct rc_disk *disk, struct rc_fetch *fetch);
+bool rc_next_fill(struct rc_policy *p, struct rc_disk *disk, struct rc_fetch *fetch);
+void rc_fill_done(struct rc_policy *p, const struct rc_fetch *fetch);
+
+/* item.c and popularity.c; retention.h has the rest */
+void rc_item_sync(struct rc_policy *p, struct rc_item *item);
+void rc_note_play(struct rc_policy *p, struct rc_stream *s, u64 pos);
+void rc_catalog_configure(struct rc_policy *p, const struct rc_config *old);
+bool rc_catalog_tick(struct rc_policy *p);
 
 /* pace.c */
 void rc_pace_start(struct rc_policy *p, struct rc_stream *s, u64 served);
 void rc_pace_restart(struct rc_policy *p, struct rc_stream *s);
+void rc_resume(struct rc_policy *p, struct rc_stream *s);
 void rc_pace_update(struct rc_policy *p, struct rc_stream *s);
 bool rc_expire_stream(struct rc_policy *p);
 bool rc_is_wary(const struct rc_policy *p);
 void rc_decay_recent(struct rc_policy *p);
+
+/* rate.c */
+struct rc_bound rc_choose_bound(const struct rc_policy *p, const struct rc_disk *disk,
+				const struct rc_profile *profile);
+void rc_rate_start(struct rc_policy *p, struct rc_stream *s);
+void rc_lap_update(struct rc_policy *p, struct rc_stream *s);
+
+/* round.c */
+void rc_check_hunger(struct rc_policy *p, struct rc_stream *s);
+
+/* tune.c */
+u64 rc_carried(const struct rc_disk *disk, u64 memory, u64 round, struct rc_need need);
+u64 rc_best_round(struct rc_policy *p);
+
+/* load.c */
+bool rc_disk_is_busy(const struct rc_policy *p, const struct rc_disk *disk);
+void rc_note_given(struct rc_policy *p, const struct rc_fetch *fetch);
+void rc_note_done(struct rc_policy *p, const struct rc_fetch *fetch);
+void rc_rescale_tallies(struct rc_policy *p, u64 old_round);
+void rc_close_tallies(struct rc_policy *p);
+
+/* seat.c */
+struct rc_stream *rc_identify(struct rc_policy *p, struct rc_handle *handle,
+			      const struct rc_read *read);
+void rc_seat(struct rc_stream *s, struct rc_handle *handle, const struct rc_read *read);
+void rc_note_step(struct rc_policy *p, struct rc_stream *s, struct rc_handle *handle, u64 end);
+void rc_note_first_read(struct rc_policy *p, struct rc_stream *s, struct rc_handle *handle,
+			struct rc_read *read);
+
+/* door.c */
+bool rc_is_peek(struct rc_policy *p, struct rc_title *title, const struct rc_read *read);
+bool rc_misfit(struct rc_policy *p, struct rc_handle *handle, enum reelcache_cause cause);
+void rc_receive(struct rc_policy *p, struct rc_stream *s, struct rc_handle *handle,
+		struct rc_read *read);
 
 /* viewer.c */
 void rc_end(struct rc_policy *p, struct rc_stream *s);

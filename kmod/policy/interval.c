@@ -31,6 +31,7 @@ void rc_uncache(struct rc_policy *p, struct rc_stream *s)
 		s->ahead = rc_edge(s);
 		s->due = p->now;
 		s->backlog = 0;
+		s->primed = false;
 	}
 	s->state = REELCACHE_STATE_BYDISK;
 	rc_settle(p, s);
@@ -42,12 +43,13 @@ void rc_recache(struct rc_policy *p)
 	struct rc_node *node;
 
 	while ((node = rc_tree_first(&p->uncached))) {
+		struct rc_stream *s = rc_stream_of(node, by_gap);
 		struct rc_usage usage = p->usage;
 
 		usage.intervals += node->key;
-		if (!rc_fits(p, &usage, true))
+		if (!rc_fits_beside_pins(p, &usage) || !rc_spares_trails(p, usage, s))
 			break;
-		rc_cache(p, rc_stream_of(node, by_gap));
+		rc_cache(p, s);
 	}
 }
 
@@ -77,6 +79,9 @@ static void hand_over_share(struct rc_stream *from, struct rc_stream *to)
 	to->kept = from->kept;
 	to->due = from->due;
 	to->backlog = from->backlog;
+	to->primed = from->primed;
+	if (rc_is_fed(from))
+		to->need = from->need;
 }
 
 /*
@@ -104,6 +109,7 @@ static void bequeath(struct rc_stream *s, struct rc_stream *follower)
 		/* It counted on data that the leader had yet to fetch. */
 		follower->ahead = s->ahead;
 		follower->due = rc_min(follower->due, s->due);
+		follower->primed = false;
 	}
 }
 
@@ -176,15 +182,11 @@ bool rc_advance(struct rc_policy *p, struct rc_stream *s, u64 pos)
 	return true;
 }
 
-bool rc_wanted(struct rc_title *title, u64 offset, u64 *end)
+static bool wanted_by_viewers(struct rc_title *title, u64 offset, u64 *end)
 {
 	struct rc_stream *s = rc_stream_of(rc_tree_floor(&title->admitted, offset), order);
 	struct rc_node *next;
 
-	if (offset >= title->size) {
-		*end = U64_MAX;
-		return false;
-	}
 	if (offset < title->trail.bytes) {
 		*end = title->trail.bytes;
 		return true;
@@ -203,6 +205,24 @@ bool rc_wanted(struct rc_title *title, u64 offset, u64 *end)
 	if (rc_is_cached(s) && offset < s->kept)
 		*end = rc_min(*end, s->kept);
 	return rc_is_cached(s) && offset >= s->kept;
+}
+
+bool rc_wanted(struct rc_title *title, u64 offset, u64 *end)
+{
+	bool wanted;
+	u64 pin_end;
+
+	if (offset >= title->size) {
+		*end = U64_MAX;
+		return false;
+	}
+	if (rc_covers(&title->pin.cover, offset, &pin_end)) {
+		*end = rc_min(pin_end, title->size);
+		return true;
+	}
+	wanted = wanted_by_viewers(title, offset, end);
+	*end = rc_min(*end, pin_end);
+	return wanted;
 }
 
 u64 rc_leader_pos(struct rc_title *title, u64 pos)

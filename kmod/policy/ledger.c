@@ -7,16 +7,21 @@ struct rc_stream *rc_leader(struct rc_stream *s)
 	return rc_is_admitted(s) ? rc_stream_of(rc_tree_next(&s->order), order) : NULL;
 }
 
+static u64 edge_at(const struct rc_stream *s, const struct rc_stream *leader)
+{
+	return leader ? leader->pos : rc_max(s->title->size, s->pos);
+}
+
 u64 rc_edge(struct rc_stream *s)
 {
-	struct rc_stream *leader = rc_leader(s);
-
-	return leader ? leader->pos : rc_max(s->title->size, s->pos);
+	return edge_at(s, rc_leader(s));
 }
 
 u64 rc_read_time(const struct rc_disk *disk, u64 bytes)
 {
-	return disk->access + rc_duration(bytes, disk->transfer);
+	u64 time = disk->access + rc_duration(bytes, disk->transfer);
+
+	return disk->iops ? rc_max(time, ((u32)RC_SECOND - 1) / disk->iops + 1) : time;
 }
 
 bool rc_is_dynamic(const struct rc_policy *p)
@@ -27,10 +32,13 @@ bool rc_is_dynamic(const struct rc_policy *p)
 /* The intervals' part of a fixed split. */
 u64 rc_cache_pool(const struct rc_policy *p)
 {
-	u64 millions = div64_u64(rc_limit(p), REELCACHE_RATIO_ONE);
-	u64 rest = rc_limit(p) - millions * REELCACHE_RATIO_ONE;
+	return rc_part(rc_limit(p), p->config.split);
+}
 
-	return millions * p->config.split + div64_u64(rest * p->config.split, REELCACHE_RATIO_ONE);
+/* What intervals may take beside so much read-ahead. */
+u64 rc_interval_pool(const struct rc_policy *p, u64 readahead)
+{
+	return rc_is_dynamic(p) ? rc_excess(rc_limit(p), readahead) : rc_cache_pool(p);
 }
 
 bool rc_readahead_fits(const struct rc_policy *p, u64 readahead)
@@ -38,16 +46,25 @@ bool rc_readahead_fits(const struct rc_policy *p, u64 readahead)
 	return readahead <= rc_limit(p) - (rc_is_dynamic(p) ? 0 : rc_cache_pool(p));
 }
 
-/*
- * Neighbours read by turns, so intervals breathe. Plans leave slack for that: a
- * quarter of a round for each run of intervals, which a disk-fed stream heads.
- */
+/* Neighbours read by turns, so intervals breathe. Plans leave slack for that. */
+static u64 slack(const struct rc_usage *usage)
+{
+	return rc_min(usage->readahead / 8 + usage->sway, usage->intervals / 8);
+}
+
 bool rc_fits(const struct rc_policy *p, const struct rc_usage *usage, bool with_slack)
 {
-	u64 slack = with_slack ? rc_min(usage->readahead, usage->intervals) / 8 : 0;
-	u64 pool = rc_is_dynamic(p) ? rc_excess(rc_limit(p), usage->readahead) : rc_cache_pool(p);
+	u64 intervals = usage->intervals + (with_slack ? slack(usage) : 0);
 
-	return rc_readahead_fits(p, usage->readahead) && usage->intervals + slack <= pool;
+	return rc_readahead_fits(p, usage->readahead) &&
+	       intervals <= rc_interval_pool(p, usage->readahead);
+}
+
+/* With slack, and with the pins' share left to them. */
+bool rc_fits_beside_pins(const struct rc_policy *p, const struct rc_usage *usage)
+{
+	return rc_fits(p, usage, true) &&
+	       usage->readahead + usage->intervals + slack(usage) + rc_pin_claim(p) <= rc_limit(p);
 }
 
 bool rc_load_fits(const struct rc_policy *p, u64 load)
@@ -73,8 +90,11 @@ static void charge(struct rc_policy *p, struct rc_stream *s, u64 edge)
 	u64 load = 0;
 
 	if (rc_is_fed(s)) {
-		usage.readahead = rc_window(p, s->title->rate);
-		load = rc_share(p, disk, s->title->rate);
+		usage.readahead = rc_window(p, s->need);
+		load = rc_share(p, disk, s->need.rate);
+		/* A disk with time to spare takes back whoever is squeezed out. */
+		if (rc_disk_is_busy(p, disk))
+			usage.sway = rc_gulp(p, s) + s->need.burst / 2;
 	}
 	if (rc_is_cached(s)) {
 		usage.intervals = edge - s->pos;
@@ -85,6 +105,7 @@ static void charge(struct rc_policy *p, struct rc_stream *s, u64 edge)
 	p->usage.readahead += usage.readahead - s->usage.readahead;
 	p->usage.intervals += usage.intervals - s->usage.intervals;
 	p->usage.filled += usage.filled - s->usage.filled;
+	p->usage.sway += usage.sway - s->usage.sway;
 	disk->load += load - s->load;
 	s->title->intervals += usage.intervals - s->usage.intervals;
 	rc_set_stretch(p, s->title, s->title->stretch.key);
@@ -92,16 +113,14 @@ static void charge(struct rc_policy *p, struct rc_stream *s, u64 edge)
 	s->load = load;
 }
 
-static void index_by_gap(struct rc_policy *p, struct rc_stream *s, u64 gap)
+static void index_by_gap(struct rc_policy *p, struct rc_stream *s, u64 gap, bool led)
 {
 	if (s->state == REELCACHE_STATE_BYCACHE)
 		rc_tree_set(&s->title->disk->cached, &s->by_gap, gap);
 	else if (s->state == REELCACHE_STATE_PREPARE)
 		rc_tree_set(&p->preparing, &s->by_gap, gap);
-	else if (rc_leader(s))
-		rc_tree_set(&p->uncached, &s->by_gap, gap);
 	else
-		rc_tree_remove(&s->by_gap);
+		rc_tree_set_if(led, &p->uncached, &s->by_gap, gap);
 }
 
 static void schedule_fetch(struct rc_policy *p, struct rc_stream *s)
@@ -111,6 +130,7 @@ static void schedule_fetch(struct rc_policy *p, struct rc_stream *s)
 
 	if (!rc_is_fed(s)) {
 		rc_tree_remove(&s->queue);
+		rc_tree_remove(&s->hunger);
 	} else if (s->queue.tree != &disk->fed || s->queue.key != s->due) {
 		sooner = s->due < rc_disk_due(disk);
 		rc_tree_set(&disk->fed, &s->queue, s->due);
@@ -155,10 +175,11 @@ void rc_report(struct rc_policy *p, struct rc_stream *s, enum reelcache_cause ca
  */
 void rc_settle(struct rc_policy *p, struct rc_stream *s)
 {
-	u64 edge = rc_edge(s), reach = 0;
+	struct rc_stream *leader = rc_leader(s);
+	u64 edge = edge_at(s, leader), reach = 0;
 
 	charge(p, s, edge);
-	index_by_gap(p, s, edge - s->pos);
+	index_by_gap(p, s, edge - s->pos, leader);
 	schedule_fetch(p, s);
 
 	if (rc_is_fed(s))
@@ -166,6 +187,6 @@ void rc_settle(struct rc_policy *p, struct rc_stream *s)
 	rc_set_surplus(p, s, rc_excess(reach, s->pos + s->usage.readahead));
 
 	rc_title_changed(p, s->title);
-	if (rc_is_admitted(s))
+	if (rc_is_admitted(s) && s->state != s->reported)
 		rc_report(p, s, REELCACHE_CAUSE_NONE);
 }

@@ -15,34 +15,69 @@
 
 #include <linux/reelcache.h>
 
-#include "tree.h"
+#include "pins.h"
 
 #define RC_SECOND		1000000ULL
+#define RC_ROUND_USUAL		(2 * RC_SECOND)
 
 /* A read's reported end may be this much too far, as after a short sendfile. */
 #define RC_OVERSHOOT		(64ULL << 10)
 /* A first read that ends within this starts the title: nginx sends 2 MiB. */
 #define RC_START_ZONE		((2ULL << 20) + RC_OVERSHOOT)
 
-#define RC_DEFAULT_ACCESS	12000ULL
-#define RC_DEFAULT_TRANSFER	(100ULL << 20)
+/* Late refusals that a title remembers, so that a retry is not taken for a seek. */
+#define RC_REBUFFS		4
 
-struct rc_range {
-	u64 start, end;
+/* @a less @b, or 0. */
+static inline u64 rc_excess(u64 a, u64 b)
+{
+	return a > b ? a - b : 0;
+}
+
+struct rc_ram {
+	u64 total, free;
+	u64 cache, held;	/* the page cache, and our part of it */
 };
 
 struct rc_config {
 	u64 memory;
 	u64 round;
+	bool auto_round;	/* the policy sets @round, and at once if that is 0 */
 	u64 rate;
+	u64 buffer;
 	enum reelcache_admission admission;
 	u32 split;
+
+	u32 pin_share;
+	enum reelcache_retention retention;
+	bool learning;
+	u64 period;		/* 0 for the retention policy's own */
+	u64 opening;
+};
+
+/* What a scan has found in a title. The uapi header says what a bound is. */
+struct rc_profile {
+	u64 duration;
+	struct rc_range index;
+	u32 mean, peak;
+	u32 round;		/* over which @peak was taken */
+	u32 nr_bounds;
+	struct rc_bound {
+		u32 rate, bytes, opening;
+	} bounds[REELCACHE_MAX_BURSTS];
+};
+
+/* A viewer who takes at most @rate * t + @burst in any time t. */
+struct rc_need {
+	u64 rate;
+	u64 burst;
 };
 
 struct rc_usage {
 	u64 readahead;		/* reserved for the disk-fed streams */
 	u64 intervals;		/* reserved for intervals */
 	u64 filled;		/* the part of @intervals that has data */
+	u64 sway;		/* what bursts may add to these for a moment */
 };
 
 /* Data that is kept in idle memory, with no promise. */
@@ -55,13 +90,31 @@ struct rc_loan {
 struct rc_disk {
 	u64 access;
 	u64 transfer;
+	u32 iops;		/* a limit beside those two, or 0 */
 	u64 load;		/* time that is reserved out of each round */
+	u64 other;		/* and that newcomers leave to other readers */
 	u64 deadlines_missed;
+
+	/* All of these are times, by the model or by the clock. */
+	u64 queued;		/* of the fetches that are given out and not done */
+	u64 busy_since;		/* when the next of those got its turn */
+	u64 round_end;		/* of the round in which it last had few */
+	u64 lag;		/* how far fetches have fallen behind the model */
+	struct {
+		u64 planned, taken;	/* by the fetches */
+		u64 missed;		/* by readers with no guarantee */
+	} tally;		/* of this round */
+	u64 awake_until;	/* it is sure to be spinning */
+	bool pins_cut;		/* since it was last roused */
+	u64 fill_time;		/* the earliest for a pin's next read */
 
 	struct rc_node node;
 	struct rc_tree fed;	/* streams with a share, by when they are due */
+	struct rc_tree hungry;	/* those that are about to run out, in turn */
 	struct rc_tree cached;	/* BYCACHE streams, by interval */
 	struct rc_tree waiting;	/* best-effort viewers, in order of arrival */
+	struct rc_tree unfilled;	/* titles whose pins lack something; the best last */
+	struct rc_tree waking;	/* titles whose viewers are about to need it */
 
 	/* Scratch for struct rc_trial. */
 	u64 trial_load;
@@ -71,12 +124,28 @@ struct rc_disk {
 struct rc_title {
 	struct rc_disk *disk;
 	u64 size;
-	u64 rate;
+	u64 grows_until;		/* its end is not final before then */
 	u32 nr_handles;
+	bool is_run;			/* of segment files; set by the host */
 
-	struct rc_tree streams;		/* by id */
-	struct rc_tree admitted;	/* by position */
-	struct rc_tree detached;	/* streams between two requests, likewise */
+	const struct rc_profile *profile;
+	enum reelcache_rate_source source;
+	struct rc_need need;		/* of a newcomer */
+	u64 opening;			/* the part of its burst that it needs at once */
+
+	/* All by position. */
+	struct rc_tree streams;
+	struct rc_tree admitted;
+	struct rc_tree detached;	/* streams between two requests */
+	struct rc_tree paused;		/* streams that have gone idle */
+
+	struct rc_stream *newcomer;	/* the latest, until it is seen to play */
+	u64 stride;			/* the length of the latest read */
+	u64 disorder_until;		/* reads come out of order */
+	u64 doubt_until;		/* an open may be a viewer's, with none detached */
+	struct rc_rebuff {
+		u64 pos, reach, until;
+	} rebuffs[RC_REBUFFS];
 
 	u64 intervals;			/* reserved by its streams */
 	struct rc_node stretch;		/* by how much of that is due to drift */
@@ -86,7 +155,9 @@ struct rc_title {
 	u64 period;			/* mean time between arrivals */
 	u32 nr_arrivals;		/* that @period averages */
 	bool played;
-	u64 doubt_until;		/* a newcomer may have taken over a stream */
+
+	struct rc_item *item;		/* or NULL */
+	struct rc_pin pin;
 
 	struct rc_node by_id;
 	struct rc_node changed;
@@ -98,6 +169,8 @@ struct rc_title {
 struct rc_handle {
 	struct rc_title *title;
 	struct rc_tree streams;		/* by position */
+	u64 end, stride;		/* of its last read */
+	u64 unit;			/* the last length that was repeated */
 	bool refusable;			/* a watch names its program */
 	bool used;			/* it has carried a stream */
 	bool denied;			/* rc_may_read() will say no */
@@ -121,8 +194,10 @@ struct rc_stream {
 	u64 kept;
 	u64 due;			/* when its next fetch is */
 	u64 backlog;			/* where it passed data never fetched, or 0 */
+	bool primed;			/* it has had its first fetch */
 
 	/* What the ledgers have it down for. */
+	struct rc_need need;		/* goes with the disk share */
 	struct rc_usage usage;
 	u64 load;
 	struct rc_loan surplus;		/* read-ahead past the reservation */
@@ -133,17 +208,40 @@ struct rc_stream {
 	u64 paid_until;			/* when what it has read is played out */
 	u64 proof_time, proof_pos;	/* since when it is seen to be playing */
 	u64 origin;			/* where its first read began, if known */
+	u64 counted;			/* how far it has added to popularity, or 0 */
+	u64 lead;			/* play time read ahead of even double speed */
+	u64 lull, last_lull;		/* its longest silence in this lap and the last */
 	u64 stride;			/* its last step */
 	u32 strides;			/* of that length in a row */
 	bool played;
 	bool from_start;
+	bool racing;			/* it is a download, until it slows down */
+	bool peeked;			/* it has gone to look at the index */
+
+	/* Its rate, which is measured lap by lap. */
+	u64 base;			/* the title's, when it began */
+	u64 speed;			/* its own, or 0 if that is no higher */
+	struct {
+		u64 time, pos;		/* of the start */
+		u64 waited;		/* time spent inside reads */
+		bool counts;		/* it is not filling a buffer */
+	} lap;
+	struct {
+		u64 time, bytes;
+	} laps;
+
+	/* Where a read of its own may end. */
+	u64 longest;			/* of its steps */
+	u64 wake, next_wake;		/* where it was a moment ago */
+	u64 wake_time;
 
 	struct rc_node by_id;
 	struct rc_node in_title;	/* title->streams */
 	struct rc_node order;		/* title->admitted */
-	struct rc_node seat;		/* handle->streams or title->detached */
+	struct rc_node seat;		/* handle->streams, title->detached or paused */
 	struct rc_node by_gap;		/* uncached, preparing or disk->cached */
 	struct rc_node queue;		/* disk->fed or disk->waiting */
+	struct rc_node hunger;		/* disk->hungry */
 	struct rc_node timer;
 	struct rc_stream *next_victim;	/* scratch for struct rc_trial */
 };
@@ -170,11 +268,15 @@ struct rc_ops {
 	/* The policy is done with the object, which the host may free. */
 	void (*stream_gone)(struct rc_policy *p, struct rc_stream *stream);
 	void (*title_gone)(struct rc_policy *p, struct rc_title *title);
+	void (*item_gone)(struct rc_policy *p, struct rc_item *item);
+	/* These need nothing done, and may be NULL. */
+	void (*quota_changed)(struct rc_policy *p, struct rc_item *item, u64 old_bytes);
+	void (*round_changed)(struct rc_policy *p, u64 old_round);
 };
 
 struct rc_stats {
 	u32 streams[REELCACHE_STATE_ENDED];
-	u64 admitted, continued, seeks, withdrawn, deadlines_missed;
+	u64 admitted, continued, seeks, withdrawn, downloads, deadlines_missed;
 	u64 refused_disk, refused_memory, refused_limit;
 	u64 outcomes[REELCACHE_OUTCOME_SHARED + 1];
 };
@@ -184,12 +286,16 @@ struct rc_policy {
 	struct rc_config config;
 	u64 ceiling;			/* what the machine can spare just now */
 	u64 now;
+	u64 tally_time;			/* when the disks' tallies are next closed */
 	u64 serial;			/* the last id or queue ticket given out */
 
 	struct rc_usage usage;
 	u64 lent;
+	u64 prefill;			/* play time that newcomers take at once, on average */
 	u64 shortlist;			/* the serial number of the current one */
 	struct rc_stats stats;
+	struct rc_catalog catalog;
+	struct rc_pins pins;
 
 	struct rc_tree disks;
 	struct rc_tree titles;		/* by id */
@@ -212,14 +318,27 @@ struct rc_policy {
 };
 
 /* Settings. Streams that no longer fit become best-effort. */
+struct rc_config rc_defaults(u64 memory);
 void rc_init(struct rc_policy *p, const struct rc_ops *ops, const struct rc_config *config);
 void rc_configure(struct rc_policy *p, const struct rc_config *config, u64 now);
+/* What is left to the rest of a machine with so much @ram. */
+u64 rc_memory_floor(u64 ram);
+/* Reading @bytes more would bring reclaim, and most of what that looks at is held. */
+bool rc_is_crowded(const struct rc_ram *ram, u64 bytes);
 /* The page cache that the machine can spare, held or not. The host polls it. */
 void rc_set_ceiling(struct rc_policy *p, u64 ceiling, u64 now);
 void rc_disk_add(struct rc_policy *p, struct rc_disk *disk);
-void rc_disk_set(struct rc_policy *p, struct rc_disk *disk, u64 access, u64 transfer, u64 now);
+void rc_disk_set(struct rc_policy *p, struct rc_disk *disk, u64 access, u64 transfer, u32 iops,
+		 u64 now);
+/* Sets the model that a disk of that kind is assumed to have. */
+void rc_disk_assume(struct rc_policy *p, struct rc_disk *disk, enum reelcache_disk_kind kind,
+		    u64 now);
 /* The disk must have no title left. */
 void rc_disk_remove(struct rc_disk *disk);
+/* What "round auto" comes to with so many @disks like this one. */
+u64 rc_round_for(const struct rc_config *config, const struct rc_disk *disk, u32 disks);
+/* A reader with no guarantee has taken @bytes from the disk. */
+void rc_disk_note_miss(struct rc_disk *disk, u64 bytes);
 
 /* The budget, or less under memory pressure. */
 static inline u64 rc_limit(const struct rc_policy *p)
@@ -227,29 +346,52 @@ static inline u64 rc_limit(const struct rc_policy *p)
 	return p->config.memory < p->ceiling ? p->config.memory : p->ceiling;
 }
 
-/* Titles. One that has no handle and no stream is gone after a while. */
+/* Titles. One that has no handle, stream or quota is gone after a while. */
 void rc_title_add(struct rc_policy *p, struct rc_title *title, struct rc_disk *disk, u64 size,
 		  u64 now);
+/* @profile may be NULL. The host keeps it, and says so again if it changes it. */
+void rc_title_describe(struct rc_policy *p, struct rc_title *title,
+		       const struct rc_profile *profile);
 void rc_title_resize(struct rc_policy *p, struct rc_title *title, u64 size, u64 now);
+/*
+ * The title is being recorded, and has reached @size, which is no less than it
+ * had. If what is new is @in_ram, returns whether the host has to adopt it.
+ */
+bool rc_title_append(struct rc_policy *p, struct rc_title *title, u64 size, bool in_ram, u64 now);
 /* Ends its streams and calls title_gone(). Its handles must be closed. */
 void rc_title_remove(struct rc_policy *p, struct rc_title *title, u64 now);
 
 /* Viewers. */
 struct rc_read {
 	u64 end;		/* where the read ended */
+	u64 floor;		/* where its segment starts, or 0 */
+	u64 waited;		/* how long it took */
 	u64 resident;		/* for rc_begin(): all is in RAM from @end to here */
+	bool missed;		/* it went to the disk */
+	bool ends_segment;
 	/* Results. */
+	bool guaranteed;
 	u64 served;
 	struct rc_range adopt;	/* in RAM and wanted, though never fetched */
 };
 
-/*
- * Why an open should fail under "enforce", if it should; it changes nothing.
- * @title is NULL for a file that is not one yet. The first @resident bytes are
- * in RAM, and @limit is any of the host's own that a newcomer would meet.
- */
-enum reelcache_cause rc_may_open(struct rc_policy *p, struct rc_disk *disk,
-				 struct rc_title *title, u64 resident, enum reelcache_cause limit);
+static inline bool rc_starts_title(const struct rc_read *read)
+{
+	return !read->floor && read->end <= RC_START_ZONE;
+}
+
+/* An open of a title's file, or of a run's first segment. */
+struct rc_arrival {
+	struct rc_disk *disk;
+	struct rc_title *title;		/* NULL for a file that is not one yet */
+	const struct rc_profile *profile;	/* of such a file, or NULL */
+	u64 size;			/* of the file */
+	u64 resident;			/* so much of its start is in RAM */
+	enum reelcache_cause limit;	/* any of the host's own that it would meet */
+};
+
+/* Why an open should fail under "enforce", if it should; it changes nothing. */
+enum reelcache_cause rc_may_open(struct rc_policy *p, const struct rc_arrival *arrival);
 /* Counts and announces a newcomer who did not fit. */
 void rc_refuse(struct rc_policy *p, struct rc_disk *disk, struct rc_title *title,
 	       enum reelcache_cause cause, enum reelcache_outcome outcome);
@@ -267,9 +409,16 @@ bool rc_tick(struct rc_policy *p, u64 now);
 
 /* Disk rounds. */
 struct rc_fetch {
+	struct rc_disk *disk;
 	struct rc_title *title;
 	struct rc_range range;
+	u64 time;		/* that the disk's model gives it */
 	u64 deadline;
+	enum {
+		RC_FOR_STREAM,
+		RC_FOR_PIN,
+		RC_TO_WAKE,	/* ask for one page of @range that is not in RAM, and go on */
+	} purpose;
 	bool urgent;		/* its viewer has less than half a round in hand */
 	bool failed;		/* set by the host: the data did not come */
 };
@@ -277,7 +426,9 @@ struct rc_fetch {
 /* When rc_next_fetch() may next have work, or U64_MAX. */
 u64 rc_disk_due(const struct rc_disk *disk);
 bool rc_next_fetch(struct rc_policy *p, struct rc_disk *disk, struct rc_fetch *fetch, u64 now);
-/* Not for a title that is gone. */
+/* How much of its time a disk should be given at once. */
+u64 rc_disk_depth(const struct rc_policy *p, const struct rc_disk *disk, u64 now);
+/* For every fetch. If its title is gone, the host sets that to NULL. */
 void rc_fetch_done(struct rc_policy *p, const struct rc_fetch *fetch, u64 now);
 /* How long the disk's model takes for one read. */
 u64 rc_read_time(const struct rc_disk *disk, u64 bytes);

@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Disk rounds. At each multiple of the round's length, every disk-fed stream
- * falls due and is topped up to two rounds ahead. The host may serve them in any
- * order: what a stream has in hand lasts until the round is over.
+ * falls due and its read-ahead is topped up, by a round's bytes if it lacks that
+ * many. The host may serve them in any order. A viewer takes at most R * t + B
+ * in a time t, so what is lacking at the start of a round and what it takes
+ * during it never exceed 2 * R * T + B together, which is the read-ahead.
+ *
+ * A stream that is faster, as when it fills its buffer, gets the time left over.
  */
 #include "internal.h"
 
@@ -10,7 +14,9 @@ u64 rc_disk_due(const struct rc_disk *disk)
 {
 	struct rc_node *first = rc_tree_first(&disk->fed);
 
-	return first ? first->key : U64_MAX;
+	if (disk->hungry.count)
+		return 0;
+	return rc_min(first ? first->key : U64_MAX, rc_fill_due(disk));
 }
 
 /*
@@ -31,56 +37,132 @@ static u64 fetch_start(struct rc_stream *s)
 	return rc_min(rc_max(s->backlog, kept_from), s->ahead);
 }
 
-static bool top_up(struct rc_policy *p, struct rc_stream *s, struct rc_fetch *fetch)
+/* Where fetching for a stream stops. */
+static u64 last_to_fetch(const struct rc_stream *s)
 {
-	u64 round = p->config.round;
-	u64 end = rc_min(s->pos + s->usage.readahead, s->title->size);
+	return rc_is_cached(s) ? rc_min(s->kept, s->title->size) : s->title->size;
+}
 
-	if (rc_is_cached(s))
-		end = rc_min(end, s->kept);
+static bool is_hungry(const struct rc_policy *p, const struct rc_stream *s)
+{
+	return s->ahead - s->pos < rc_round_bytes(p, s->need.rate) / 2;
+}
 
+/* Returns false if there is nothing to fetch. */
+static bool fetch_to(struct rc_policy *p, struct rc_stream *s, u64 end, struct rc_fetch *fetch)
+{
+	fetch->purpose = RC_FOR_STREAM;
+	fetch->disk = s->title->disk;
 	fetch->title = s->title;
 	fetch->range.start = fetch_start(s);
-	fetch->range.end = end;
+	fetch->range.end = rc_min(end, last_to_fetch(s));
 	fetch->failed = false;
-	fetch->deadline = s->due + round;
-	fetch->urgent = s->ahead - s->pos < s->usage.readahead / 4;
+	fetch->urgent = is_hungry(p, s);
+	fetch->time = rc_read_time(fetch->disk, rc_excess(fetch->range.end, s->ahead));
 
-	s->ahead = rc_max(s->ahead, end);
+	s->ahead = rc_max(s->ahead, fetch->range.end);
 	s->backlog = 0;
-	s->due = (div64_u64(p->now, round) + 1) * round;
+	rc_tree_remove(&s->hunger);
 	rc_settle(p, s);
-	return fetch->range.start < end;
+	rc_call_in_loans(p);
+	if (fetch->range.start >= fetch->range.end)
+		return false;
+	rc_note_given(p, fetch);
+	return true;
+}
+
+/* A round's bytes, and more in proportion as the disk has time to spare. */
+static u64 allowance(const struct rc_policy *p, const struct rc_stream *s)
+{
+	u64 bytes = rc_round_bytes(p, s->need.rate), round = p->config.round;
+	const struct rc_disk *disk = s->title->disk;
+	u64 most = div64_u64(bytes * round, rc_min(disk->load + disk->other, round));
+
+	return s->primed ? most : rc_max(most, 2 * bytes + s->title->opening);
+}
+
+static bool top_up(struct rc_policy *p, struct rc_stream *s, struct rc_fetch *fetch)
+{
+	u64 full = s->pos + s->usage.readahead;
+	u64 end = rc_min(full, s->ahead + allowance(p, s));
+	u64 further = rc_min(full + rc_gulp(p, s), s->ahead + rc_round_bytes(p, s->need.rate));
+
+	/* A burst that runs out makes small reads, for which a busy disk has no time. */
+	if (further > full && rc_disk_is_busy(p, s->title->disk) &&
+	    rc_may_borrow(p, s, further - full))
+		end = further;
+
+	fetch->deadline = s->due + p->config.round;
+	s->due = rc_round_end(p);
+	s->primed = true;
+	return fetch_to(p, s, end, fetch);
+}
+
+/* An extra fetch, if it is over before the next round begins. */
+static bool feed(struct rc_policy *p, struct rc_stream *s, struct rc_fetch *fetch)
+{
+	u64 end = s->pos + 2 * rc_round_bytes(p, s->need.rate);
+	struct rc_disk *disk = s->title->disk;
+
+	rc_tree_remove(&s->hunger);
+	if (disk->queued + rc_read_time(disk, end - s->pos) + disk->other >
+	    rc_round_end(p) - p->now)
+		return false;
+	fetch->deadline = rc_round_end(p) + p->config.round;
+	return fetch_to(p, s, end, fetch);
+}
+
+/* After an advance. */
+void rc_check_hunger(struct rc_policy *p, struct rc_stream *s)
+{
+	struct rc_disk *disk = s->title->disk;
+
+	if (!rc_is_fed(s) || s->hunger.tree || !is_hungry(p, s) || s->ahead >= last_to_fetch(s))
+		return;
+	rc_tree_set(&disk->hungry, &s->hunger, ++p->serial);
+	p->ops->wake_disk(p, disk);
 }
 
 bool rc_next_fetch(struct rc_policy *p, struct rc_disk *disk, struct rc_fetch *fetch, u64 now)
 {
+	struct rc_node *node;
+
 	p->now = now;
-	while (rc_disk_due(disk) <= now) {
-		struct rc_stream *s = rc_stream_of(rc_tree_first(&disk->fed), queue);
+	if (rc_next_wake(p, disk, fetch))
+		return true;
+	while ((node = rc_tree_first(&disk->fed)) && node->key <= now) {
+		struct rc_stream *s = rc_stream_of(node, queue);
 
 		if (rc_promote(p, s))
 			rc_refill(p);
 		else if (top_up(p, s, fetch))
 			return true;
 	}
-	return false;
+	while (disk->queued < rc_disk_depth(p, disk, now) && (node = rc_tree_first(&disk->hungry)))
+		if (feed(p, rc_stream_of(node, hunger), fetch))
+			return true;
+	return rc_next_fill(p, disk, fetch);
 }
 
 void rc_fetch_done(struct rc_policy *p, const struct rc_fetch *fetch, u64 now)
 {
 	struct rc_event event = {
 		.type = REELCACHE_EVENT_DEADLINE_MISSED,
-		.disk = fetch->title->disk,
+		.disk = fetch->disk,
 		.title = fetch->title,
 		.pos = fetch->range.start,
 		.late = rc_excess(now, fetch->deadline),
 	};
 
 	p->now = now;
+	if (fetch->purpose == RC_FOR_PIN)
+		rc_fill_done(p, fetch);
+	rc_note_done(p, fetch);
+	if (!fetch->title)
+		return;
 	/* The viewer may have left, or passed the data, while it was on its way. */
 	rc_title_changed(p, fetch->title);
-	if (!event.late && !fetch->failed)
+	if (fetch->purpose != RC_FOR_STREAM || (!event.late && !fetch->failed))
 		return;
 	event.disk->deadlines_missed++;
 	p->stats.deadlines_missed++;

@@ -5,6 +5,8 @@
 /* Titles that nobody has open are remembered for their popularity's sake. */
 #define REMEMBER_TIME	(1800 * RC_SECOND)
 #define REMEMBER_COUNT	4096
+/* A recording that has not grown for this long is over. */
+#define RECORDING_GAP	(30 * RC_SECOND)
 
 void rc_title_changed(struct rc_policy *p, struct rc_title *title)
 {
@@ -23,7 +25,7 @@ struct rc_title *rc_next_changed(struct rc_policy *p)
 
 void rc_title_check_idle(struct rc_policy *p, struct rc_title *title)
 {
-	if (!title->nr_handles && !title->streams.count)
+	if (!title->nr_handles && !title->streams.count && !rc_has_quota(title))
 		rc_tree_set(&p->idle_timers, &title->idle_timer,
 			    p->now + (title->played ? REMEMBER_TIME : p->config.round));
 }
@@ -34,7 +36,7 @@ void rc_title_add(struct rc_policy *p, struct rc_title *title, struct rc_disk *d
 	p->now = now;
 	title->disk = disk;
 	title->size = size;
-	title->rate = p->config.rate;
+	rc_title_describe(p, title, NULL);
 	title->trail.is_trail = true;
 	rc_tree_set(&p->titles, &title->by_id, ++p->serial);
 	rc_title_check_idle(p, title);
@@ -43,13 +45,17 @@ void rc_title_add(struct rc_policy *p, struct rc_title *title, struct rc_disk *d
 void rc_title_remove(struct rc_policy *p, struct rc_title *title, u64 now)
 {
 	bool had_streams = title->streams.count;
-	struct rc_node *seat;
+	struct rc_node *node;
 
 	p->now = now;
 	/* From the rear, so that nobody inherits a share only to lose it. */
-	while ((seat = rc_tree_first(&title->detached)))
-		rc_end(p, rc_stream_of(seat, seat));
+	while ((node = rc_tree_first(&title->admitted)))
+		rc_end(p, rc_stream_of(node, order));
+	while ((node = rc_tree_first(&title->streams)))
+		rc_end(p, rc_stream_of(node, in_title));
 	rc_set_trail(p, title, 0);
+	if (title->item)
+		rc_item_unbind(p, title->item);
 	rc_tree_remove(&title->by_id);
 	rc_tree_remove(&title->changed);
 	rc_tree_remove(&title->idle_timer);
@@ -92,8 +98,8 @@ static void grow(struct rc_policy *p, struct rc_title *title, u64 size)
 	while ((s = foremost(title)) && rc_is_cached(s)) {
 		struct rc_trial trial;
 
-		rc_trial_begin(p, &trial);
-		if (rc_is_fed(s) || !rc_trial_add_share(p, &trial, title->disk, title->rate)) {
+		rc_trial_begin(p, &trial, RC_PRIOR_CLAIM);
+		if (rc_is_fed(s) || !rc_trial_add_share(p, &trial, title->disk, s->need)) {
 			rc_trial_commit(p, &trial);
 			rc_uncache(p, s);
 		} else {
@@ -134,5 +140,39 @@ void rc_title_resize(struct rc_policy *p, struct rc_title *title, u64 size, u64 
 		grow(p, title, size);
 	else
 		shrink(p, title, size);
+	if (title->item)
+		rc_item_sync(p, title->item);
 	rc_refill(p);
+}
+
+/* Whether a stream that has all the rest of its title in RAM can keep @bytes more. */
+static bool keeps_up(struct rc_policy *p, struct rc_stream *s, u64 bytes)
+{
+	struct rc_usage usage = p->usage;
+
+	if (!s || (!rc_is_cached(s) && s->ahead < s->title->size))
+		return false;
+	usage.intervals += s->title->size + bytes - s->pos - s->usage.intervals;
+	return rc_fits_beside_pins(p, &usage);
+}
+
+/* Viewers at the live edge get the data from its writer, and need no disk. */
+bool rc_title_append(struct rc_policy *p, struct rc_title *title, u64 size, bool in_ram, u64 now)
+{
+	struct rc_stream *s = foremost(title);
+
+	title->grows_until = now + RECORDING_GAP;
+	if (size == title->size || !in_ram || !keeps_up(p, s, size - title->size)) {
+		rc_title_resize(p, title, size, now);
+		return false;
+	}
+	p->now = now;
+	if (!rc_is_cached(s))
+		rc_cache(p, s);
+	title->size = size;
+	rc_settle(p, s);
+	if (title->item)
+		rc_item_sync(p, title->item);
+	rc_call_in_loans(p);
+	return true;
 }

@@ -86,10 +86,8 @@ struct rc_node *rc_tree_prev(struct rc_node *node)
 
 #endif /* __KERNEL__ */
 
-void rc_tree_remove(struct rc_node *node)
+void rc_tree_erase(struct rc_node *node)
 {
-	if (!node->tree)
-		return;
 	erase(node->tree, node);
 	node->tree->count--;
 	node->tree = NULL;
@@ -99,7 +97,7 @@ static bool keeps_order(struct rc_node *node, u64 key)
 {
 	struct rc_node *neighbour;
 
-	if (key == node->key)
+	if (node->tree->count == 1)
 		return true;
 	if (key > node->key) {
 		neighbour = rc_tree_next(node);
@@ -109,7 +107,7 @@ static bool keeps_order(struct rc_node *node, u64 key)
 	return !neighbour || key >= neighbour->key;
 }
 
-void rc_tree_set(struct rc_tree *tree, struct rc_node *node, u64 key)
+void rc_tree_move(struct rc_tree *tree, struct rc_node *node, u64 key)
 {
 	if (node->tree == tree && keeps_order(node, key)) {
 		node->key = key;

@@ -19,13 +19,33 @@ struct rc_node {
 	u64 key;
 };
 
+void rc_tree_move(struct rc_tree *tree, struct rc_node *node, u64 key);
+void rc_tree_erase(struct rc_node *node);
+
 /*
  * Puts @node in @tree under @key, taking it from wherever it was. It keeps its
  * place if the order allows, and otherwise goes before any equal key.
  */
-void rc_tree_set(struct rc_tree *tree, struct rc_node *node, u64 key);
+static inline void rc_tree_set(struct rc_tree *tree, struct rc_node *node, u64 key)
+{
+	if (node->tree != tree || node->key != key)
+		rc_tree_move(tree, node, key);
+}
+
 /* Does nothing to a node that is in no tree. */
-void rc_tree_remove(struct rc_node *node);
+static inline void rc_tree_remove(struct rc_node *node)
+{
+	if (node->tree)
+		rc_tree_erase(node);
+}
+
+static inline void rc_tree_set_if(bool wanted, struct rc_tree *tree, struct rc_node *node, u64 key)
+{
+	if (wanted)
+		rc_tree_set(tree, node, key);
+	else
+		rc_tree_remove(node);
+}
 
 /* The last node at or below @key, and the first at or above it; or NULL. */
 struct rc_node *rc_tree_floor(const struct rc_tree *tree, u64 key);

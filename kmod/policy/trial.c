@@ -5,7 +5,7 @@
  */
 #include "internal.h"
 
-void rc_trial_begin(struct rc_policy *p, struct rc_trial *trial)
+void rc_trial_begin(struct rc_policy *p, struct rc_trial *trial, enum rc_claim claim)
 {
 	struct rc_disk *disk;
 
@@ -13,7 +13,7 @@ void rc_trial_begin(struct rc_policy *p, struct rc_trial *trial)
 	trial->preparing = rc_stream_of(rc_tree_last(&p->preparing), by_gap);
 	trial->victims = NULL;
 	for (disk = rc_first_disk(p); disk; disk = rc_next_disk(disk)) {
-		disk->trial_load = disk->load;
+		disk->trial_load = disk->load + (claim == RC_NEW_CLAIM ? disk->other : 0);
 		disk->trial_cached = rc_stream_of(rc_tree_last(&disk->cached), by_gap);
 	}
 }
@@ -21,10 +21,10 @@ void rc_trial_begin(struct rc_policy *p, struct rc_trial *trial)
 /* Whether a BYCACHE stream may go back to its disk, and memory gains by it. */
 static bool can_go_to_disk(struct rc_policy *p, struct rc_trial *trial, struct rc_stream *s)
 {
-	struct rc_title *title = s->title;
-	u64 window = rc_window(p, title->rate);
+	struct rc_disk *disk = s->title->disk;
+	u64 window = rc_window(p, s->need);
 
-	if (!rc_load_fits(p, title->disk->trial_load + rc_share(p, title->disk, title->rate)))
+	if (!rc_load_fits(p, disk->trial_load + rc_share(p, disk, s->need.rate)))
 		return false;
 	return rc_readahead_fits(p, trial->usage.readahead + window) &&
 	       (!rc_is_dynamic(p) || s->usage.intervals > window);
@@ -52,8 +52,8 @@ bool rc_trial_give_up(struct rc_policy *p, struct rc_trial *trial, u64 larger_th
 	} else {
 		disk = victim->title->disk;
 		disk->trial_cached = smaller;
-		disk->trial_load += rc_share(p, disk, victim->title->rate);
-		trial->usage.readahead += rc_window(p, victim->title->rate);
+		disk->trial_load += rc_share(p, disk, victim->need.rate);
+		trial->usage.readahead += rc_window(p, victim->need);
 	}
 	trial->usage.intervals -= victim->usage.intervals;
 	victim->next_victim = trial->victims;
@@ -63,28 +63,30 @@ bool rc_trial_give_up(struct rc_policy *p, struct rc_trial *trial, u64 larger_th
 
 /* Both admission tests, for one more disk-fed stream. */
 enum reelcache_cause rc_trial_add_share(struct rc_policy *p, struct rc_trial *trial,
-					struct rc_disk *disk, u64 rate)
+					struct rc_disk *disk, struct rc_need need)
 {
-	disk->trial_load += rc_share(p, disk, rate);
+	disk->trial_load += rc_share(p, disk, need.rate);
 	if (!rc_load_fits(p, disk->trial_load))
 		return REELCACHE_CAUSE_DISK;
 
-	trial->usage.readahead += rc_window(p, rate);
+	trial->usage.readahead += rc_window(p, need);
 	if (!rc_readahead_fits(p, trial->usage.readahead))
 		return REELCACHE_CAUSE_MEMORY;
 	/* Under a fixed split, intervals have nothing that read-ahead could use. */
-	while (rc_is_dynamic(p) && !rc_fits(p, &trial->usage, true))
-		if (!rc_trial_give_up(p, trial, 0))
-			return REELCACHE_CAUSE_MEMORY;
-	return REELCACHE_CAUSE_NONE;
+	if (!rc_is_dynamic(p))
+		return REELCACHE_CAUSE_NONE;
+	while (!rc_fits_beside_pins(p, &trial->usage) && rc_trial_give_up(p, trial, 0))
+		;
+	/* What the intervals cannot give, the pins do. */
+	return rc_fits(p, &trial->usage, true) ? REELCACHE_CAUSE_NONE : REELCACHE_CAUSE_MEMORY;
 }
 
 /* One more interval, if need be in place of one that is bigger. */
 bool rc_trial_add_interval(struct rc_policy *p, struct rc_trial *trial, u64 bytes)
 {
 	trial->usage.intervals += bytes;
-	return !bytes || rc_fits(p, &trial->usage, true) ||
-	       (rc_trial_give_up(p, trial, bytes) && rc_fits(p, &trial->usage, true));
+	return !bytes || rc_fits_beside_pins(p, &trial->usage) ||
+	       (rc_trial_give_up(p, trial, bytes) && rc_fits_beside_pins(p, &trial->usage));
 }
 
 void rc_trial_commit(struct rc_policy *p, struct rc_trial *trial)
@@ -99,7 +101,7 @@ u32 rc_disk_room(const struct rc_policy *p, const struct rc_disk *disk)
 {
 	u64 share = rc_share(p, disk, p->config.rate);
 
-	return div64_u64(rc_excess(p->config.round, disk->load), share);
+	return div64_u64(rc_excess(p->config.round, disk->load + disk->other), share);
 }
 
 u32 rc_room(struct rc_policy *p)
@@ -108,10 +110,11 @@ u32 rc_room(struct rc_policy *p)
 	struct rc_trial trial;
 	struct rc_disk *disk;
 
-	rc_trial_begin(p, &trial);
+	rc_trial_begin(p, &trial, RC_NEW_CLAIM);
 	for (disk = rc_first_disk(p); disk && room < most;) {
-		enum reelcache_cause cause = rc_trial_add_share(p, &trial, disk, p->config.rate);
+		enum reelcache_cause cause;
 
+		cause = rc_trial_add_share(p, &trial, disk, rc_assumed_need(p));
 		if (cause == REELCACHE_CAUSE_MEMORY)
 			break;
 		if (cause == REELCACHE_CAUSE_DISK)

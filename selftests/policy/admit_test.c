@@ -2,16 +2,18 @@
 /* Who gets in, who is refused and when, and who loses a guarantee. */
 #include "fixture.h"
 
-#define EXPECT_REFUSAL(why, how) do {							\
-	EXPECT_EQ(REELCACHE_EVENT_REFUSED, (int)w->last_event.type);			\
-	EXPECT_EQ(REELCACHE_CAUSE_##why, (int)w->last_event.cause);			\
-	EXPECT_EQ(REELCACHE_OUTCOME_##how, (int)w->last_event.outcome);			\
-} while (0)
+/* On a disk with one share, @v is between two requests and a newcomer has read once. */
+static struct viewer *crowd_in(struct world *w, struct viewer *v)
+{
+	world_run(w, 10000);
+	viewer_close(w, v);
+	return viewer_start(w, 0);
+}
 
 WORLD_TEST(disk_test_follows_the_model, 256 * MIB, 1)
 {
 	/* 16 ms and 50 ms for each MiB: 30 of those fit in 2 s. */
-	rc_disk_set(&w->policy, &w->disks[0], 16 * MS, 20 * MIB, w->now);
+	rc_disk_set(&w->policy, &w->disks[0], 16 * MS, 20 * MIB, 0, w->now);
 	EXPECT_EQ(30U, rc_disk_room(&w->policy, &w->disks[0]));
 	viewer_start(w, 0);
 	EXPECT_EQ(66 * MS, w->disks[0].load);
@@ -86,11 +88,8 @@ WORLD_TEST(interval_found_in_ram_needs_no_share, 64 * MIB, 1)
 
 WORLD_TEST(next_request_continues_and_newcomer_is_refused_late, 64 * MIB, 1)
 {
-	struct viewer *v = viewer_start(w, 0), *newcomer;
+	struct viewer *v = viewer_start(w, 0), *newcomer = crowd_in(w, v);
 
-	world_run(w, 10000);
-	viewer_close(w, v);
-	newcomer = viewer_start(w, 0);
 	EXPECT_REFUSAL(DISK, LATE);
 	EXPECT_EQ(CHUNK, newcomer->pos);
 
@@ -105,11 +104,8 @@ WORLD_TEST(next_request_continues_and_newcomer_is_refused_late, 64 * MIB, 1)
 
 WORLD_TEST(late_refusal_does_not_spoil_a_cached_descriptor, 64 * MIB, 1)
 {
-	struct viewer *v = viewer_start(w, 0), *newcomer;
+	struct viewer *v = viewer_start(w, 0), *newcomer = crowd_in(w, v);
 
-	world_run(w, 10000);
-	viewer_close(w, v);
-	newcomer = viewer_start(w, 0);
 	EXPECT_FALSE(rc_may_read(&w->policy, &newcomer->handle));
 
 	/* The admitted viewer's next request arrives on the same descriptor. */
@@ -121,11 +117,8 @@ WORLD_TEST(late_refusal_does_not_spoil_a_cached_descriptor, 64 * MIB, 1)
 
 WORLD_TEST(pending_refusal_ends_with_enforce, 64 * MIB, 1)
 {
-	struct viewer *v = viewer_start(w, 0), *newcomer;
+	struct viewer *v = viewer_start(w, 0), *newcomer = crowd_in(w, v);
 
-	world_run(w, 10000);
-	viewer_close(w, v);
-	newcomer = viewer_start(w, 0);
 	EXPECT_REFUSAL(DISK, LATE);
 	world_set_admission(w, REELCACHE_ADMISSION_OBSERVE);
 	EXPECT_TRUE(rc_may_read(&w->policy, &newcomer->handle));
@@ -301,12 +294,12 @@ TEST(extreme_sizes_and_rates_do_not_overflow)
 	config.rate = REELCACHE_RATE_MAX;
 	config.round = REELCACHE_ROUND_US_MAX;
 	rc_configure(&w->policy, &config, 0);
-	rc_disk_set(&w->policy, disk, REELCACHE_ACCESS_US_MAX, REELCACHE_TRANSFER_MIN, 0);
+	rc_disk_set(&w->policy, disk, REELCACHE_ACCESS_US_MAX, REELCACHE_TRANSFER_MIN, 0, 0);
 	EXPECT_EQ(0U, rc_disk_room(&w->policy, disk));
 	EXPECT_EQ((10 + (60ULL << 20)) * RC_SECOND, rc_read_time(disk, 60ULL << 30));
 	EXPECT_LT(100ULL * 365 * 86400 * RC_SECOND, rc_read_time(disk, U64_MAX));
 
-	rc_disk_set(&w->policy, disk, 0, REELCACHE_TRANSFER_MAX, 0);
+	rc_disk_set(&w->policy, disk, 0, REELCACHE_TRANSFER_MAX, 0, 0);
 	EXPECT_EQ(1024U, rc_disk_room(&w->policy, disk));
 
 	v->title = &w->titles[0];

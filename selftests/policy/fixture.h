@@ -14,6 +14,12 @@
 
 #define EXPECT_STATE(state, viewer)	EXPECT_EQ(state, (int)viewer_state(viewer))
 
+#define EXPECT_REFUSAL(why, how) do {							\
+	EXPECT_EQ(REELCACHE_EVENT_REFUSED, (int)w->last_event.type);			\
+	EXPECT_EQ(REELCACHE_CAUSE_##why, (int)w->last_event.cause);			\
+	EXPECT_EQ(REELCACHE_OUTCOME_##how, (int)w->last_event.outcome);			\
+} while (0)
+
 /* Defines a test whose body has @w, with a budget and a number of disk shares. */
 #define WORLD_TEST(name, memory, shares)						\
 	static void name##_body(struct __test_metadata *_metadata, struct world *w);	\
@@ -51,6 +57,38 @@ static inline struct pair settled_pair(struct world *w, unsigned int title, unsi
 
 	world_run(w, seconds * 1000 + 2000);
 	return pair;
+}
+
+#define PERCENT		(REELCACHE_RATIO_ONE / 100)
+/* Long enough for any pins to fill. */
+#define FILL_MS		4000
+
+#define EXPECT_HELD(bytes, title)	EXPECT_EQ((u64)(bytes), world_held(&w->titles[title]))
+
+/* Loads the popularity of the first titles, and lets the pins fill. */
+#define LOAD(...) do {								\
+	const u64 weights[] = { __VA_ARGS__ };					\
+										\
+	library_load(w, weights, sizeof(weights) / sizeof(*weights));		\
+	world_run(w, FILL_MS);							\
+} while (0)
+
+/* One viewer plays the start of a title, and leaves. */
+static inline void watch_for(struct world *w, unsigned int title, unsigned int seconds)
+{
+	struct viewer *v = viewer_start(w, title);
+
+	world_run(w, seconds * 1000);
+	viewer_close(w, v);
+	v->chunk = 0;
+	/* Its reservation lapses, so that the next is not taken for it. */
+	world_run(w, 11000);
+}
+
+/* Until trails have expired and the disks sleep. */
+static inline void fall_idle(struct world *w)
+{
+	world_run(w, 600 * 1000);
 }
 
 #endif /* SELFTESTS_FIXTURE_H */

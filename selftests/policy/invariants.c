@@ -3,7 +3,7 @@
 #include "world.h"
 
 struct sums {
-	u64 readahead, intervals, wanted;
+	u64 readahead, intervals, wanted, pinned;
 	u64 load[NR_DISKS];
 	u32 streams[REELCACHE_STATE_ENDED];
 };
@@ -20,14 +20,14 @@ static const char *check_stream(struct world *w, struct title *title, struct rc_
 				struct sums *sums)
 {
 	const struct rc_config *config = &w->policy.config;
-	u64 round_bytes = config->rate * config->round / RC_SECOND;
+	u64 round_bytes = s->need.rate * config->round / RC_SECOND;
 	struct rc_stream *leader = rc_leader(s);
 	u64 edge = leader ? leader->pos : title->size;
 
 	sums->streams[s->state]++;
 	if (s->state == REELCACHE_STATE_BEST_EFFORT)
 		return s->order.tree ? "a best-effort stream is among the admitted" : NULL;
-	if (!s->order.tree || s->pos > edge || s->pos >= title->size)
+	if (!s->order.tree || s->pos > edge || s->pos > title->size)
 		return "a stream is out of order";
 
 	if (s->state != REELCACHE_STATE_BYDISK)
@@ -36,7 +36,7 @@ static const char *check_stream(struct world *w, struct title *title, struct rc_
 		return is_held(title, s->pos, edge) ? NULL :
 		       "a follower has neither its interval nor a disk share";
 
-	sums->readahead += 2 * round_bytes;
+	sums->readahead += 2 * round_bytes + s->need.burst;
 	sums->load[title->disk - w->disks] +=
 		title->disk->access + round_bytes * RC_SECOND / title->disk->transfer;
 	if (s->queue.tree != &title->disk->fed || s->due > w->now + config->round)
@@ -64,6 +64,11 @@ static const char *check_title(struct world *w, struct title *title, struct sums
 	for (u64 offset = 0; offset != U64_MAX; offset = end)
 		if (rc_wanted(&title->pol, offset, &end))
 			sums->wanted += end - offset;
+	sums->pinned += rc_cover_bytes(&title->pol.pin.cover);
+	if (title->pol.pin.bytes && (!title->pol.item || !title->pol.item->quota.prefix))
+		return "a pin has no quota";
+	if (!is_held(title, 0, title->pol.pin.ready))
+		return "a pin has a hole";
 	return is_held(title, 0, title->pol.trail.bytes) ? NULL : "a trail has a hole";
 }
 
@@ -74,6 +79,8 @@ static const char *check_sums(struct world *w, const struct sums *sums)
 
 	if (sums->readahead != p->usage.readahead || sums->intervals != p->usage.intervals)
 		return "the memory ledger is wrong";
+	if (sums->pinned != p->pins.bytes)
+		return "the pins' ledger is wrong";
 	if (sums->readahead + sums->intervals > rc_limit(p) || sums->wanted > rc_limit(p))
 		return "the budget is exceeded";
 	if (p->config.split != REELCACHE_SPLIT_DYNAMIC &&

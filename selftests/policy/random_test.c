@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Seeded random viewers, settings and file changes. SEED=N runs others. */
-#include <stdlib.h>
-
+#include "dice.h"
 #include "kselftest_harness.h"
 #include "world.h"
 
@@ -9,17 +8,11 @@
 #define STEPS		20000
 #define CAST		48
 
-static u64 roll(u64 *seed, u64 sides)
-{
-	*seed = *seed * 6364136223846793005ULL + 1442695040888963407ULL;
-	return (*seed >> 33) % sides;
-}
-
 static void change_settings(struct world *w, u64 *seed)
 {
 	struct rc_config config = w->policy.config;
 
-	switch (roll(seed, 7)) {
+	switch (roll(seed, 8)) {
 	case 0:
 		world_set_memory(w, (1 + roll(seed, 96)) * MIB);
 		break;
@@ -36,6 +29,10 @@ static void change_settings(struct world *w, u64 *seed)
 	case 4:
 		rc_set_ceiling(&w->policy, roll(seed, 3) ? U64_MAX : roll(seed, 32) * MIB, w->now);
 		break;
+	case 5:
+		config.buffer = (4 + roll(seed, 60)) * RC_SECOND;
+		rc_configure(&w->policy, &config, w->now);
+		break;
 	default:
 		config.rate = (2 + roll(seed, 14)) * BLOCK;
 		config.round = (1 + roll(seed, 2)) * RC_SECOND;
@@ -43,10 +40,46 @@ static void change_settings(struct world *w, u64 *seed)
 	}
 }
 
+static void change_pins(struct world *w, u64 *seed)
+{
+	struct rc_config config = w->policy.config;
+	u64 weights[8];
+
+	if (roll(seed, 2)) {
+		config.pin_share = roll(seed, 5) * REELCACHE_RATIO_ONE / 4;
+		config.retention = roll(seed, REELCACHE_RETENTION_LRUMIN + 1);
+		config.period = (1 + roll(seed, 8)) * RC_SECOND;
+		config.learning = roll(seed, 4);
+		rc_configure(&w->policy, &config, w->now);
+		return;
+	}
+	for (unsigned int i = 0; i < 8; i++) {
+		struct rc_row *row = &w->titles[i].row;
+
+		weights[i] = roll(seed, 100);
+		row->pin_time = roll(seed, 6) ? RC_UNSET : roll(seed, 20) * RC_SECOND;
+		row->resume_time = roll(seed, 4) ? RC_UNSET : roll(seed, 40) * RC_SECOND;
+	}
+	library_load(w, weights, roll(seed, 9));
+}
+
 static void change_file(struct world *w, u64 *seed, struct title *title)
 {
-	if (roll(seed, 4))
+	static const struct rc_profile profile = {
+		.index = { 200 * BLOCK, 210 * BLOCK },
+		.mean = 4 * BLOCK,
+		.peak = 16 * BLOCK,
+		.nr_bounds = 2,
+		.bounds = { { 4 * BLOCK, 48 * BLOCK, 8 * BLOCK }, { 8 * BLOCK, 4 * BLOCK, 0 } },
+	};
+	u64 dice = roll(seed, 8);
+
+	if (dice < 3)
 		world_resize(w, title, (1 + roll(seed, TITLE_BLOCKS / 2)) * BLOCK);
+	else if (dice < 5)
+		world_append(w, title, roll(seed, 8) * BLOCK);
+	else if (dice < 7)
+		world_describe(w, title, title->profile ? NULL : &profile);
 	else
 		world_remove(w, title);
 }
@@ -88,8 +121,10 @@ static const char *run(struct world *w, u64 seed, unsigned int *step)
 		w->now += roll(&seed, 2 * TICK / CAST);
 		if (dice < 2)
 			change_settings(w, &seed);
-		else if (dice < 4)
+		else if (dice < 6)
 			change_file(w, &seed, &w->titles[roll(&seed, 6)]);
+		else if (dice < 8)
+			change_pins(w, &seed);
 		else if (dice < 150)
 			world_serve(w);
 		else
@@ -99,18 +134,11 @@ static const char *run(struct world *w, u64 seed, unsigned int *step)
 	return fault;
 }
 
-static u64 first_seed(void)
-{
-	const char *text = getenv("SEED");
-
-	return text ? strtoull(text, NULL, 0) * RUNS : 0;
-}
-
 TEST(invariants_hold)
 {
 	struct rc_stats total = { 0 };
 
-	for (u64 seed = first_seed(); seed < first_seed() + RUNS; seed++) {
+	for (u64 seed = first_seed(RUNS); seed < first_seed(RUNS) + RUNS; seed++) {
 		struct world *w = world_create((8 + seed % 5 * 12) * MIB, 2 + seed % 7);
 		unsigned int step;
 		const char *fault = run(w, seed, &step);
@@ -144,7 +172,7 @@ static u64 trace_of(u64 seed)
 
 TEST(same_events_give_same_decisions)
 {
-	u64 seed = first_seed(), trace = trace_of(seed);
+	u64 seed = first_seed(RUNS), trace = trace_of(seed);
 
 	EXPECT_NE(trace, trace_of(seed + 1));
 	EXPECT_EQ(trace, trace_of(seed));
@@ -156,15 +184,18 @@ TEST(all_is_given_back)
 	struct rc_policy *p = &w->policy;
 	unsigned int step;
 
-	run(w, first_seed(), &step);
+	run(w, first_seed(RUNS), &step);
 	for (unsigned int i = 0; i < CAST; i++)
 		viewer_close(w, &w->viewers[i]);
+	library_load(w, NULL, 0);
 	for (unsigned int minute = 0; minute < 40; minute++) {
 		w->now += 60 * RC_SECOND;
 		world_serve(w);
 	}
 	EXPECT_EQ(0U, p->streams.count + p->titles.count);
 	EXPECT_EQ(0U, p->usage.readahead + p->usage.intervals + p->usage.filled + p->lent);
+	EXPECT_EQ(0U, p->pins.bytes + p->pins.excess + p->pins.overlap);
+	EXPECT_EQ(0U, rc_catalog_quota(&p->catalog));
 	EXPECT_EQ(0U, w->disks[0].load + w->disks[1].load);
 	world_destroy(w);
 }

@@ -4,7 +4,7 @@
 
 #include "world.h"
 
-static void *zalloc(size_t size)
+void *zalloc(size_t size)
 {
 	void *object = calloc(1, size);
 
@@ -51,11 +51,18 @@ static void on_title_gone(struct rc_policy *p, struct rc_title *pol)
 	title->live = false;
 }
 
+static void on_item_gone(struct rc_policy *p, struct rc_item *item)
+{
+	trace(container_of(p, struct world, policy), item->by_key.key);
+	free(item);
+}
+
 static const struct rc_ops ops = {
 	.event = on_event,
 	.wake_disk = on_wake_disk,
 	.stream_gone = on_stream_gone,
 	.title_gone = on_title_gone,
+	.item_gone = on_item_gone,
 };
 
 struct world *world_create(u64 memory, unsigned int shares)
@@ -64,8 +71,11 @@ struct world *world_create(u64 memory, unsigned int shares)
 		.memory = memory,
 		.round = ROUND,
 		.rate = RATE,
+		.buffer = 60 * RC_SECOND,
 		.admission = REELCACHE_ADMISSION_ENFORCE,
 		.split = REELCACHE_SPLIT_DYNAMIC,
+		.learning = true,
+		.opening = 8 * RC_SECOND,
 	};
 	struct world *w = zalloc(sizeof(*w));
 
@@ -77,6 +87,8 @@ struct world *world_create(u64 memory, unsigned int shares)
 	for (unsigned int i = 0; i < NR_TITLES; i++) {
 		w->titles[i].disk = &w->disks[0];
 		w->titles[i].size = TITLE_SIZE;
+		w->titles[i].row.key = i;
+		library_name(&w->titles[i], "/media/title.mp4", NULL);
 	}
 	return w;
 }
@@ -85,6 +97,7 @@ void world_destroy(struct world *w)
 {
 	for (unsigned int i = 0; i < NR_TITLES; i++)
 		world_remove(w, &w->titles[i]);
+	library_load(w, NULL, 0);
 	free(w);
 }
 
@@ -92,16 +105,8 @@ void world_set_shares(struct world *w, unsigned int disk, unsigned int shares)
 {
 	u64 access = shares ? ROUND / shares : 2 * ROUND;
 
-	rc_disk_set(&w->policy, &w->disks[disk], access, REELCACHE_TRANSFER_MAX, w->now);
+	rc_disk_set(&w->policy, &w->disks[disk], access, REELCACHE_TRANSFER_MAX, 0, w->now);
 }
-
-#define CONFIGURE(w, field, value) do {				\
-	struct world *world = (w);				\
-	struct rc_config config = world->policy.config;		\
-								\
-	config.field = (value);					\
-	rc_configure(&world->policy, &config, world->now);	\
-} while (0)
 
 void world_set_memory(struct world *w, u64 memory)
 {
@@ -125,6 +130,24 @@ void world_resize(struct world *w, struct title *title, u64 size)
 		rc_title_resize(&w->policy, &title->pol, size, w->now);
 }
 
+void world_describe(struct world *w, struct title *title, const struct rc_profile *profile)
+{
+	title->profile = profile;
+	if (title->live)
+		rc_title_describe(&w->policy, &title->pol, profile);
+}
+
+void world_add(struct world *w, struct title *title)
+{
+	if (title->live)
+		return;
+	memset(&title->pol, 0, sizeof(title->pol));
+	rc_title_add(&w->policy, &title->pol, title->disk, title->size, w->now);
+	rc_title_describe(&w->policy, &title->pol, title->profile);
+	title->pol.is_run = title->segment;
+	title->live = true;
+}
+
 void world_remove(struct world *w, struct title *title)
 {
 	for (unsigned int i = 0; i < NR_VIEWERS; i++)
@@ -144,6 +167,15 @@ static u64 touch(struct title *title, struct rc_range range, bool hold)
 		title->held[block] |= hold;
 	}
 	return missing;
+}
+
+void world_append(struct world *w, struct title *title, u64 bytes)
+{
+	struct rc_range added = { title->size, title->size + bytes };
+
+	title->size = added.end;
+	if (title->live && rc_title_append(&w->policy, &title->pol, added.end, true, w->now))
+		touch(title, added, true);
 }
 
 static void release(struct title *title)
@@ -176,12 +208,15 @@ void world_serve(struct world *w)
 {
 	struct rc_fetch fetch;
 
-	while (rc_tick(&w->policy, w->now))
+	while (rc_tick(&w->policy, w->now) || library_tend(w))
 		;
 	release_changed(w);
 	for (unsigned int i = 0; i < NR_DISKS; i++) {
 		while (rc_next_fetch(&w->policy, &w->disks[i], &fetch, w->now)) {
-			w->fetched += world_load(&fetch);
+			if (fetch.purpose == RC_TO_WAKE)
+				w->nr_wakes++;
+			else
+				w->fetched += world_load(&fetch);
 			w->nr_fetches++;
 			trace(w, fetch.range.start ^ fetch.range.end << 32);
 			rc_fetch_done(&w->policy, &fetch, w->now);
@@ -190,12 +225,23 @@ void world_serve(struct world *w)
 	release_changed(w);
 }
 
+static void play(struct world *w, struct viewer *v)
+{
+	if (!v->burst) {
+		viewer_read(w, v, v->chunk);
+		return;
+	}
+	while (v->chunk && v->pos <= v->shown + v->buffer && !v->refused && !v->finished)
+		player_fetch(w, v, v->burst);
+	v->shown += v->chunk;
+}
+
 void world_run(struct world *w, unsigned int ms)
 {
 	for (u64 end = w->now + ms * MS; w->now < end;) {
 		w->now += TICK;
 		for (unsigned int i = 0; i < w->nr_viewers; i++)
-			viewer_read(w, &w->viewers[i], w->viewers[i].chunk);
+			play(w, &w->viewers[i]);
 		world_serve(w);
 	}
 }
@@ -213,19 +259,23 @@ bool viewer_open(struct world *w, struct viewer *v)
 {
 	struct title *title = v->title;
 	struct rc_title *pol = title->live ? &title->pol : NULL;
-	enum reelcache_cause cause;
+	struct rc_arrival arrival = {
+		.disk = title->disk,
+		.title = pol,
+		.profile = title->profile,
+		.size = title->size,
+		.resident = w->resident,
+	};
+	enum reelcache_cause cause = REELCACHE_CAUSE_NONE;
 
-	cause = rc_may_open(&w->policy, title->disk, pol, w->resident, REELCACHE_CAUSE_NONE);
+	if (!title->segment || v->pos < title->segment)
+		cause = rc_may_open(&w->policy, &arrival);
 	if (cause) {
 		rc_refuse(&w->policy, title->disk, pol, cause, REELCACHE_OUTCOME_OPEN);
 		v->refused = true;
 		return false;
 	}
-	if (!title->live) {
-		memset(&title->pol, 0, sizeof(title->pol));
-		rc_title_add(&w->policy, &title->pol, title->disk, title->size, w->now);
-		title->live = true;
-	}
+	world_add(w, title);
 	memset(&v->handle, 0, sizeof(v->handle));
 	rc_open(&v->handle, &title->pol, true);
 	return true;
@@ -240,8 +290,8 @@ void viewer_close(struct world *w, struct viewer *v)
 void viewer_read(struct world *w, struct viewer *v, u64 bytes)
 {
 	struct rc_range range = { v->pos, v->pos + bytes };
-	struct rc_read read = { .resident = w->resident };
-	u64 missing;
+	struct rc_read read = { .resident = w->resident, .waited = v->waits };
+	u64 segment = v->title ? v->title->segment : 0, missing;
 
 	if (!v->handle.title || !bytes)
 		return;
@@ -261,6 +311,9 @@ void viewer_read(struct world *w, struct viewer *v, u64 bytes)
 	w->served += range.end - range.start;
 
 	read.end = range.end;
+	read.missed = missing;
+	read.floor = segment ? range.start / segment * segment : 0;
+	read.ends_segment = segment && range.end == read.floor + segment;
 	if (!rc_follow(&w->policy, &v->handle, &read, w->now))
 		rc_begin(&w->policy, &v->handle, zalloc(sizeof(struct rc_stream)), &read, w->now);
 	if (read.adopt.end && !w->skipping)
@@ -281,12 +334,50 @@ struct viewer *viewer_start(struct world *w, unsigned int title)
 	return v;
 }
 
+void player_fetch(struct world *w, struct viewer *v, u64 bytes)
+{
+	u64 end = v->pos + bytes, size = v->read_size ?: CHUNK;
+
+	if (!viewer_open(w, v))
+		return;
+	while (v->handle.title && v->pos < end) {
+		viewer_read(w, v, end - v->pos < size ? end - v->pos : size);
+		world_serve(w);
+	}
+	viewer_close(w, v);
+}
+
+struct viewer *player_start(struct world *w, unsigned int title, u64 burst, u64 buffer)
+{
+	struct viewer *v = &w->viewers[w->nr_viewers++];
+
+	v->title = &w->titles[title];
+	v->chunk = CHUNK;
+	v->burst = burst;
+	v->buffer = buffer;
+	play(w, v);
+	return v;
+}
+
+void viewer_seek(struct viewer *v, u64 pos)
+{
+	v->pos = pos;
+	v->shown = pos;
+}
+
 struct rc_stream *viewer_stream(struct viewer *v)
 {
-	struct rc_tree *seats = v->handle.title ? &v->handle.streams : &v->title->pol.detached;
-	struct rc_node *seat = rc_tree_floor(seats, v->pos);
+	struct rc_tree *trees[] = {
+		&v->handle.streams, &v->title->pol.detached, &v->title->pol.paused,
+	};
 
-	return seat && seat->key == v->pos ? container_of(seat, struct rc_stream, seat) : NULL;
+	for (size_t i = 0; i < sizeof(trees) / sizeof(*trees); i++) {
+		struct rc_node *seat = rc_tree_floor(trees[i], v->pos);
+
+		if (seat && seat->key == v->pos)
+			return container_of(seat, struct rc_stream, seat);
+	}
+	return NULL;
 }
 
 enum reelcache_state viewer_state(struct viewer *v)

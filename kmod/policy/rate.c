@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * What to reserve for a viewer: by the title's profile, or else by the pace of
+ * its viewers so far, or else by the setting. A stream is timed in laps that run
+ * from the start of one burst to the start of another.
+ */
+#include "internal.h"
+
+/* A lap takes at least this, and two rounds. */
+#define LAP_MIN		(4 * RC_SECOND)
+/* A stream's pace is its mean over about this many of the shortest laps. */
+#define LAPS_AVERAGED	16
+/* So many are needed to lower a title's rate, or to call it learned. */
+#define LAPS_TO_LEARN	3
+/* A rate that has been learned may yet turn out to be this many times higher. */
+#define CORRECTION_MAX	4
+/* A rate is lowered to this part above the pace, and by this part of the way at a time. */
+#define MARGIN_PARTS	8
+
+/* A lower rate takes less of the disk, and more memory to cover the bursts. */
+struct rc_bound rc_choose_bound(const struct rc_policy *p, const struct rc_disk *disk,
+				const struct rc_profile *profile)
+{
+	struct rc_bound best = { .rate = profile ? profile->peak : p->config.rate };
+	u64 memory = div64_u64(p->config.memory, rc_max(p->disks.count, 1));
+	u32 i;
+
+	/* The peak's bytes may all fall within a shorter round. */
+	if (profile && profile->round > p->config.round) {
+		best.bytes = rc_min(rc_bytes(profile->peak, profile->round), (u32)U64_MAX);
+		best.opening = best.bytes;
+	}
+	for (i = 0; profile && i < profile->nr_bounds; i++)
+		if (rc_carried(disk, memory, p->config.round, rc_need_of(&profile->bounds[i])) >
+		    rc_carried(disk, memory, p->config.round, rc_need_of(&best)))
+			best = profile->bounds[i];
+	return best;
+}
+
+/* Streams that are playing follow at the end of their laps, if there is room. */
+void rc_title_describe(struct rc_policy *p, struct rc_title *title,
+		       const struct rc_profile *profile)
+{
+	struct rc_bound bound = rc_choose_bound(p, title->disk, profile);
+
+	title->profile = profile;
+	title->source = profile ? REELCACHE_RATE_SCANNED : REELCACHE_RATE_ASSUMED;
+	title->need = rc_need_of(&bound);
+	title->opening = bound.opening;
+	if (title->item)
+		rc_item_sync(p, title->item);
+}
+
+static void start_lap(struct rc_policy *p, struct rc_stream *s, u64 pos, bool counts)
+{
+	s->lap.time = p->now;
+	s->lap.pos = pos;
+	s->lap.waited = 0;
+	s->lap.counts = counts;
+}
+
+static void forget_laps(struct rc_stream *s)
+{
+	s->laps.time = 0;
+	s->laps.bytes = 0;
+}
+
+/* The caller settles a stream that is admitted. */
+void rc_rate_start(struct rc_policy *p, struct rc_stream *s)
+{
+	s->need = s->title->need;
+	s->base = s->need.rate;
+	s->speed = 0;
+	forget_laps(s);
+	start_lap(p, s, s->pos, false);
+}
+
+static u64 shortest_lap(const struct rc_policy *p)
+{
+	return rc_max(2 * p->config.round, LAP_MIN);
+}
+
+/* Whether so much in that time is more than @rate and mere unevenness explain. */
+static bool exceeds(const struct rc_policy *p, const struct rc_stream *s, u64 bytes, u64 time,
+		    u64 rate)
+{
+	u64 jitter = rc_max(p->config.round, rc_lull(s)) / 4;
+
+	return rc_duration(rc_excess(bytes, s->title->need.burst), rate) > time + jitter;
+}
+
+/* A reader that does little but wait for its reads would go faster if it could. */
+static bool is_watching(const struct rc_policy *p, const struct rc_stream *s, u64 bytes, u64 time)
+{
+	const struct rc_title *title = s->title;
+	u64 most = RC_SPEED_MAX * title->need.rate;
+
+	if (title->source == REELCACHE_RATE_ASSUMED)
+		most = RC_SURPRISE_MAX * title->need.rate;
+	else if (title->source == REELCACHE_RATE_LEARNED)
+		most = CORRECTION_MAX * rc_max(title->need.rate, p->config.rate);
+	return s->lap.waited <= time / 2 &&
+	       !exceeds(p, s, bytes, time, rc_min(most, REELCACHE_RATE_MAX));
+}
+
+static u64 with_margin(u64 pace)
+{
+	return pace + pace / MARGIN_PARTS;
+}
+
+static void teach_title(struct rc_policy *p, struct rc_stream *s, u64 pace)
+{
+	struct rc_title *title = s->title;
+	u64 rate = title->need.rate, surplus = rc_excess(rate, with_margin(pace));
+
+	if (exceeds(p, s, s->laps.bytes, s->laps.time, rate))
+		rate = pace;
+	else if (s->laps.time >= LAPS_TO_LEARN * shortest_lap(p))
+		rate -= title->source == REELCACHE_RATE_ASSUMED ? surplus : surplus / MARGIN_PARTS;
+	else
+		return;
+	title->need.rate = rate;
+	title->source = REELCACHE_RATE_LEARNED;
+}
+
+static void count_lap(struct rc_policy *p, struct rc_stream *s, u64 bytes, u64 time)
+{
+	u64 pace;
+
+	if (s->laps.time > LAPS_AVERAGED * shortest_lap(p)) {
+		s->laps.time /= 2;
+		s->laps.bytes /= 2;
+	}
+	s->laps.time += time;
+	s->laps.bytes += bytes;
+	pace = div64_u64(s->laps.bytes << 10, div64_u64(s->laps.time << 10, RC_SECOND));
+	pace = rc_min(rc_max(pace, REELCACHE_RATE_MIN), REELCACHE_RATE_MAX);
+
+	if (exceeds(p, s, s->laps.bytes, s->laps.time, rc_max(s->base, s->speed)) ||
+	    with_margin(pace) < s->speed)
+		s->speed = pace;
+	if (!s->title->profile)
+		teach_title(p, s, pace);
+}
+
+/* A stream keeps the rate that it was promised, and gets more only if that fits. */
+static void reserve(struct rc_policy *p, struct rc_stream *s)
+{
+	struct rc_need need = { rc_max(s->base, s->speed), s->title->need.burst };
+	struct rc_disk *disk = s->title->disk;
+	struct rc_trial trial;
+
+	if (need.rate == s->need.rate && need.burst == s->need.burst)
+		return;
+	if (rc_is_fed(s) && (need.rate > s->need.rate || rc_window(p, need) > s->usage.readahead)) {
+		rc_trial_begin(p, &trial, RC_NEW_CLAIM);
+		disk->trial_load -= s->load;
+		trial.usage.readahead -= s->usage.readahead;
+		if (rc_trial_add_share(p, &trial, disk, need))
+			return;
+		rc_trial_commit(p, &trial);
+	}
+	s->need = need;
+	if (rc_is_admitted(s))
+		rc_settle(p, s);
+}
+
+/* Before a stream's progress is noted. */
+void rc_lap_update(struct rc_policy *p, struct rc_stream *s)
+{
+	u64 time = p->now - s->lap.time, bytes = rc_excess(s->progress_pos, s->lap.pos);
+	bool starts_burst = p->now - s->progress_time >= rc_lull(s) / 2;
+	bool watching;
+
+	if (time < shortest_lap(p) + (starts_burst ? 0 : 2 * rc_lull(s)))
+		return;
+	if (s->title->profile)
+		s->base = s->title->need.rate;
+
+	if (s->from_start && s->lap.pos <= RC_START_ZONE && !s->racing)
+		rc_note_prefill(p, rc_excess(rc_duration(bytes, s->need.rate), time));
+
+	watching = is_watching(p, s, bytes, time);
+	if (!watching)
+		forget_laps(s);
+	else if (s->lap.counts)
+		count_lap(p, s, bytes, time);
+	if (watching && s->racing) {
+		s->racing = false;
+		s->lead = 0;
+	}
+	reserve(p, s);
+
+	start_lap(p, s, s->progress_pos, watching);
+	s->last_lull = s->lull;
+	s->lull = 0;
+}
