@@ -2,12 +2,17 @@
 
 obj-m := reelcache.o
 
-reelcache-y := $(addprefix kmod/, main.o mark.o watch.o match.o title.o reader.o handle.o \
-	hold.o disk.o worker.o keeper.o pressure.o books.o netlink.o report.o)
+reelcache-y := $(addprefix kmod/, main.o mark.o watch.o match.o title.o run.o part.o \
+	profile.o reader.o meter.o handle.o hold.o disk.o worker.o keeper.o pressure.o \
+	catalog.o tender.o books.o netlink.o table.o report.o trace.o)
 reelcache-y += $(addprefix kmod/policy/, tree.o core.o ledger.o trial.o interval.o \
-	admit.o balance.o spare.o pace.o viewer.o title.o round.o)
+	admit.o balance.o spare.o pace.o rate.o viewer.o seat.o door.o title.o round.o \
+	load.o tune.o segment.o item.o episode.o popularity.o quota.o cover.o pin.o \
+	fill.o prefix.o window.o pyramid.o lrumin.o)
 
 ccflags-y := -I$(src)/include/uapi
+# The kernel's define_trace.h includes kmod/trace.h again.
+CFLAGS_kmod/trace.o := -I$(src)
 
 # Stable kernels take backports, so ask the headers rather than the version.
 header-has = $(shell grep -qs '$(2)' $(srctree)/include/linux/$(1) && echo -D$(3))
@@ -15,4 +20,12 @@ ccflags-y += $(call header-has,fsnotify_backend.h,FSNOTIFY_PRIO_CONTENT,HAVE_FSN
 ccflags-y += $(call header-has,fsnotify_backend.h,__kernel_fsid_t .fsid,HAVE_MARK_FSID)
 ccflags-y += $(call header-has,fsnotify_backend.h,fsnotify_add_mark.*void .obj,HAVE_MARK_OBJECT)
 ccflags-y += $(call header-has,fsnotify.h,file_real_path,HAVE_EVENTS_ON_REAL_PATH)
+ccflags-y += $(call header-has,fs.h,inode_get_mtime,HAVE_INODE_GET_MTIME)
 ccflags-y += $(call header-has,shrinker.h,shrinker_alloc,HAVE_SHRINKER_ALLOC)
+ccflags-y += $(call header-has,namei.h,try_lookup_noperm,HAVE_LOOKUP_NOPERM)
+ccflags-y += $(call header-has,blkdev.h,bool bdev_rot,HAVE_BDEV_ROT)
+ccflags-y += $(call header-has,folio_batch.h,struct folio_batch,HAVE_FOLIO_BATCH_H)
+ccflags-y += $(call header-has,../net/genetlink.h,cap_sys_admin:1,HAVE_MCAST_CAP_FIELD)
+ccflags-y += $(call header-has,../net/genetlink.h,GENL_MCAST_CAP_SYS_ADMIN,HAVE_MCAST_CAP_FLAG)
+# No header shows who locks for read-ahead. The lock was moved for this function's sake.
+ccflags-y += $(call header-has,fsverity.h,fsverity_readahead,HAVE_READAHEAD_CALLER_LOCKS)

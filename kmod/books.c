@@ -31,6 +31,12 @@ void *reel_alloc(size_t size, gfp_t gfp)
 	return object;
 }
 
+/* For memory that is allocated by other means. */
+void reel_count(long bytes)
+{
+	atomic_long_add(bytes, &allocated);
+}
+
 /* For an object that will be freed by other means than reel_free(). */
 void reel_uncount(const void *object)
 {

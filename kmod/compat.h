@@ -3,10 +3,23 @@
 #ifndef _REELCACHE_COMPAT_H
 #define _REELCACHE_COMPAT_H
 
+#include <linux/version.h>
+
+#if LINUX_VERSION_MAJOR < 6 || (LINUX_VERSION_MAJOR == 6 && LINUX_VERSION_PATCHLEVEL < 1)
+#error "reelcache needs Linux 6.1 or later"
+#endif
+
 #include <linux/fs.h>
 #include <linux/fsnotify_backend.h>
+#include <linux/pagemap.h>
 #include <linux/shrinker.h>
 #include <linux/slab.h>
+
+#ifdef HAVE_FOLIO_BATCH_H
+#include <linux/folio_batch.h>
+#else
+#include <linux/pagevec.h>
+#endif
 
 #ifndef CONFIG_FANOTIFY_ACCESS_PERMISSIONS
 #error "reelcache needs CONFIG_FANOTIFY_ACCESS_PERMISSIONS, to refuse an open"
@@ -17,7 +30,32 @@
 #endif
 
 #ifdef HAVE_EVENTS_ON_REAL_PATH
-#error "reelcache cannot find the open file behind this kernel's fsnotify events"
+#error "reelcache cannot find the open file behind fsnotify events in Linux 6.5 and 6.6"
+#endif
+
+#if !defined(FS_OPEN_PERM) || !defined(FS_ACCESS_PERM)
+#error "reelcache needs fsnotify to ask for permission to open and to read"
+#endif
+
+#if defined(HAVE_MCAST_CAP_FLAG)
+#define COMPAT_MCAST_FOR_ADMIN	.flags = GENL_MCAST_CAP_SYS_ADMIN
+#elif defined(HAVE_MCAST_CAP_FIELD)
+#define COMPAT_MCAST_FOR_ADMIN	.cap_sys_admin = 1
+#else
+#error "reelcache cannot keep its events to CAP_SYS_ADMIN here: install this kernel's updates"
+#endif
+
+#ifndef for_each_alias
+#define for_each_alias(alias, inode)	hlist_for_each_entry(alias, &(inode)->i_dentry, d_u.d_alias)
+#endif
+
+#ifndef HAVE_BDEV_ROT
+#define bdev_rot(bdev)		(!bdev_nonrot(bdev))
+#endif
+
+#ifndef HAVE_LOOKUP_NOPERM
+#define try_lookup_noperm(qname, dir)	d_hash_and_lookup(dir, qname)
+#define lookup_noperm(qname, dir)	lookup_one_len((qname)->name, dir, (qname)->len)
 #endif
 
 #ifndef HAVE_FSNOTIFY_PRIO
@@ -59,10 +97,45 @@ static inline int compat_mark_sb(struct fsnotify_mark *mark, struct super_block 
 /* Later kernels settle at open whether a file's reads will ask for permission. */
 static inline bool compat_reads_ask(const struct file *file)
 {
-#ifdef FMODE_FSNOTIFY_PERM
+#if defined(FMODE_FSNOTIFY_ACCESS_PERM)
+	return FMODE_FSNOTIFY_ACCESS_PERM(file->f_mode);
+#elif defined(FMODE_FSNOTIFY_PERM)
 	return FMODE_FSNOTIFY_PERM(file->f_mode);
+#elif defined(FMODE_NONOTIFY_PERM)
+#error "reelcache cannot tell which of this kernel's reads ask for permission"
 #else
 	return true;
+#endif
+}
+
+/* Whether it is a file that overlayfs has opened underneath one of its own. */
+static inline bool compat_is_backing(const struct file *file)
+{
+#ifdef FMODE_BACKING
+	return file->f_mode & FMODE_BACKING;
+#else
+	return false;
+#endif
+}
+
+static inline struct timespec64 compat_mtime(const struct inode *inode)
+{
+#ifdef HAVE_INODE_GET_MTIME
+	return inode_get_mtime(inode);
+#else
+	return inode->i_mtime;
+#endif
+}
+
+/* No page may come in while a hole is being punched. */
+static inline void compat_read_ahead(struct readahead_control *control, unsigned long pages)
+{
+#ifdef HAVE_READAHEAD_CALLER_LOCKS
+	filemap_invalidate_lock_shared(control->mapping);
+	page_cache_ra_unbounded(control, pages, 0);
+	filemap_invalidate_unlock_shared(control->mapping);
+#else
+	page_cache_ra_unbounded(control, pages, 0);
 #endif
 }
 

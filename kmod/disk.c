@@ -23,11 +23,26 @@ struct reel_disk *reel_disk_find(dev_t dev)
 	return disk;
 }
 
+/* The kind gives the disk its model, unless one has been set. */
+void reel_disk_set_kind(struct reel_disk *disk, enum reelcache_disk_kind kind)
+{
+	lockdep_assert_held(&reel_lock);
+	disk->kind = kind;
+	if (!disk->configured)
+		rc_disk_assume(&reel_policy, &disk->pol, kind, reel_now());
+}
+
 static void assign(struct reel_disk *disk, dev_t dev)
 {
 	disk->dev = dev;
 	memset(&disk->pol, 0, sizeof(disk->pol));
-	rc_disk_set(&reel_policy, &disk->pol, RC_DEFAULT_ACCESS, RC_DEFAULT_TRANSFER, reel_now());
+	reel_disk_set_kind(disk, REELCACHE_DISK_ROTATING);
+}
+
+/* Whether it is watched, or has something that was set. */
+bool reel_disk_is_known(const struct reel_disk *disk)
+{
+	return disk->nr_filesystems || disk->configured || disk->pol.iops;
 }
 
 /* Returns the first slot that is unused, or the first that is empty. */
@@ -37,7 +52,7 @@ static unsigned int free_slot(void)
 	unsigned int slot;
 
 	for (slot = 0; (disk = reel_disk_slot(slot)); slot++)
-		if (!disk->configured && !disk->nr_filesystems && !atomic_read(&disk->nr_titles))
+		if (!reel_disk_is_known(disk) && !atomic_read(&disk->nr_titles))
 			break;
 	return slot;
 }

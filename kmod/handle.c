@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Viewers' open files, found by the address of their struct file. */
-#include <linux/cred.h>
 #include <linux/rhashtable.h>
 
 #include "reelcache.h"
@@ -53,7 +52,7 @@ bool reel_handle_open(struct reel_handle *handle, const struct file *file,
 	if (rhashtable_lookup_insert_fast(&handles, &handle->by_file, table_params))
 		return false;
 
-	handle->uid = current_fsuid();
+	handle->uid = reel_reader_uid(file);
 	reel_quota_add(REEL_HANDLE, handle->uid, 1);
 	list_add(&handle->link, &title->handles);
 	rc_open(&handle->pol, &title->pol, refusable);

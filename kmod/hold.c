@@ -5,15 +5,19 @@
  */
 #include <linux/memcontrol.h>
 #include <linux/pagemap.h>
-#include <linux/pagevec.h>
+#include <linux/sched/mm.h>
 
 #include "reelcache.h"
+#include "trace.h"
 
 /* Folios that are looked at under a lock at a time. */
-#define BATCH	64
+#define BATCH		64
+/* How much of the page cache is searched at once. */
+#define PROBE_MAX	SZ_64M
 
 struct batch {
 	unsigned int count;
+	u64 start;			/* of the first, in its title */
 	struct folio *folios[BATCH];
 };
 
@@ -43,14 +47,7 @@ static bool counts_against_limit(struct folio *folio)
 	return limited;
 }
 
-/* Under the lock of the holds. */
-static void count_pages(struct reel_title *title, long pages)
-{
-	WRITE_ONCE(title->held_pages, title->held_pages + pages);
-	atomic_long_add(pages, &held_pages);
-}
-
-/* Makes @folio the hold at the index of @xas. Returns a folio to put, or NULL. */
+/* Makes @folio, with its reference, the hold at the index of @xas. Returns what to put, if any. */
 static struct folio *store(struct reel_title *title, struct xa_state *xas, struct folio *folio,
 			   long max_pages)
 {
@@ -59,49 +56,77 @@ static struct folio *store(struct reel_title *title, struct xa_state *xas, struc
 
 	/* A title's retirement or truncation is followed by a release, under this lock. */
 	if (old == folio || !READ_ONCE(title->watch) || !READ_ONCE(folio->mapping))
-		return NULL;
+		return folio;
 	if (atomic_long_add_return(pages, &held_pages) <= max_pages) {
 		xas_store(xas, folio);
 		if (!xas_error(xas)) {
-			folio_get(folio);
 			WRITE_ONCE(title->held_pages, title->held_pages + pages);
 			return old;
 		}
 	}
 	atomic_long_sub(pages, &held_pages);
-	return NULL;
+	return folio;
 }
 
-static void hold_folio(struct reel_title *title, struct folio *folio, long max_pages)
+/* Empties @found. Returns false if it left out folios for their cgroup's sake. */
+static bool hold_batch(struct reel_title *title, const struct reel_part *part,
+		       struct folio_batch *found, long max_pages)
 {
-	XA_STATE(xas, &title->holds, folio->index);
-	struct folio *old;
+	unsigned int i = 0, count = folio_batch_count(found);
+	struct folio **folios = found->folios;
+	XA_STATE(xas, &title->holds, 0);
+	bool all = true;
 
 	do {
 		xas_lock(&xas);
-		old = store(title, &xas, folio, max_pages);
+		for (; i < count; i++) {
+			if (counts_against_limit(folios[i])) {
+				all = false;
+				continue;
+			}
+			xas_set(&xas, (part->span.start >> PAGE_SHIFT) + folios[i]->index);
+			folios[i] = store(title, &xas, folios[i], max_pages);
+			if (xas_error(&xas))
+				break;
+		}
 		xas_unlock(&xas);
 	} while (xas_nomem(&xas, REEL_GFP));
-	if (old)
-		folio_put(old);
+
+	for (i = 0; i < count; i++)
+		if (folios[i])
+			folio_put(folios[i]);
+	folio_batch_init(found);
+	return all;
+}
+
+/* Which pages of @part a range of its title covers, if any. */
+static bool find_pages(const struct reel_part *part, struct rc_range range, pgoff_t *first,
+		       pgoff_t *last)
+{
+	u64 start = max(range.start, part->span.start), end = min(range.end, part->span.end);
+
+	*first = reel_part_index(part, start);
+	*last = reel_part_index(part, end - 1);
+	return start < end;
 }
 
 /**
  * reel_hold() - hold what the page cache has of a range, within the budget
  * @title: a title that the caller has a reference to
- * @mapping: its mapping, which the caller keeps alive
- * @range: not empty
+ * @part: one of its files, which the caller keeps alive
+ * @range: in the title; what lies outside @part is left out
  *
  * Return: false if it left out folios for their cgroup's sake.
  */
-bool reel_hold(struct reel_title *title, struct address_space *mapping, struct rc_range range)
+bool reel_hold(struct reel_title *title, const struct reel_part *part, struct rc_range range)
 {
-	pgoff_t index = range.start >> PAGE_SHIFT, last = (range.end - 1) >> PAGE_SHIFT;
 	struct folio_batch found;
+	pgoff_t index, last;
 	bool all = true;
-	unsigned int i;
 	u64 limit;
 
+	if (!find_pages(part, range, &index, &last))
+		return true;
 	spin_lock(&reel_lock);
 	limit = rc_limit(&reel_policy);
 	spin_unlock(&reel_lock);
@@ -109,14 +134,8 @@ bool reel_hold(struct reel_title *title, struct address_space *mapping, struct r
 		reel_release_spent(false);
 
 	folio_batch_init(&found);
-	while (filemap_get_folios(mapping, &index, last, &found)) {
-		for (i = 0; i < folio_batch_count(&found); i++) {
-			if (counts_against_limit(found.folios[i]))
-				all = false;
-			else
-				hold_folio(title, found.folios[i], limit >> PAGE_SHIFT);
-		}
-		folio_batch_release(&found);
+	while (filemap_get_folios(part->mapping, &index, last, &found)) {
+		all &= hold_batch(title, part, &found, limit >> PAGE_SHIFT);
 		cond_resched();
 	}
 
@@ -128,29 +147,60 @@ bool reel_hold(struct reel_title *title, struct address_space *mapping, struct r
 	return all;
 }
 
-/* How far into @range the page cache has every byte, in folios that can be held. */
-u64 reel_resident(struct address_space *mapping, struct rc_range range)
+/*
+ * How far into @range, which starts in @part, the page cache has every byte, in
+ * folios that can be held. It does not look if the range is very long.
+ */
+u64 reel_resident(const struct reel_part *part, struct rc_range range)
 {
-	pgoff_t index = range.start >> PAGE_SHIFT, last = (range.end - 1) >> PAGE_SHIFT;
 	struct folio_batch found;
 	u64 end = range.start;
-	bool whole = true;
+	pgoff_t index, last;
 	unsigned int i;
+	bool whole;
 
+	whole = find_pages(part, range, &index, &last) && range.end - range.start <= PROBE_MAX;
 	folio_batch_init(&found);
-	while (whole && end < range.end && filemap_get_folios(mapping, &index, last, &found)) {
+	while (whole && filemap_get_folios(part->mapping, &index, last, &found)) {
 		for (i = 0; whole && i < folio_batch_count(&found); i++) {
 			struct folio *folio = found.folios[i];
+			u64 pos = part->span.start + folio_pos(folio);
 
-			whole = folio_pos(folio) <= end && folio_test_uptodate(folio) &&
+			whole = pos <= end && folio_test_uptodate(folio) &&
 				!counts_against_limit(folio);
 			if (whole)
-				end = folio_pos(folio) + folio_size(folio);
+				end = pos + folio_size(folio);
 		}
 		folio_batch_release(&found);
 		cond_resched();
 	}
-	return min(end, range.end);
+	return min3(end, range.end, part->span.end);
+}
+
+/* How much of @range is held, has been read, and is still the file's. */
+u64 reel_held_within(struct reel_title *title, struct rc_range range)
+{
+	XA_STATE(xas, &title->holds, range.start >> PAGE_SHIFT);
+	unsigned int seen = 0;
+	struct folio *folio;
+	u64 bytes = 0;
+
+	if (range.start >= range.end)
+		return 0;
+	xas_lock(&xas);
+	xas_for_each(&xas, folio, (range.end - 1) >> PAGE_SHIFT) {
+		if (folio_test_uptodate(folio) && READ_ONCE(folio->mapping))
+			bytes += min_t(u64, folio_size(folio),
+				       range.end - ((u64)xas.xa_index << PAGE_SHIFT));
+		if (++seen % XA_CHECK_SCHED)
+			continue;
+		xas_pause(&xas);
+		xas_unlock(&xas);
+		cond_resched();
+		xas_lock(&xas);
+	}
+	xas_unlock(&xas);
+	return bytes;
 }
 
 /*
@@ -163,6 +213,7 @@ static u64 take(struct reel_title *title, struct rc_range range, bool only_stale
 	XA_STATE(xas, &title->holds, DIV_ROUND_UP_ULL(range.start, PAGE_SIZE));
 	unsigned int seen = 0;
 	struct folio *folio;
+	long pages = 0;
 
 	batch->count = 0;
 	xas_lock(&xas);
@@ -178,9 +229,15 @@ static u64 take(struct reel_title *title, struct rc_range range, bool only_stale
 		if (only_stale && READ_ONCE(folio->mapping))
 			continue;
 		xas_store(&xas, NULL);
-		count_pages(title, -folio_nr_pages(folio));
+		pages += folio_nr_pages(folio);
+		if (!batch->count)
+			batch->start = pos;
 		batch->folios[batch->count++] = folio;
 	}
+	WRITE_ONCE(title->held_pages, title->held_pages - pages);
+	atomic_long_sub(pages, &held_pages);
+	if (pages)
+		trace_reelcache_release(title, batch->start, pages);
 	xas_unlock(&xas);
 	return range.end;
 }
@@ -192,15 +249,19 @@ static void put_batch(struct batch *batch)
 	cond_resched();
 }
 
-static void release(struct reel_title *title, bool only_stale)
+/* Returns true if there was anything to release. */
+static bool release(struct reel_title *title, bool only_stale)
 {
 	struct rc_range range = { 0, U64_MAX };
 	struct batch batch;
+	bool any = false;
 
 	while (range.start != U64_MAX) {
 		range.start = take(title, range, only_stale, &batch);
+		any |= batch.count > 0;
 		put_batch(&batch);
 	}
+	return any;
 }
 
 /* For a retired title. */
@@ -210,19 +271,41 @@ void reel_release_all(struct reel_title *title)
 }
 
 /*
- * Frees spent pages, so that reclaim need not search for them among the holds.
- * It stays a little behind, where a viewer may not quite have got to yet.
+ * Frees a file's spent pages from @start to the end of @last, so that reclaim
+ * need not search for them among the holds. It stays a little behind, where a
+ * viewer may not quite have got to yet. The lock on @last keeps the inode.
  */
-static void evict(struct reel_title *title, struct rc_range spent)
+static void evict(u64 start, struct folio *last)
 {
+	u64 end = folio_pos(last) + folio_size(last);
 	unsigned int flags;
 
-	if (spent.end <= RC_OVERSHOOT || !reel_inode_get(title, &flags))
+	if (end <= RC_OVERSHOOT || !folio_trylock(last))
 		return;
-	invalidate_mapping_pages(title->inode->i_mapping,
-				 (max(spent.start, RC_OVERSHOOT) - RC_OVERSHOOT) >> PAGE_SHIFT,
-				 (spent.end - RC_OVERSHOOT - 1) >> PAGE_SHIFT);
-	reel_inode_put(title, flags);
+	flags = memalloc_nofs_save();
+	if (last->mapping)
+		invalidate_mapping_pages(last->mapping,
+					 (max(start, RC_OVERSHOOT) - RC_OVERSHOOT) >> PAGE_SHIFT,
+					 (end - RC_OVERSHOOT - 1) >> PAGE_SHIFT);
+	memalloc_nofs_restore(flags);
+	folio_unlock(last);
+}
+
+/* put_batch() for spent folios, which may come from several segments. */
+static void evict_batch(struct batch *batch)
+{
+	while (batch->count) {
+		struct folio *last = batch->folios[--batch->count];
+		u64 start = folio_pos(last);
+
+		while (batch->count && READ_ONCE(batch->folios[batch->count - 1]->mapping) ==
+				       READ_ONCE(last->mapping)) {
+			start = folio_pos(batch->folios[--batch->count]);
+			folio_put(batch->folios[batch->count]);
+		}
+		evict(start, last);
+		folio_put(last);
+	}
 }
 
 /* The next step of a sweep. Under reel_lock, lest a range become wanted again. */
@@ -245,22 +328,28 @@ static void sweep(struct reel_title *title, bool evicting)
 
 	batch.count = 0;
 	while (offset != U64_MAX) {
-		struct rc_range spent = {};
+		bool spent;
 
 		spin_lock(&reel_lock);
 		offset = take_unwanted(title, offset, &batch);
-		if (evicting && batch.count && title->watch &&
-		    rc_is_spent(&reel_policy, &title->pol, folio_pos(batch.folios[0]))) {
-			struct folio *last = batch.folios[batch.count - 1];
-
-			spent.start = folio_pos(batch.folios[0]);
-			spent.end = folio_pos(last) + folio_size(last);
-		}
+		spent = evicting && batch.count && title->watch &&
+			rc_is_spent(&reel_policy, &title->pol, batch.start);
 		spin_unlock(&reel_lock);
 
+		if (spent)
+			evict_batch(&batch);
 		put_batch(&batch);
-		evict(title, spent);
 	}
+}
+
+static void reload_pin(struct reel_title *title)
+{
+	spin_lock(&reel_lock);
+	if (title->watch && title->pol.pin.bytes) {
+		rc_pin_reload(&reel_policy, &title->pol);
+		rc_rouse(&reel_policy, title->pol.disk, reel_now());
+	}
+	spin_unlock(&reel_lock);
 }
 
 /*
@@ -287,8 +376,8 @@ void reel_release_spent(bool evict)
 		title->rewritten = false;
 		spin_unlock(&reel_lock);
 
-		if (rewritten)
-			release(title, true);
+		if (rewritten && release(title, true))
+			reload_pin(title);
 		sweep(title, evict);
 		reel_title_put(title);
 		spin_lock(&reel_lock);

@@ -16,27 +16,32 @@ static const struct rc_ops policy_ops = {
 	.wake_disk = reel_worker_wake,
 	.stream_gone = reel_stream_gone,
 	.title_gone = reel_title_gone,
+	.item_gone = reel_item_gone,
+	.quota_changed = reel_trace_quota,
+	.round_changed = reel_trace_round,
 };
 
 static int __init reelcache_init(void)
 {
-	const struct rc_config defaults = {
-		.memory = round_down((u64)totalram_pages() * PAGE_SIZE / 4, SZ_1M),
-		.round = 2 * RC_SECOND,
-		.rate = 4000000 / BITS_PER_BYTE,
-		.admission = REELCACHE_ADMISSION_OBSERVE,
-		.split = REELCACHE_SPLIT_DYNAMIC,
-	};
+	const u64 ram = (u64)totalram_pages() * PAGE_SIZE;
+	const struct rc_config defaults = rc_defaults(round_down(ram / 4, SZ_1M));
 	int err;
 
 	rc_init(&reel_policy, &policy_ops, &defaults);
+	reel_catalog_init();
 
 	err = reel_handle_init();
 	if (err)
 		return err;
-	err = reel_title_init();
+	err = reel_profile_init();
 	if (err)
 		goto out_handle;
+	err = reel_run_init();
+	if (err)
+		goto out_profile;
+	err = reel_title_init();
+	if (err)
+		goto out_run;
 	err = reel_watch_init();
 	if (err)
 		goto out_title;
@@ -54,6 +59,10 @@ out_watch:
 	reel_watch_exit();
 out_title:
 	reel_title_exit();
+out_run:
+	reel_run_exit();
+out_profile:
+	reel_profile_exit();
 out_handle:
 	reel_handle_exit();
 	return err;
@@ -66,11 +75,14 @@ static void __exit reelcache_exit(void)
 	/* The workers drop the titles' marks, and the last handlers return. */
 	reel_marks_wait();
 
+	reel_run_exit();
 	reel_keeper_stop();
 	reel_pressure_exit();
 	reel_disk_exit();
+	reel_catalog_exit();
 	reel_watch_exit();
 	reel_title_exit();
+	reel_profile_exit();
 	reel_handle_exit();
 	reel_set_extensions(NULL);
 	WARN_ON(reel_held() || reel_bookkeeping());
@@ -81,4 +93,4 @@ module_exit(reelcache_exit);
 
 MODULE_DESCRIPTION("Interval caching and admission control for media files");
 MODULE_LICENSE("GPL");
-MODULE_VERSION("0.1.0");
+MODULE_VERSION(REELCACHE_RELEASE);

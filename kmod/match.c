@@ -2,6 +2,8 @@
 /* Which files are titles, which programs are viewers, and what a title is called. */
 #include <linux/cgroup.h>
 #include <linux/cred.h>
+#include <linux/ctype.h>
+#include <linux/jhash.h>
 #include <linux/string.h>
 
 #include "reelcache.h"
@@ -10,11 +12,8 @@
 #define DEPTH_MAX	256
 
 static struct reel_extensions default_extensions = {
-	.count = 20,
-	.names = {
-		"mp4", "m4v", "mkv", "webm", "avi", "mov", "mpg", "mpeg", "ts", "m2ts",
-		"mts", "wmv", "flv", "ogv", "ogg", "vob", "mp3", "m4a", "flac", "opus",
-	},
+	.count = ARRAY_SIZE(((const char *[]){ REELCACHE_DEFAULT_EXTENSIONS })),
+	.names = { REELCACHE_DEFAULT_EXTENSIONS },
 };
 
 struct reel_extensions __rcu *reel_extensions = RCU_INITIALIZER(&default_extensions);
@@ -32,29 +31,49 @@ void reel_set_extensions(struct reel_extensions *extensions)
 		kfree_rcu(old, rcu);
 }
 
-/*
- * A rename may change the name under us. It stays terminated and is freed by
- * RCU, so the worst is a wrong answer about a file that is changing its name.
- */
-static bool has_extension(const struct dentry *dentry)
+static bool has_extension(const char *name, const char (*names)[REELCACHE_EXTENSION_LEN + 1],
+			  unsigned int count)
 {
-	const struct reel_extensions *extensions = rcu_dereference(reel_extensions);
-	const char *dot = strrchr(READ_ONCE(dentry->d_name.name), '.');
+	const char *dot = strrchr(name, '.');
 	unsigned int i;
 
-	for (i = 0; dot && i < extensions->count; i++)
-		if (!strcasecmp(dot + 1, extensions->names[i]))
+	/* This runs at every read of a file that is no title. A name is letters and digits. */
+	for (i = 0; dot && i < count; i++)
+		if (_tolower(dot[1]) == _tolower(names[i][0]) && !strcasecmp(dot + 1, names[i]))
 			return true;
 	return false;
 }
 
-/* Whether @dentry names a title, and under which watch. For event handlers. */
-bool reel_locate(const struct dentry *dentry, struct reel_place *place)
+bool reel_is_general(const char *name)
+{
+	static const char names[][REELCACHE_EXTENSION_LEN + 1] = { REELCACHE_GENERAL_EXTENSIONS };
+
+	return has_extension(name, names, ARRAY_SIZE(names));
+}
+
+/*
+ * A rename may change the name under us. It stays terminated and is freed by
+ * RCU, so the worst is a wrong answer about a file that is changing its name.
+ */
+static bool is_of_sort(const struct dentry *dentry, unsigned int sorts)
+{
+	const struct reel_extensions *titles = rcu_dereference(reel_extensions);
+	const char *name = READ_ONCE(dentry->d_name.name);
+
+	return ((sorts & REEL_TITLES) && has_extension(name, titles->names, titles->count)) ||
+	       ((sorts & REEL_GENERAL) && reel_is_general(name));
+}
+
+/*
+ * Whether @dentry names a file of one of @sorts, and under which watch. Under
+ * reel_lock, or in an event handler.
+ */
+bool reel_locate_as(const struct dentry *dentry, unsigned int sorts, struct reel_place *place)
 {
 	*place = (struct reel_place){};
 
 	rcu_read_lock();
-	if (has_extension(dentry)) {
+	if (is_of_sort(dentry, sorts)) {
 		while (!place->watch && !IS_ROOT(dentry) && place->depth++ < DEPTH_MAX) {
 			dentry = READ_ONCE(dentry->d_parent);
 			place->watch = reel_watch_at(d_inode_rcu(dentry));
@@ -62,6 +81,72 @@ bool reel_locate(const struct dentry *dentry, struct reel_place *place)
 	}
 	rcu_read_unlock();
 	return place->watch;
+}
+
+/* The same for an open file. One that nfsd has opened may have no name at all. */
+bool reel_locate_file(struct file *file, struct reel_place *place)
+{
+	struct reel_key key = { .inode = file_inode(file) };
+	struct reel_title *title;
+
+	if (!IS_ROOT(file->f_path.dentry))
+		return reel_locate(file->f_path.dentry, place);
+
+	spin_lock(&reel_lock);
+	title = reel_title_find(&key);
+	*place = (struct reel_place){ .watch = title ? title->watch : NULL };
+	spin_unlock(&reel_lock);
+	return place->watch;
+}
+
+static void describe(struct reel_identity *identity, struct inode *inode, u32 stem)
+{
+	struct timespec64 mtime = compat_mtime(inode);
+
+	identity->key.inode = inode;
+	identity->key.stem = stem;
+	identity->id = (struct reel_file_id){
+		.ino = inode->i_ino,
+		.dev = inode->i_sb->s_dev,
+		.generation = inode->i_generation,
+		.stem = stem,
+	};
+	identity->size = i_size_read(inode);
+	identity->mtime = (u64)mtime.tv_sec * NSEC_PER_SEC + mtime.tv_nsec;
+}
+
+static bool is_segment(const char *name, const struct inode *inode, struct rc_segment_name *segment)
+{
+	return reel_reads_unopened(inode) && rc_parse_segment(name, i_size_read(inode), segment);
+}
+
+/* Which title the regular file at @dentry would belong to. */
+void reel_identify(struct dentry *dentry, struct reel_identity *identity)
+{
+	struct inode *inode = d_inode(dentry);
+	struct rc_segment_name segment;
+	const char *name;
+	u32 stem;
+
+	/* This keeps the name, the parent and so its inode. */
+	spin_lock(&dentry->d_lock);
+	name = dentry->d_name.name;
+	if (is_segment(name, inode, &segment)) {
+		stem = jhash(name, segment.start, 0);
+		stem = jhash(name + segment.end, strlen(name + segment.end), stem);
+		describe(identity, d_inode(dentry->d_parent), stem ?: 1);
+		identity->number = segment.number;
+	} else {
+		describe(identity, inode, 0);
+		identity->number = 0;
+	}
+	spin_unlock(&dentry->d_lock);
+}
+
+/* Overlayfs reads with the credentials of whoever mounted it. */
+kuid_t reel_reader_uid(const struct file *file)
+{
+	return compat_is_backing(file) ? current_real_cred()->fsuid : current_fsuid();
 }
 
 /* By name, since a service gets a new cgroup each time that it is started. */
@@ -83,7 +168,7 @@ bool reel_is_named(const struct reel_audience *audience)
 }
 
 /* Whether the current task is one of the watch's viewers, and whether by name. */
-bool reel_is_viewer(const struct reel_watch *watch, bool *named)
+bool reel_is_viewer(const struct reel_watch *watch, kuid_t uid, bool *named)
 {
 	const struct reel_audience *audience;
 	bool match;
@@ -91,7 +176,7 @@ bool reel_is_viewer(const struct reel_watch *watch, bool *named)
 	rcu_read_lock();
 	audience = rcu_dereference(watch->audience);
 	*named = reel_is_named(audience);
-	match = (!uid_valid(audience->uid) || uid_eq(audience->uid, current_fsuid())) &&
+	match = (!uid_valid(audience->uid) || uid_eq(audience->uid, uid)) &&
 		(!audience->cgroup[0] || in_cgroup(audience->cgroup));
 	rcu_read_unlock();
 	return match;
@@ -107,11 +192,23 @@ static const char *last_components(const char *path, unsigned int count)
 	return tail;
 }
 
+/* Puts "*" in place of a segment's number. */
+static void name_run(char *path, const struct inode *inode)
+{
+	char *name = (char *)kbasename(path);
+	struct rc_segment_name segment;
+
+	if (!is_segment(name, inode, &segment))
+		return;
+	name[segment.start] = '*';
+	memmove(name + segment.start + 1, name + segment.end, strlen(name + segment.end) + 1);
+}
+
 /*
  * The file's path as the administrator sees it, though the viewer may be in a
  * container. Returns a string for reel_free(), or NULL.
  */
-char *reel_path(struct dentry *dentry, const struct reel_place *place)
+char *reel_file_path(struct dentry *dentry, const struct reel_place *place)
 {
 	const char *root = strcmp(place->watch->path, "/") ? place->watch->path : "";
 	char *buffer = kmalloc(PATH_MAX, REEL_GFP), *path = NULL;
@@ -129,5 +226,15 @@ char *reel_path(struct dentry *dentry, const struct reel_place *place)
 			scnprintf(path, size, "%s%s", root, tail);
 	}
 	kfree(buffer);
+	return path;
+}
+
+/* The same for the file's title. */
+char *reel_path(struct dentry *dentry, const struct reel_place *place)
+{
+	char *path = reel_file_path(dentry, place);
+
+	if (path)
+		name_run(path, d_inode(dentry));
 	return path;
 }

@@ -12,6 +12,7 @@
 #include <linux/vmstat.h>
 
 #include "reelcache.h"
+#include "trace.h"
 
 /* After a squeeze the ceiling rests, and then rises by all of RAM in RISE_TIME. */
 #define REST_TIME	(2 * RC_SECOND)
@@ -66,29 +67,20 @@ static bool holdable_is_under(u64 bytes)
 	return mem_available() < bytes && holdable() < bytes;
 }
 
-/*
- * MemAvailable also counts running programs' text, and slab that is in use. The
- * floor has to exceed those, or reclaim would be stuck while we saw no shortage.
- */
 static u64 floor_bytes(void)
 {
-	return clamp_t(u64, ram() / 64, 12 * SZ_1M, SZ_1G);
-}
-
-static u64 less(u64 bytes, u64 margin)
-{
-	return bytes - min(bytes, margin);
+	return rc_memory_floor(ram());
 }
 
 /* It does not vary with the load, so a budget that was accepted once always is. */
 u64 reel_memory_max(void)
 {
-	return round_down(less(ram() - ram() / 8, floor_bytes()), SZ_1M);
+	return round_down(rc_excess(ram() - ram() / 8, floor_bytes()), SZ_1M);
 }
 
 u64 reel_memory_available(void)
 {
-	return less(mem_available(), reel_held());
+	return rc_excess(mem_available(), reel_held());
 }
 
 /* With nothing left to give up, the bookkeeping must stop growing too. */
@@ -97,14 +89,25 @@ bool reel_memory_exhausted(void)
 	return holdable_is_under(floor_bytes());
 }
 
-/* Reading @bytes more would bring reclaim, and most of what that looks at is held. */
 bool reel_memory_crowded(u64 bytes)
 {
 	u64 cache = global_node_page_state(NR_ACTIVE_FILE) +
 		    global_node_page_state(NR_INACTIVE_FILE);
-	u64 free = (u64)global_zone_page_state(NR_FREE_PAGES) << PAGE_SHIFT;
+	struct rc_ram now = {
+		.total = ram(),
+		.free = (u64)global_zone_page_state(NR_FREE_PAGES) << PAGE_SHIFT,
+		.cache = cache << PAGE_SHIFT,
+		.held = reel_held(),
+	};
 
-	return free < bytes + 2 * floor_bytes() && 2 * reel_held() > cache << PAGE_SHIFT;
+	return rc_is_crowded(&now, bytes);
+}
+
+static void set_ceiling(u64 ceiling, u64 now)
+{
+	if (ceiling < rc_limit(&reel_policy))
+		trace_reelcache_pressure(ceiling, reel_held());
+	rc_set_ceiling(&reel_policy, ceiling, now);
 }
 
 /*
@@ -120,11 +123,11 @@ static unsigned long squeeze(u64 ceiling, bool evict)
 	rise_from = now + REST_TIME;
 	if (ceiling < min(before, reel_policy.ceiling))
 		grace_until = now + GRACE_TIME;
-	rc_set_ceiling(&reel_policy, min(ceiling, reel_policy.ceiling), now);
+	set_ceiling(min(ceiling, reel_policy.ceiling), now);
 	spin_unlock(&reel_lock);
 
 	reel_release_spent(evict);
-	return less(before, reel_held()) >> PAGE_SHIFT;
+	return rc_excess(before, reel_held()) >> PAGE_SHIFT;
 }
 
 static bool is_short(void)
@@ -135,7 +138,7 @@ static bool is_short(void)
 /* Who took this much will take more, so give a floor's worth in advance. */
 static unsigned long give_way(bool evict)
 {
-	return squeeze(less(holdable(), 2 * floor_bytes()), evict);
+	return squeeze(rc_excess(holdable(), 2 * floor_bytes()), evict);
 }
 
 void reel_pressure_poll(void)
@@ -144,15 +147,15 @@ void reel_pressure_poll(void)
 
 	if (is_short())
 		give_way(true);
-	spare = less(holdable(), floor_bytes());
+	spare = rc_excess(holdable(), floor_bytes());
 
 	spin_lock(&reel_lock);
 	now = reel_now();
 	if (unplugging)
 		spare = 0;
-	rise = min(less(now, rise_from), RISE_TIME) * div_u64(ram(), RISE_TIME);
+	rise = min(rc_excess(now, rise_from), RISE_TIME) * div_u64(ram(), RISE_TIME);
 	rise_from = max(rise_from, now);
-	rc_set_ceiling(&reel_policy, min(spare, min(reel_policy.ceiling, spare) + rise), now);
+	set_ceiling(min(spare, min(reel_policy.ceiling, spare) + rise), now);
 	spin_unlock(&reel_lock);
 }
 
@@ -176,7 +179,7 @@ static int before_oom(struct notifier_block *block, unsigned long action, void *
 	unsigned long *freed = data;
 
 	if (reel_held())
-		*freed += squeeze(less(reel_held() / 2, floor_bytes()), false);
+		*freed += squeeze(rc_excess(reel_held() / 2, floor_bytes()), false);
 
 	spin_lock(&reel_lock);
 	if (reel_now() < grace_until)

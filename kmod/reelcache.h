@@ -5,13 +5,16 @@
  * Locks, outermost first:
  *
  *	reel_setup_lock		adding watches and disks; reclaim never takes it
+ *	table_lock		loading a table; likewise, and never with that
  *	title->inode_sem	keeps the inode for those with no open file
+ *	s_umount		only ever tried; keeps what is looked up mounted
  *	reel_lock		the policy, and all that has no other rule
  *	title->holds' lock
  *
  * Nothing sleeps or touches a disk under reel_lock. The module has no reference
- * to a file, dentry or mount. It keeps inodes through fsnotify marks alone,
- * which unmount and deletion take away, so neither ever finds an inode busy.
+ * to a file or mount, and to a dentry only under s_umount. Otherwise it keeps
+ * inodes through fsnotify marks alone, which unmount and deletion take away, so
+ * neither ever finds an inode busy.
  */
 #ifndef _REELCACHE_H
 #define _REELCACHE_H
@@ -27,6 +30,7 @@
 
 #include "compat.h"
 #include "policy/policy.h"
+#include "policy/segment.h"
 
 struct netlink_ext_ack;
 
@@ -37,6 +41,7 @@ struct netlink_ext_ack;
 struct reel_disk {
 	struct rc_disk pol;
 	dev_t dev;
+	enum reelcache_disk_kind kind;
 	bool configured;
 	unsigned int nr_filesystems;
 	atomic_t nr_titles;		/* retired ones too */
@@ -56,11 +61,14 @@ struct reel_watch {
 	struct fsnotify_mark mark;
 	struct hlist_node by_root;
 	struct rc_node by_id;		/* in reel_watches for as long as it is live */
-	const struct inode *root;	/* only ever compared */
+	const struct inode *root;	/* alive while the watch is live */
 	struct reel_fs *fs;
+	dev_t fs_dev;
 	struct reel_disk *disk;
 	struct reel_audience __rcu *audience;
 	struct list_head titles;
+	atomic64_t direct_reads;
+	const char *inner_path;		/* from the root of its filesystem */
 	char path[];
 };
 
@@ -70,15 +78,45 @@ struct reel_place {
 	unsigned int depth;		/* components below the watch's root */
 };
 
+/* Which title a file belongs to. */
+struct reel_key {
+	struct inode *inode;		/* the file, or the directory of its run */
+	unsigned long stem;		/* a hash of what a run's names share; else 0 */
+};
+
+/* The same, in terms that outlast the inode's stay in memory. */
+struct reel_file_id {
+	u64 ino;
+	u32 dev, generation;
+	u64 stem;
+};
+
+struct reel_identity {
+	struct reel_key key;		/* with no reference to the inode */
+	struct reel_file_id id;
+	u64 size, mtime;		/* of that inode */
+	u64 number;			/* of a segment */
+};
+
+/* One file of a title. */
+struct reel_part {
+	struct address_space *mapping;
+	struct rc_range span;		/* in the title; it starts on a page */
+
+	/* For reel_part_put(). */
+	struct dentry *dentry;
+	unsigned int flags;
+};
+
 /*
  * A live title is known to the policy and belongs to a live watch. A retired
  * one holds nothing more, and waits for its disk's worker to drop its mark.
  */
 struct reel_title {
 	struct rc_title pol;
-	struct fsnotify_mark mark;	/* pins @inode, and owns a reference */
+	struct fsnotify_mark mark;	/* pins the inode, and owns a reference */
 	struct kref ref;
-	struct rhash_head by_inode;
+	struct rhash_head by_key;
 	struct list_head link;		/* watch->titles, then disk->retired */
 	struct list_head handles;
 	struct reel_disk *disk;
@@ -87,12 +125,14 @@ struct reel_title {
 	bool renamed;			/* @path is out of date */
 	bool rewritten;			/* some holds may have left the file */
 	u64 served_bytes, disk_bytes;
+	u64 learn_time;			/* the earliest to look for its item */
 
-	struct inode *inode;
+	struct reel_key key;
+	struct reel_run *run;		/* NULL for a single file */
 	struct rw_semaphore inode_sem;
 	bool inode_gone;		/* under @inode_sem */
 
-	struct xarray holds;		/* folios by index, each with a reference */
+	struct xarray holds;		/* folios by page of the title, with references */
 	unsigned long held_pages;	/* under the lock of @holds */
 	struct rcu_head rcu;
 };
@@ -103,6 +143,7 @@ struct reel_handle {
 	struct rhash_head by_file;
 	struct list_head link;		/* title->handles */
 	const struct file *file;	/* only ever compared */
+	u64 number;			/* of the segment, in a run */
 	u64 recheck_time;		/* of whether the file is still watched */
 	kuid_t uid;
 	struct rcu_head rcu;
@@ -114,6 +155,13 @@ struct reel_stream {
 	pid_t pid;
 };
 
+struct reel_item {
+	struct rc_item pol;
+	char *path;			/* apart, so that the rest takes only 512 bytes */
+	char *series;			/* as a table gave it, or NULL */
+};
+
+#define to_reel_item(p)		container_of(p, struct reel_item, pol)
 #define to_reel_disk(p)		container_of(p, struct reel_disk, pol)
 #define to_reel_title(p)	container_of(p, struct reel_title, pol)
 #define to_reel_stream(p)	container_of(p, struct reel_stream, pol)
@@ -137,6 +185,7 @@ enum reel_object {
 
 void *reel_alloc(size_t size, gfp_t gfp);
 void reel_free(const void *object);
+void reel_count(long bytes);
 void reel_uncount(const void *object);
 u64 reel_bookkeeping(void);
 bool reel_quota_left(enum reel_object kind, kuid_t uid);
@@ -160,10 +209,21 @@ struct reel_extensions {
 
 extern struct rc_tree reel_watches;
 
-int reel_watch_add(const char *name, const struct reel_audience *audience, dev_t dev,
-		   struct netlink_ext_ack *extack);
+/* The disk that a watch is said to be on. */
+struct reel_device {
+	dev_t dev;			/* 0 for the one under the filesystem */
+	int kind;			/* negative for what that says of itself */
+};
+
+int reel_check_fs(const struct super_block *sb, struct netlink_ext_ack *extack);
+struct reel_disk *reel_fs_disk(struct fsnotify_mark *mark);
+int reel_watch_add(const char *name, const struct reel_audience *audience,
+		   struct reel_device device, struct netlink_ext_ack *extack);
 int reel_watch_del(const char *name, struct netlink_ext_ack *extack);
 struct reel_watch *reel_watch_at(const struct inode *root);
+struct reel_watch *reel_watch_over(const char *path, const char **tail);
+struct super_block *reel_watch_enter(struct reel_watch *watch);
+void reel_watch_leave(struct reel_watch *watch, struct super_block *sb);
 void reel_watch_del_all(void);
 int reel_watch_init(void);
 void reel_watch_exit(void);
@@ -176,16 +236,32 @@ static inline bool reel_watch_is_live(const struct reel_watch *watch)
 /* match.c */
 extern struct reel_extensions __rcu *reel_extensions;
 
+/* Sorts of file, by their extensions. */
+#define REEL_TITLES	BIT(0)
+#define REEL_GENERAL	BIT(1)
+
 void reel_set_extensions(struct reel_extensions *extensions);
-bool reel_locate(const struct dentry *dentry, struct reel_place *place);
-bool reel_is_viewer(const struct reel_watch *watch, bool *named);
+bool reel_is_general(const char *name);
+bool reel_locate_as(const struct dentry *dentry, unsigned int sorts, struct reel_place *place);
+bool reel_locate_file(struct file *file, struct reel_place *place);
+void reel_identify(struct dentry *dentry, struct reel_identity *identity);
+kuid_t reel_reader_uid(const struct file *file);
+bool reel_is_viewer(const struct reel_watch *watch, kuid_t uid, bool *named);
 bool reel_is_named(const struct reel_audience *audience);
+char *reel_file_path(struct dentry *dentry, const struct reel_place *place);
 char *reel_path(struct dentry *dentry, const struct reel_place *place);
 
+static inline bool reel_locate(const struct dentry *dentry, struct reel_place *place)
+{
+	return reel_locate_as(dentry, REEL_TITLES, place);
+}
+
 /* title.c */
-struct reel_title *reel_title_find(const struct inode *inode);
+struct reel_title *reel_title_find(const struct reel_key *key);
 bool reel_title_fits(void);
-void reel_title_create(struct file *file, const struct reel_place *place);
+void reel_title_create(struct dentry *dentry, const struct reel_identity *identity,
+		       const struct reel_place *place);
+void reel_title_update(struct reel_title *title, struct inode *inode);
 void reel_title_move(struct reel_title *title, struct reel_watch *watch);
 void reel_title_rename(struct reel_title *title, char *path);
 void reel_title_recheck(struct reel_title *title, struct inode *inode);
@@ -193,10 +269,82 @@ void reel_title_retire(struct reel_title *title) __releases(&reel_lock);
 void reel_title_gone(struct rc_policy *p, struct rc_title *pol);
 void reel_title_reap(struct reel_title *title);
 void reel_title_put(struct reel_title *title);
-bool reel_inode_get(struct reel_title *title, unsigned int *flags);
-void reel_inode_put(struct reel_title *title, unsigned int flags);
 int reel_title_init(void);
 void reel_title_exit(void);
+
+/* run.c */
+/* For work that looks up names, and so may wait for a disk. */
+extern struct workqueue_struct *reel_lookups;
+
+struct reel_run *reel_run_create(struct reel_title *title, struct dentry *segment);
+void reel_run_free(struct reel_run *run);
+bool reel_run_starts_at(const struct reel_run *run, u64 number);
+bool reel_run_place(struct reel_run *run, u64 number, u64 size, struct rc_range *span);
+u32 reel_run_length(const struct reel_run *run);
+int reel_run_get(struct reel_run *run, u64 offset, struct reel_part *part);
+bool reel_run_name_first(const struct reel_run *run, char *path);
+void reel_run_tend(struct reel_run *run, bool may_read);
+int reel_run_init(void);
+void reel_run_exit(void);
+
+/* part.c */
+int reel_part_get(struct reel_title *title, u64 offset, struct reel_part *part);
+int reel_part_lookup(struct reel_title *title, const char *name, bool may_read,
+		     struct reel_part *part);
+void reel_part_put(struct reel_title *title, struct reel_part *part);
+struct dentry *reel_lookup(struct dentry *dir, const char *name, size_t len, bool may_read);
+void reel_unlock_super(struct super_block *sb);
+
+/* It takes an open to set up a file's key, or its tree of hashes. */
+static inline bool reel_reads_unopened(const struct inode *inode)
+{
+	return S_ISREG(inode->i_mode) && !IS_DAX(inode) && !IS_ENCRYPTED(inode) &&
+	       !IS_VERITY(inode);
+}
+
+static inline struct reel_part reel_whole_file(struct address_space *mapping)
+{
+	return (struct reel_part){ .mapping = mapping, .span.end = U64_MAX };
+}
+
+static inline pgoff_t reel_part_index(const struct reel_part *part, u64 offset)
+{
+	return (offset - part->span.start) >> PAGE_SHIFT;
+}
+
+/* profile.c */
+int reel_profile_set(const char *name, const struct rc_profile *profile,
+		     struct netlink_ext_ack *extack);
+const struct rc_profile *reel_profile_find(const struct reel_identity *identity);
+u32 reel_profile_count(void);
+int reel_profile_init(void);
+void reel_profile_exit(void);
+
+/* catalog.c */
+void reel_row_init(struct rc_row *row, const char *path, const char *series);
+struct reel_item *reel_item_alloc(const char *path, const char *series, gfp_t gfp);
+void reel_item_free(struct reel_item *item);
+void reel_item_gone(struct rc_policy *p, struct rc_item *pol);
+bool reel_catalog_wants(struct reel_title *title, const struct file *file, u64 now);
+void reel_catalog_learn(struct reel_title *title, struct dentry *dentry);
+void reel_catalog_request(struct file *file, const struct reel_place *place);
+void reel_catalog_arrival(struct dentry *dentry, bool moved);
+void reel_catalog_new_name(struct inode *dir, const struct qstr *name, bool moved);
+void reel_catalog_init(void);
+void reel_catalog_exit(void);
+
+/* tender.c */
+void reel_tend(void);
+
+/* meter.c */
+struct reel_cost {
+	u64 bytes;			/* from the disk */
+	u64 time;
+};
+
+bool reel_meter_runs(const struct file *file);
+void reel_meter_start(const struct file *file);
+struct reel_cost reel_meter_stop(const struct file *file);
 
 /* handle.c */
 struct reel_handle *reel_handle_find(const struct file *file);
@@ -210,7 +358,7 @@ void reel_handle_exit(void);
 
 /* reader.c */
 #define REEL_READER_EVENTS	(FS_OPEN_PERM | FS_ACCESS_PERM | FS_ACCESS | \
-				 FS_CLOSE_WRITE | FS_CLOSE_NOWRITE)
+				 FS_CLOSE_WRITE | FS_CLOSE_NOWRITE | FS_CREATE | FS_MOVED_TO)
 
 int reel_reader_event(struct fsnotify_group *group, u32 mask, const void *data, int data_type,
 		      struct inode *dir, const struct qstr *name, u32 cookie,
@@ -218,16 +366,19 @@ int reel_reader_event(struct fsnotify_group *group, u32 mask, const void *data, 
 void reel_stream_gone(struct rc_policy *p, struct rc_stream *pol);
 
 /* hold.c */
-bool reel_hold(struct reel_title *title, struct address_space *mapping, struct rc_range range);
-u64 reel_resident(struct address_space *mapping, struct rc_range range);
+bool reel_hold(struct reel_title *title, const struct reel_part *part, struct rc_range range);
+u64 reel_resident(const struct reel_part *part, struct rc_range range);
 void reel_release_spent(bool evict);
 void reel_release_all(struct reel_title *title);
 u64 reel_held(void);
+u64 reel_held_within(struct reel_title *title, struct rc_range range);
 
 /* disk.c */
 struct reel_disk *reel_disk_slot(unsigned int slot);
 struct reel_disk *reel_disk_find(dev_t dev);
 struct reel_disk *reel_disk_claim(dev_t dev, struct netlink_ext_ack *extack);
+void reel_disk_set_kind(struct reel_disk *disk, enum reelcache_disk_kind kind);
+bool reel_disk_is_known(const struct reel_disk *disk);
 void reel_disk_get(struct reel_disk *disk);
 void reel_disk_put(struct reel_disk *disk);
 void reel_disk_exit(void);
@@ -239,7 +390,12 @@ void reel_worker_wake(struct rc_policy *p, struct rc_disk *pol);
 
 /* keeper.c */
 void reel_keeper_kick(void);
+void reel_keeper_catch_up(void);
 void reel_keeper_stop(void);
+
+/* trace.c */
+void reel_trace_quota(struct rc_policy *p, struct rc_item *item, u64 old_bytes);
+void reel_trace_round(struct rc_policy *p, u64 old_round);
 
 /* pressure.c */
 u64 reel_memory_max(void);

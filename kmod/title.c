@@ -1,17 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Titles: their inodes, and what happens to their files. */
 #include <linux/rhashtable.h>
-#include <linux/sched/mm.h>
 
 #include "reelcache.h"
 
 /* A file with more names than this is taken to be watched under one of them. */
 #define NAMES_MAX	64
+/* What may delete or replace a segment. */
+#define RUN_CHANGES	(FS_DELETE | FS_MOVED_TO)
 
 static const struct rhashtable_params table_params = {
-	.key_offset = offsetof(struct reel_title, inode),
-	.key_len = sizeof(struct inode *),
-	.head_offset = offsetof(struct reel_title, by_inode),
+	.key_offset = offsetof(struct reel_title, key),
+	.key_len = sizeof(struct reel_key),
+	.head_offset = offsetof(struct reel_title, by_key),
 	.automatic_shrinking = true,
 };
 
@@ -19,10 +20,10 @@ static struct rhashtable live_titles;
 static struct fsnotify_group *group;
 static atomic_t nr_titles;
 
-struct reel_title *reel_title_find(const struct inode *inode)
+struct reel_title *reel_title_find(const struct reel_key *key)
 {
 	lockdep_assert_held(&reel_lock);
-	return rhashtable_lookup_fast(&live_titles, &inode, table_params);
+	return rhashtable_lookup_fast(&live_titles, key, table_params);
 }
 
 bool reel_title_fits(void)
@@ -40,6 +41,7 @@ static void release(struct kref *ref)
 	if (title->disk)
 		atomic_dec(&title->disk->nr_titles);
 	atomic_dec(&nr_titles);
+	reel_run_free(title->run);
 	reel_free(title->path);
 	reel_uncount(title);
 	/* The table's own resizing may still be looking at it. */
@@ -51,28 +53,34 @@ void reel_title_put(struct reel_title *title)
 	kref_put(&title->ref, release);
 }
 
-static bool publish(struct reel_title *title, struct reel_watch *watch)
+static bool publish(struct reel_title *title, const struct reel_identity *identity,
+		    struct reel_watch *watch)
 {
+	u64 size = title->run ? 0 : i_size_read(title->key.inode);
 	bool published;
 
 	spin_lock(&reel_lock);
 	published = reel_watch_is_live(watch) &&
-		    !rhashtable_lookup_insert_fast(&live_titles, &title->by_inode, table_params);
+		    !rhashtable_lookup_insert_fast(&live_titles, &title->by_key, table_params);
 	if (published) {
 		title->disk = watch->disk;
 		atomic_inc(&title->disk->nr_titles);
 		reel_title_move(title, watch);
-		rc_title_add(&reel_policy, &title->pol, &title->disk->pol,
-			     i_size_read(title->inode), reel_now());
+		rc_title_add(&reel_policy, &title->pol, &title->disk->pol, size, reel_now());
+		rc_title_describe(&reel_policy, &title->pol, reel_profile_find(identity));
+		if (inode_is_open_for_write(title->key.inode))
+			rc_title_append(&reel_policy, &title->pol, size, false, reel_now());
 	}
 	spin_unlock(&reel_lock);
 	return published;
 }
 
-/* Makes an open file a title if it can; reel_title_find() tells. */
-void reel_title_create(struct file *file, const struct reel_place *place)
+/* The caller keeps the inode's dentry, so nothing takes the mark away just yet. */
+static void create(struct dentry *dentry, const struct reel_identity *identity,
+		   const struct reel_place *place)
 {
 	struct reel_title *title = reel_alloc(sizeof(*title), REEL_GFP);
+	bool is_run = identity->key.stem;
 
 	if (!title)
 		return;
@@ -82,14 +90,28 @@ void reel_title_create(struct file *file, const struct reel_place *place)
 	INIT_LIST_HEAD(&title->handles);
 	init_rwsem(&title->inode_sem);
 	xa_init(&title->holds);
-	title->inode = file_inode(file);
-	title->path = reel_path(file->f_path.dentry, place);
+	title->key = identity->key;
+	title->path = reel_path(dentry, place);
+	title->run = is_run ? reel_run_create(title, dentry) : NULL;
+	title->pol.is_run = is_run;
 
-	/* The file is open, so nothing takes the mark away just yet. */
-	reel_mark_init(&title->mark, group, FS_MODIFY | FS_MOVE_SELF);
-	if (!title->path || compat_mark_inode(&title->mark, title->inode) ||
-	    !publish(title, place->watch))
+	reel_mark_init(&title->mark, group, FS_MOVE_SELF | (is_run ? RUN_CHANGES : FS_MODIFY));
+	if (!title->path || (is_run && !title->run) ||
+	    compat_mark_inode(&title->mark, title->key.inode) ||
+	    !publish(title, identity, place->watch))
 		reel_mark_drop(&title->mark);
+}
+
+/* Makes a title of a file, or of its run, if it can; reel_title_find() tells. */
+void reel_title_create(struct dentry *dentry, const struct reel_identity *identity,
+		       const struct reel_place *place)
+{
+	struct dentry *owner = identity->key.stem ? dget_parent(dentry) : dget(dentry);
+
+	if (d_inode(owner) == identity->key.inode)
+		create(dentry, identity, place);
+	/* This waits for the disk only if the directory was emptied and removed just now. */
+	dput(owner);
 }
 
 /* Gives a title to a live watch of its filesystem. */
@@ -115,7 +137,7 @@ void reel_title_gone(struct rc_policy *p, struct rc_title *pol)
 {
 	struct reel_title *title = to_reel_title(pol);
 
-	rhashtable_remove_fast(&live_titles, &title->by_inode, table_params);
+	rhashtable_remove_fast(&live_titles, &title->by_key, table_params);
 	WRITE_ONCE(title->watch, NULL);
 	list_move_tail(&title->link, &title->disk->retired);
 	reel_worker_wake(p, pol->disk);
@@ -136,28 +158,6 @@ void reel_title_retire(struct reel_title *title)
 	spin_unlock(&reel_lock);
 	reel_release_all(title);
 	reel_title_put(title);
-}
-
-/*
- * Lets a caller with no open file use the inode, unless that is going. Reclaim
- * can take a mark away and would then wait for us, so it is kept out meanwhile.
- */
-bool reel_inode_get(struct reel_title *title, unsigned int *flags)
-{
-	if (!down_read_trylock(&title->inode_sem))
-		return false;
-	if (title->inode_gone) {
-		up_read(&title->inode_sem);
-		return false;
-	}
-	*flags = memalloc_nofs_save();
-	return true;
-}
-
-void reel_inode_put(struct reel_title *title, unsigned int flags)
-{
-	memalloc_nofs_restore(flags);
-	up_read(&title->inode_sem);
 }
 
 /* The inode may be freed as soon as this returns. */
@@ -198,7 +198,7 @@ void reel_title_recheck(struct reel_title *title, struct inode *inode)
 	struct dentry *alias;
 
 	spin_lock(&inode->i_lock);
-	hlist_for_each_entry(alias, &inode->i_dentry, d_u.d_alias)
+	for_each_alias(alias, inode)
 		if (reel_locate(alias, &place) || !--left)
 			break;
 	spin_unlock(&inode->i_lock);
@@ -211,17 +211,44 @@ void reel_title_recheck(struct reel_title *title, struct inode *inode)
 		reel_title_retire(title);
 }
 
-static void modified(struct reel_title *title, struct inode *inode)
+/* Tells the policy the size of a single file. For event handlers. */
+void reel_title_update(struct reel_title *title, struct inode *inode)
 {
+	struct reel_part part = reel_whole_file(inode->i_mapping);
+	bool awaited, in_ram, adopt = false;
+	struct rc_range added;
 	u64 size;
 
 	spin_lock(&reel_lock);
-	if (title->watch) {
-		size = i_size_read(inode);
-		/* Only an append is sure to have taken no page out of the file. */
-		title->rewritten |= size <= title->pol.size;
+	added = (struct rc_range){ title->pol.size, i_size_read(inode) };
+	awaited = title->pol.admitted.count && added.start < added.end;
+	spin_unlock(&reel_lock);
+	in_ram = awaited && reel_resident(&part, added) >= added.end;
+
+	spin_lock(&reel_lock);
+	size = i_size_read(inode);
+	if (title->watch && size < title->pol.size)
 		rc_title_resize(&reel_policy, &title->pol, size, reel_now());
-		rc_title_changed(&reel_policy, &title->pol);
+	else if (title->watch && min(size, added.end) > title->pol.size)
+		adopt = rc_title_append(&reel_policy, &title->pol, min(size, added.end),
+					in_ram && title->pol.size >= added.start, reel_now());
+	spin_unlock(&reel_lock);
+	if (adopt)
+		reel_hold(title, &part, added);
+}
+
+/* A file was written to, or a run's directory has lost a name. */
+static void modified(struct reel_title *title)
+{
+	spin_lock(&reel_lock);
+	if (title->watch) {
+		/* Only an append is sure to have taken no page out of the title. */
+		title->rewritten |= title->run || i_size_read(title->key.inode) <= title->pol.size;
+		if (title->pol.profile)
+			rc_title_describe(&reel_policy, &title->pol, NULL);
+		/* A title that is always in that queue would never expire. */
+		if (READ_ONCE(title->held_pages))
+			rc_title_changed(&reel_policy, &title->pol);
 	}
 	spin_unlock(&reel_lock);
 }
@@ -231,12 +258,20 @@ static int handle_event(struct fsnotify_mark *mark, u32 mask, struct inode *inod
 {
 	struct reel_title *title = container_of(mark, struct reel_title, mark);
 
-	if (inode != title->inode)
+	if (mask & RUN_CHANGES)
+		modified(title);
+	if (inode != title->key.inode)
 		return 0;
-	if (mask & FS_MODIFY)
-		modified(title, inode);
-	if (mask & FS_MOVE_SELF)
+	if (mask & FS_MODIFY) {
+		modified(title);
+		reel_title_update(title, inode);
+	}
+	if ((mask & FS_MOVE_SELF) && title->run) {
+		spin_lock(&reel_lock);
+		reel_title_retire(title);
+	} else if (mask & FS_MOVE_SELF) {
 		reel_title_recheck(title, inode);
+	}
 	return 0;
 }
 

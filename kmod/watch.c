@@ -25,12 +25,21 @@ static LIST_HEAD(filesystems);
 static struct fsnotify_group *fs_group, *root_group;
 static u64 last_id;
 
-/* Those whose read-ahead is known to work without an open file. */
-static bool is_supported(const struct super_block *sb)
+/* Takes only those whose read-ahead is known to work without an open file. */
+int reel_check_fs(const struct super_block *sb, struct netlink_ext_ack *extack)
 {
 	static const char * const names[] = { "ext2", "ext3", "ext4", "xfs", "btrfs" };
 
-	return match_string(names, ARRAY_SIZE(names), sb->s_type->name) >= 0;
+	if (match_string(names, ARRAY_SIZE(names), sb->s_type->name) >= 0)
+		return 0;
+	NL_SET_ERR_MSG(extack, "only ext2, ext3, ext4, XFS and Btrfs can be watched");
+	return -EOPNOTSUPP;
+}
+
+/* The disk of the filesystem whose mark has brought an event. */
+struct reel_disk *reel_fs_disk(struct fsnotify_mark *mark)
+{
+	return container_of(mark, struct reel_fs, mark)->disk;
 }
 
 static struct reel_fs *find_fs(const struct super_block *sb)
@@ -68,6 +77,9 @@ static struct reel_fs *create_fs(struct super_block *sb, dev_t dev, struct netli
 
 	spin_lock(&reel_lock);
 	list_add(&fs->link, &filesystems);
+	if (!disk->nr_filesystems && sb->s_bdev)
+		reel_disk_set_kind(disk, bdev_rot(sb->s_bdev) ? REELCACHE_DISK_ROTATING :
+								REELCACHE_DISK_SSD);
 	reel_disk_get(disk);
 	spin_unlock(&reel_lock);
 	return fs;
@@ -122,6 +134,44 @@ struct reel_watch *reel_watch_at(const struct inode *root)
 	return NULL;
 }
 
+/* The nearest watch above @path, going by names alone, and the rest of @path. */
+struct reel_watch *reel_watch_over(const char *path, const char **tail)
+{
+	struct reel_watch *nearest = NULL;
+	struct rc_node *node;
+
+	lockdep_assert_held(&reel_lock);
+	for (node = rc_tree_first(&reel_watches); node; node = rc_tree_next(node)) {
+		struct reel_watch *watch = container_of(node, struct reel_watch, by_id);
+		size_t len = strcmp(watch->path, "/") ? strlen(watch->path) : 0;
+
+		if (!strncmp(path, watch->path, len) && path[len] == '/' &&
+		    (!nearest || path + len > *tail)) {
+			nearest = watch;
+			*tail = path + len;
+		}
+	}
+	return nearest;
+}
+
+/* Keeps a live watch's memory, and its filesystem mounted. NULL if it cannot just now. */
+struct super_block *reel_watch_enter(struct reel_watch *watch)
+{
+	struct super_block *sb = watch->root->i_sb;
+
+	lockdep_assert_held(&reel_lock);
+	if (!down_read_trylock(&sb->s_umount))
+		return NULL;
+	refcount_inc(&watch->mark.refcnt);
+	return sb;
+}
+
+void reel_watch_leave(struct reel_watch *watch, struct super_block *sb)
+{
+	fsnotify_put_mark(&watch->mark);
+	reel_unlock_super(sb);
+}
+
 /* Ends a live watch. Called with reel_lock, which it releases. */
 static void end_watch(struct reel_watch *watch)
 	__releases(&reel_lock)
@@ -160,20 +210,41 @@ static void free_watch(struct fsnotify_mark *mark)
 	reel_mark_freed();
 }
 
+static struct reel_watch *alloc_watch(struct dentry *dir, const char *name)
+{
+	char *buffer = kmalloc(PATH_MAX, GFP_KERNEL);
+	struct reel_watch *watch = NULL;
+	size_t size = strlen(name) + 1;
+	const char *inner;
+
+	if (!buffer)
+		return NULL;
+	inner = dentry_path_raw(dir, buffer, PATH_MAX);
+	/* Nothing is pinned under a directory that lies so deep. */
+	if (IS_ERR(inner))
+		inner = "";
+	watch = reel_alloc(struct_size(watch, path, size + strlen(inner) + 1), GFP_KERNEL);
+	if (watch) {
+		memcpy(watch->path, name, size);
+		watch->inner_path = memcpy(watch->path + size, inner, strlen(inner) + 1);
+	}
+	kfree(buffer);
+	return watch;
+}
+
 /* Takes over @fs, and @audience too if it succeeds. */
-static int create_watch(struct inode *root, const char *name, struct reel_fs *fs,
+static int create_watch(struct dentry *dir, const char *name, struct reel_fs *fs,
 			struct reel_audience *audience)
 {
-	size_t size = strlen(name) + 1;
-	struct reel_watch *watch;
+	struct reel_watch *watch = alloc_watch(dir, name);
+	struct inode *root = d_inode(dir);
 	int err = -ENOMEM;
 
-	watch = reel_alloc(struct_size(watch, path, size), GFP_KERNEL);
 	if (!watch)
 		goto out_fs;
-	memcpy(watch->path, name, size);
 	watch->root = root;
 	watch->fs = fs;
+	watch->fs_dev = dir->d_sb->s_dev;
 	watch->disk = fs->disk;
 	INIT_LIST_HEAD(&watch->titles);
 
@@ -187,6 +258,8 @@ static int create_watch(struct inode *root, const char *name, struct reel_fs *fs
 	rcu_assign_pointer(watch->audience, audience);
 	rc_tree_set(&reel_watches, &watch->by_id, ++last_id);
 	hash_add_rcu(roots, &watch->by_root, (unsigned long)root);
+	rc_catalog_revive(&reel_policy);
+	rc_rouse(&reel_policy, &watch->disk->pol, reel_now());
 	spin_unlock(&reel_lock);
 	reel_keeper_kick();
 	return 0;
@@ -198,26 +271,22 @@ out_fs:
 	return err;
 }
 
-/* Takes over @audience if it succeeds. */
-static int add_or_update(struct inode *root, const char *name, struct reel_audience *audience,
-			 dev_t dev, struct netlink_ext_ack *extack)
+/* Takes over @fs, and @audience too if it succeeds. */
+static int add_or_update(struct dentry *dir, const char *name, struct reel_audience *audience,
+			 struct reel_fs *fs, struct netlink_ext_ack *extack)
 {
-	struct reel_fs *fs = get_fs(root->i_sb, dev, extack);
 	struct reel_audience *old = NULL;
 	struct reel_watch *watch;
 	bool full;
 
-	if (IS_ERR(fs))
-		return PTR_ERR(fs);
-
 	spin_lock(&reel_lock);
 	full = reel_watches.count >= REELCACHE_MAX_WATCHES;
-	watch = reel_watch_at(root);
+	watch = reel_watch_at(d_inode(dir));
 	if (watch)
 		old = rcu_replace_pointer(watch->audience, audience, lockdep_is_held(&reel_lock));
 	spin_unlock(&reel_lock);
 	if (!old && !full)
-		return create_watch(root, name, fs, audience);
+		return create_watch(dir, name, fs, audience);
 
 	put_fs(fs);
 	if (!old) {
@@ -229,9 +298,28 @@ static int add_or_update(struct inode *root, const char *name, struct reel_audie
 	return 0;
 }
 
-/* A @dev of 0 means the device that the filesystem is on. */
-int reel_watch_add(const char *name, const struct reel_audience *audience, dev_t dev,
-		   struct netlink_ext_ack *extack)
+/* Takes over @audience if it succeeds. */
+static int add_on_device(struct dentry *dir, const char *name, struct reel_audience *audience,
+			 struct reel_device device, struct netlink_ext_ack *extack)
+{
+	struct reel_fs *fs = get_fs(dir->d_sb, device.dev, extack);
+	struct reel_disk *disk;
+	int err;
+
+	if (IS_ERR(fs))
+		return PTR_ERR(fs);
+	disk = fs->disk;
+	err = add_or_update(dir, name, audience, fs, extack);
+	if (!err && device.kind >= 0) {
+		spin_lock(&reel_lock);
+		reel_disk_set_kind(disk, device.kind);
+		spin_unlock(&reel_lock);
+	}
+	return err;
+}
+
+int reel_watch_add(const char *name, const struct reel_audience *audience,
+		   struct reel_device device, struct netlink_ext_ack *extack)
 {
 	struct reel_audience *copy;
 	struct path path;
@@ -242,15 +330,15 @@ int reel_watch_add(const char *name, const struct reel_audience *audience, dev_t
 		NL_SET_ERR_MSG(extack, "the path does not lead to a directory");
 		return err;
 	}
-	if (!is_supported(path.dentry->d_sb)) {
-		NL_SET_ERR_MSG(extack, "only ext2, ext3, ext4, XFS and Btrfs can be watched");
+	err = reel_check_fs(path.dentry->d_sb, extack);
+	if (err) {
 		path_put(&path);
-		return -EOPNOTSUPP;
+		return err;
 	}
 
 	copy = kmemdup(audience, sizeof(*audience), GFP_KERNEL);
 	mutex_lock(&reel_setup_lock);
-	err = copy ? add_or_update(d_inode(path.dentry), name, copy, dev, extack) : -ENOMEM;
+	err = copy ? add_on_device(path.dentry, name, copy, device, extack) : -ENOMEM;
 	mutex_unlock(&reel_setup_lock);
 	if (err)
 		kfree(copy);

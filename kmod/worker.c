@@ -5,20 +5,17 @@
  */
 #include <linux/blkdev.h>
 #include <linux/freezer.h>
+#include <linux/ioprio.h>
 #include <linux/kthread.h>
 #include <linux/pagemap.h>
-#include <linux/pagevec.h>
 
 #include "reelcache.h"
+#include "trace.h"
 
 /* Fetches that are put in order together. */
 #define SWEEP_MAX	256
-/*
- * Fetches that the disk has at once: at most this many, and only as many as
- * take this part of a round, since a newcomer's first reads queue behind them.
- */
-#define DEPTH_MAX	32
-#define DEPTH_PARTS	8
+/* The most that the disk has at once, whatever depth the policy asks for. */
+#define DEPTH_MAX	128
 /* Pages are held piece by piece, before reclaim can get at them. */
 #define PIECE		SZ_4M
 #define TRIES_MAX	6
@@ -26,7 +23,6 @@
 struct job {
 	struct rc_fetch fetch;		/* with a reference to its title */
 	sector_t block;			/* where it starts on the disk, or 0 */
-	u64 time;			/* that the disk's model gives it */
 	struct folio *last;		/* locked until the read is done, or NULL */
 };
 
@@ -35,7 +31,7 @@ struct reel_worker {
 	struct reel_disk *disk;
 
 	/* The rest is the task's own. */
-	u64 round;
+	u64 depth;
 	struct job pending[SWEEP_MAX];
 	unsigned int nr_pending;
 	struct job issued[DEPTH_MAX];	/* a ring */
@@ -61,27 +57,29 @@ static void reap_one(struct reel_disk *disk)
 		reel_title_reap(title);
 }
 
+static sector_t first_block(struct address_space *mapping, u64 pos)
+{
+	struct inode *inode = mapping->host;
+	sector_t block = pos >> inode->i_blkbits;
+
+	/* bmap() would first write out a file that is dirty. */
+	if (mapping_tagged(mapping, PAGECACHE_TAG_DIRTY) ||
+	    mapping_tagged(mapping, PAGECACHE_TAG_WRITEBACK) || inode_is_locked(inode) ||
+	    bmap(inode, &block) || !block || !inode->i_sb->s_bdev)
+		return 0;
+	return (block << (inode->i_blkbits - SECTOR_SHIFT)) + get_start_sect(inode->i_sb->s_bdev);
+}
+
 static sector_t locate(const struct rc_fetch *fetch)
 {
 	struct reel_title *title = to_reel_title(fetch->title);
-	struct address_space *mapping;
-	unsigned int flags;
-	sector_t block = 0;
+	struct reel_part part;
+	sector_t block;
 
-	if (!reel_inode_get(title, &flags))
+	if (reel_part_get(title, fetch->range.start, &part))
 		return 0;
-	/* bmap() would first write out a file that is dirty. */
-	mapping = title->inode->i_mapping;
-	if (!mapping_tagged(mapping, PAGECACHE_TAG_DIRTY) &&
-	    !mapping_tagged(mapping, PAGECACHE_TAG_WRITEBACK) && !inode_is_locked(title->inode)) {
-		block = fetch->range.start >> title->inode->i_blkbits;
-		if (bmap(title->inode, &block))
-			block = 0;
-		if (block && title->inode->i_sb->s_bdev)
-			block = (block << (title->inode->i_blkbits - SECTOR_SHIFT)) +
-				get_start_sect(title->inode->i_sb->s_bdev);
-	}
-	reel_inode_put(title, flags);
+	block = first_block(part.mapping, fetch->range.start - part.span.start);
+	reel_part_put(title, &part);
 	return block;
 }
 
@@ -91,20 +89,17 @@ static void collect(struct reel_worker *worker)
 
 	while (worker->nr_pending < SWEEP_MAX) {
 		struct job *job = &worker->pending[worker->nr_pending];
-		struct rc_range *range = &job->fetch.range;
 		bool found;
 
 		spin_lock(&reel_lock);
-		worker->round = reel_policy.config.round;
+		worker->depth = rc_disk_depth(&reel_policy, disk, reel_now());
 		found = rc_next_fetch(&reel_policy, disk, &job->fetch, reel_now());
-		if (found) {
+		if (found)
 			kref_get(&to_reel_title(job->fetch.title)->ref);
-			job->time = rc_read_time(disk, range->end - range->start);
-		}
 		spin_unlock(&reel_lock);
 		if (!found)
 			break;
-		job->block = locate(&job->fetch);
+		job->block = job->fetch.purpose == RC_FOR_STREAM ? locate(&job->fetch) : 0;
 		job->last = NULL;
 		worker->nr_pending++;
 	}
@@ -124,10 +119,11 @@ static void read_ahead(struct address_space *mapping, pgoff_t first, pgoff_t las
 	struct file_ra_state state = {};
 	DEFINE_READAHEAD(control, NULL, &state, mapping, first);
 
-	page_cache_ra_unbounded(&control, last - first + 1, 0);
+	compat_read_ahead(&control, last - first + 1);
 }
 
-static bool has_hole(struct address_space *mapping, pgoff_t first, pgoff_t last)
+/* The first page from @first on that is not in the page cache, or one past @last. */
+static pgoff_t find_hole(struct address_space *mapping, pgoff_t first, pgoff_t last)
 {
 	pgoff_t hole;
 
@@ -136,25 +132,27 @@ static bool has_hole(struct address_space *mapping, pgoff_t first, pgoff_t last)
 	rcu_read_lock();
 	hole = page_cache_next_miss(mapping, first, last - first + 2);
 	rcu_read_unlock();
-	return hole <= last;
+	return hole;
 }
 
-static void read_piece(struct reel_title *title, struct rc_range piece, bool urgent)
+static void read_piece(struct reel_title *title, const struct reel_part *part,
+		       struct rc_range piece, bool urgent)
 {
-	pgoff_t first = piece.start >> PAGE_SHIFT, last = (piece.end - 1) >> PAGE_SHIFT;
-	struct address_space *mapping = title->inode->i_mapping;
+	pgoff_t first = reel_part_index(part, piece.start);
+	pgoff_t last = reel_part_index(part, piece.end - 1);
+	struct address_space *mapping = part->mapping;
 	bool may_reread = !urgent;
 	unsigned int tries;
 
 	/* Read-ahead may stop short, and a page may be evicted before it is held. */
 	for (tries = 0; tries < TRIES_MAX; tries++) {
 		read_ahead(mapping, first, last);
-		if (!reel_hold(title, mapping, piece) && may_reread) {
+		if (!reel_hold(title, part, piece) && may_reread) {
 			/* Read by us, the pages are charged to no cgroup and can be held. */
 			invalidate_mapping_pages(mapping, first, last);
 			may_reread = false;
 		}
-		if (!has_hole(mapping, first, last))
+		if (find_hole(mapping, first, last) > last)
 			break;
 	}
 }
@@ -166,28 +164,64 @@ static struct folio *get_folio(struct address_space *mapping, pgoff_t index)
 	return IS_ERR(folio) ? NULL : folio;
 }
 
+/* Reads what @part has of the job's range from @pos on. */
+static void read_part(struct job *job, const struct reel_part *part, u64 pos)
+{
+	struct reel_title *title = to_reel_title(job->fetch.title);
+	u64 end = min(job->fetch.range.end, part->span.end);
+	struct rc_range piece = { .end = pos };
+
+	while (READ_ONCE(title->watch)) {
+		piece.start = piece.end;
+		piece.end = min3(piece.start + PIECE, end,
+				 part->span.start + i_size_read(part->mapping->host));
+		if (piece.end <= piece.start)
+			break;
+		read_piece(title, part, piece, job->fetch.urgent);
+	}
+	if (job->last)
+		folio_put(job->last);
+	job->last = get_folio(part->mapping, reel_part_index(part, end - 1));
+}
+
+/* Asks for one page that has to come from the disk, if @part has any from @pos on. */
+static bool wake_with(struct job *job, const struct reel_part *part, u64 pos)
+{
+	u64 end = min(job->fetch.range.end, part->span.start + i_size_read(part->mapping->host));
+	pgoff_t last = reel_part_index(part, end - 1), hole;
+
+	if (pos >= end)
+		return false;
+	hole = find_hole(part->mapping, reel_part_index(part, pos), last);
+	if (hole <= last)
+		read_ahead(part->mapping, hole, hole);
+	return hole <= last;
+}
+
 static void issue(struct job *job)
 {
 	struct reel_title *title = to_reel_title(job->fetch.title);
-	struct rc_range piece = { .end = job->fetch.range.start };
-	u64 before = current->ioac.read_bytes;
-	unsigned int flags;
+	u64 before = current->ioac.read_bytes, from_disk, pos;
+	struct reel_part part;
+	bool done = false;
 
-	if (!reel_inode_get(title, &flags))
-		return;
-	while (READ_ONCE(title->watch)) {
-		piece.start = piece.end;
-		piece.end = min3(piece.start + PIECE, job->fetch.range.end,
-				 (u64)i_size_read(title->inode));
-		if (piece.end <= piece.start)
-			break;
-		read_piece(title, piece, job->fetch.urgent);
+	for (pos = job->fetch.range.start; !done && pos < job->fetch.range.end;
+	     pos = part.span.end) {
+		if (reel_part_get(title, pos, &part)) {
+			job->fetch.failed = true;
+			continue;
+		}
+		if (job->fetch.purpose == RC_TO_WAKE)
+			done = wake_with(job, &part, pos);
+		else
+			read_part(job, &part, pos);
+		reel_part_put(title, &part);
 	}
-	job->last = get_folio(title->inode->i_mapping, (job->fetch.range.end - 1) >> PAGE_SHIFT);
-	reel_inode_put(title, flags);
 
+	from_disk = current->ioac.read_bytes - before;
 	spin_lock(&reel_lock);
-	reel_count_io(title, 0, current->ioac.read_bytes - before);
+	reel_count_io(title, 0, from_disk);
+	trace_reelcache_fetch(&job->fetch, from_disk);
 	spin_unlock(&reel_lock);
 }
 
@@ -201,7 +235,7 @@ static void issue_next(struct reel_worker *worker)
 			best = i;
 	*job = worker->pending[best];
 	worker->pending[best] = worker->pending[--worker->nr_pending];
-	worker->issued_time += job->time;
+	worker->issued_time += job->fetch.time;
 	issue(job);
 }
 
@@ -212,17 +246,18 @@ static void finish_oldest(struct reel_worker *worker)
 
 	if (job->last) {
 		folio_wait_locked(job->last);
-		job->fetch.failed = !folio_test_uptodate(job->last) &&
-				    READ_ONCE(job->last->mapping);
+		job->fetch.failed |= !folio_test_uptodate(job->last) &&
+				     READ_ONCE(job->last->mapping);
 		folio_put(job->last);
 	}
 	spin_lock(&reel_lock);
-	if (title->watch)
-		rc_fetch_done(&reel_policy, &job->fetch, reel_now());
+	if (!title->watch)
+		job->fetch.title = NULL;
+	rc_fetch_done(&reel_policy, &job->fetch, reel_now());
 	spin_unlock(&reel_lock);
 	reel_title_put(title);
 
-	worker->issued_time -= job->time;
+	worker->issued_time -= job->fetch.time;
 	worker->oldest = (worker->oldest + 1) % DEPTH_MAX;
 	worker->nr_issued--;
 }
@@ -230,8 +265,8 @@ static void finish_oldest(struct reel_worker *worker)
 /* Two at least, so that the disk has the next while we learn of the last. */
 static bool has_room(const struct reel_worker *worker)
 {
-	return worker->nr_issued < 2 || (worker->nr_issued < DEPTH_MAX &&
-					 worker->issued_time < worker->round / DEPTH_PARTS);
+	return worker->nr_issued < 2 ||
+	       (worker->nr_issued < DEPTH_MAX && worker->issued_time < worker->depth);
 }
 
 static void sleep_until_due(struct reel_disk *disk)
@@ -255,6 +290,8 @@ static int work(void *data)
 	struct reel_worker *worker = data;
 
 	set_freezable();
+	/* If this fails, the rounds only go without their head start. */
+	set_task_ioprio(current, IOPRIO_PRIO_VALUE(IOPRIO_CLASS_RT, IOPRIO_NORM));
 	while (!kthread_should_stop() || worker->nr_pending || worker->nr_issued) {
 		collect(worker);
 		if (worker->nr_pending && has_room(worker))

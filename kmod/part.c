@@ -1,0 +1,130 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Getting at a title's files with none of them open. Reclaim can take a mark
+ * away and would then wait for us, so it is kept out of filesystems meanwhile.
+ */
+#include <linux/namei.h>
+#include <linux/sched/mm.h>
+
+#include "reelcache.h"
+
+/* Keeps the title's inode, unless that is going. */
+static bool lock_inode(struct reel_title *title)
+{
+	if (!down_read_trylock(&title->inode_sem))
+		return false;
+	if (!title->inode_gone)
+		return true;
+	up_read(&title->inode_sem);
+	return false;
+}
+
+/* The superblock is freed by RCU, and may be as soon as we no longer count. */
+void reel_unlock_super(struct super_block *sb)
+{
+	rcu_read_lock();
+	up_read(&sb->s_umount);
+	rcu_read_unlock();
+}
+
+/*
+ * Returns a run's directory, with s_umount held: an unmount then waits for us,
+ * where a reference to the mount would make it fail. Thawing waits too, so we
+ * must never be the last user of what was deleted before a freeze.
+ */
+static struct dentry *get_directory(struct reel_title *title)
+{
+	struct inode *inode = title->key.inode;
+	struct dentry *dir = NULL;
+
+	if (!lock_inode(title))
+		return NULL;
+	if (down_read_trylock(&inode->i_sb->s_umount)) {
+		if (!IS_DEADDIR(inode))
+			dir = d_find_any_alias(inode);
+		if (!dir)
+			reel_unlock_super(inode->i_sb);
+	}
+	up_read(&title->inode_sem);
+	return dir;
+}
+
+/*
+ * With s_umount held we must not wait for a thaw, as XFS may for an inode that is
+ * not in memory, nor for the directory's lock, which its users can keep at will.
+ * Returns -EAGAIN then, and if it would have to read but may not.
+ */
+struct dentry *reel_lookup(struct dentry *dir, const char *name, size_t len, bool may_read)
+{
+	struct qstr qname = QSTR_INIT(name, len);
+	struct dentry *dentry = try_lookup_noperm(&qname, dir);
+
+	if (dentry)
+		return dentry;
+	if (!may_read || dir->d_sb->s_writers.frozen != SB_UNFROZEN ||
+	    !inode_trylock_shared(d_inode(dir)))
+		return ERR_PTR(-EAGAIN);
+	dentry = lookup_noperm(&qname, dir);
+	inode_unlock_shared(d_inode(dir));
+	return dentry == ERR_PTR(-ENOMEM) ? ERR_PTR(-EAGAIN) : dentry;
+}
+
+/*
+ * Gets the regular file @name in a run's directory; the caller fills in the span.
+ * Returns -ENOENT if there is none, and -EAGAIN if it cannot be told just now.
+ */
+int reel_part_lookup(struct reel_title *title, const char *name, bool may_read,
+		     struct reel_part *part)
+{
+	struct dentry *dir = get_directory(title), *dentry;
+	struct super_block *sb;
+	struct inode *inode;
+
+	if (!dir)
+		return -EAGAIN;
+	sb = dir->d_sb;
+	part->flags = memalloc_nofs_save();
+	dentry = reel_lookup(dir, name, strlen(name), may_read);
+	dput(dir);
+	inode = IS_ERR(dentry) ? NULL : d_inode_rcu(dentry);
+	if (inode && reel_reads_unopened(inode)) {
+		part->dentry = dentry;
+		part->mapping = inode->i_mapping;
+		return 0;
+	}
+
+	if (!IS_ERR(dentry))
+		dput(dentry);
+	memalloc_nofs_restore(part->flags);
+	reel_unlock_super(sb);
+	return dentry == ERR_PTR(-EAGAIN) ? -EAGAIN : -ENOENT;
+}
+
+/*
+ * Gets the file that has @offset of the title. This may wait for the disk. If it
+ * fails, the span still ends past @offset, where it is worth trying again.
+ */
+int reel_part_get(struct reel_title *title, u64 offset, struct reel_part *part)
+{
+	if (title->run)
+		return reel_run_get(title->run, offset, part);
+	*part = reel_whole_file(NULL);
+	if (!lock_inode(title))
+		return -ENOENT;
+	part->mapping = title->key.inode->i_mapping;
+	part->flags = memalloc_nofs_save();
+	return 0;
+}
+
+void reel_part_put(struct reel_title *title, struct reel_part *part)
+{
+	if (part->dentry) {
+		struct super_block *sb = part->dentry->d_sb;
+
+		dput(part->dentry);
+		reel_unlock_super(sb);
+	} else {
+		up_read(&title->inode_sem);
+	}
+	memalloc_nofs_restore(part->flags);
+}
