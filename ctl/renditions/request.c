@@ -1,0 +1,194 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "bytes.h"
+#include "encoder.h"
+#include "request.h"
+#include "units.h"
+
+const char *const way_names[NR_WAYS] = { "cache", "shared", "metadata", "full" };
+
+static bool is_name_at_fault(int error)
+{
+	return error == -ENOENT || error == -ENOTDIR || error == -EISDIR || error == -EXDEV ||
+	       error == -ELOOP || error == -ENAMETOOLONG || error == -EACCES || error == -ENXIO;
+}
+
+int request_open(struct request *request, const char *cache, const char *file, const char *rate)
+{
+	const char *dir = request->cache.settings.source;
+	int error;
+
+	*request = (struct request){ .source.fd = -1, .segment = -1 };
+	if (cache_open(&request->cache, cache))
+		return EXIT_INPUT;
+	if (parse_rate(rate, &request->rate)) {
+		request->not_found = true;
+		return EXIT_INPUT;
+	}
+	if (access(dir, X_OK))
+		return bad_input("the source directory %s: %s", dir, strerror(errno));
+	error = source_open(&request->source, dir, file);
+	if (!error)
+		return source_describe(&request->source, &request->cache.index);
+	request->not_found = is_name_at_fault(error);
+	return source_refuse(dir, file, error);
+}
+
+void request_close(struct request *request)
+{
+	close(request->segment);
+	source_close(&request->source);
+	cache_close(&request->cache);
+}
+
+void request_print_playlist(const struct request *request)
+{
+	const struct source *source = &request->source;
+	uint64_t segment_us = request->cache.settings.segment_us;
+	uint64_t count = source_segments(source, segment_us);
+
+	/* The last segment may be longer, but rounds to no more than this. */
+	printf("#EXTM3U\n#EXT-X-VERSION:3\n#EXT-X-PLAYLIST-TYPE:VOD\n#EXT-X-INDEPENDENT-SEGMENTS\n"
+	       "#EXT-X-TARGETDURATION:%" PRIu64 "\n#EXT-X-MEDIA-SEQUENCE:0\n",
+	       segment_us / US_PER_S);
+	for (uint64_t i = 0; i < count; i++) {
+		uint64_t us = source_segment_us(source, segment_us, i);
+
+		printf("#EXTINF:%" PRIu64 ".%06" PRIu64 ",\n%" PRIu64 ".ts\n", us / US_PER_S,
+		       us % US_PER_S, i);
+	}
+	puts("#EXT-X-ENDLIST");
+}
+
+static uint64_t saved(uint64_t full, uint64_t spent)
+{
+	return full > spent ? full - spent : 0;
+}
+
+void request_tally(struct request *request, const struct rc_measure *full)
+{
+	index_run(&request->cache.index, "INSERT INTO tally VALUES (?1, 1, ?2, ?3, ?4, ?5, ?6) "
+		  "ON CONFLICT DO UPDATE SET requests = requests + 1, bytes = bytes + ?2, "
+		  "cpu_us = cpu_us + ?3, cpu_saved_us = cpu_saved_us + ?4, "
+		  "source_bytes = source_bytes + ?5, source_saved_bytes = source_saved_bytes + ?6",
+		  T(way_names[request->way]), N(bytes_size(request->segment)), N(request->cpu_us),
+		  N(saved(full->cost, request->cpu_us)), N(request->source_bytes),
+		  N(saved(full->source, request->source_bytes)));
+}
+
+bool request_take_whole(struct request *request, struct books *books, struct entry *entry)
+{
+	if (!entry || entry->block.form != RC_WHOLE)
+		return false;
+	request->segment = books_open(books, entry, PART_SEGMENT);
+	request->kept = request->segment >= 0;
+	request->way = WAY_CACHE;
+	if (request->kept)
+		request_tally(request, &entry->block.measure);
+	else
+		books_drop(books, entry);
+	return request->kept;
+}
+
+/* Forgets what another encoder made, or what came from another file of this name. */
+static void forget_stale(struct request *request, const struct encoder *encoder)
+{
+	struct cache *cache = &request->cache;
+	struct encoder stored;
+	uint64_t source;
+
+	encoder_load(&stored, &cache->index);
+	if (strcmp(stored.version, encoder->version) != 0)
+		books_forget(cache, 0);
+	source = index_run(&cache->index, "SELECT id FROM source WHERE name = ? AND content != ?",
+			   T(request->source.name), T(request->source.content));
+	if (source)
+		books_forget(cache, source);
+}
+
+static uint64_t find_rendition(struct request *request)
+{
+	return index_run(&request->cache.index, "SELECT rendition.id FROM rendition JOIN source "
+			 "ON source.id = source WHERE name = ? AND rate = ?",
+			 T(request->source.name), N(request->rate));
+}
+
+static struct entry *add_block(struct request *request, struct books *books)
+{
+	struct index *index = &request->cache.index;
+	struct block_id *id = &request->id;
+
+	if (!id->rendition) {
+		index_run(index, "INSERT INTO rendition VALUES (NULL, ?, ?, 0)",
+			  N(source_save(&request->source, index)), N(request->rate));
+		id->rendition = find_rendition(request);
+	}
+	index_run(index, "INSERT INTO block (rendition, number) VALUES (?, ?)", N(id->rendition),
+		  N(id->number));
+	return books_load_one(books, *id);
+}
+
+/* A hit is found before anything is written, so it is served even if the index cannot be. */
+static void refer(struct request *request, const struct encoder *encoder)
+{
+	struct cache *cache = &request->cache;
+	struct entry *entry;
+	struct books books;
+
+	forget_stale(request, encoder);
+	request->id.rendition = find_rendition(request);
+	books_init(&books, cache);
+	entry = books_load_one(&books, request->id) ?: add_block(request, &books);
+	if (entry) {
+		rc_block_request(&books.store, &entry->block, books.now,
+				 rc_played_until(books.now, cache->settings.segment_us));
+		entry->changed = true;
+		request_take_whole(request, &books, entry);
+	}
+	books_save(&books);
+	source_save(&request->source, &cache->index);
+	encoder_save(encoder, &cache->index);
+	books_fade(cache, books.now);
+	books_free(&books);
+}
+
+static int check_number(struct request *request)
+{
+	uint64_t count = source_segments(&request->source, request->cache.settings.segment_us);
+
+	if (request->id.number < count)
+		return 0;
+	request->not_found = true;
+	return bad_input("'%s' has no segment %" PRIu64 "; give 0 to %" PRIu64,
+			 request->source.name, request->id.number, count - 1);
+}
+
+int request_segment(struct request *request, const char *number)
+{
+	struct cache *cache = &request->cache;
+	struct encoder encoder;
+	const char *error;
+	int status;
+
+	request->not_found = parse_segment(number, &request->id.number);
+	encoder_load(&encoder, &cache->index);
+	if (request->not_found || encoder_identify(&encoder))
+		return EXIT_INPUT;
+
+	cache_begin(cache);
+	status = check_number(request);
+	if (!status)
+		refer(request, &encoder);
+	error = cache_commit(cache);
+	if (error) {
+		report_warning("this request is not recorded: %s", error);
+		if (!request->kept)
+			request->id.rendition = 0;
+	}
+	return status || request->kept ? status : request_produce(request);
+}

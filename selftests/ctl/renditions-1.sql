@@ -1,0 +1,21 @@
+-- An index of format 1, as "sqlite3 index.db .dump" gives it. It has to open for ever.
+PRAGMA application_id = 1382376812;
+PRAGMA user_version = 1;
+PRAGMA foreign_keys=OFF;
+BEGIN TRANSACTION;
+CREATE TABLE cache (source TEXT, budget INT, policy TEXT, segment_us INT, opening_us INT, preset TEXT, encoder TEXT, encoder_stamp TEXT, faded_us INT);
+INSERT INTO cache VALUES('/srv/media',1048576,'meta-tailed',4000000,0,'medium','ffmpeg unknown, x265 1, recipe 1','1 11044388 1798013052.201458554 1798012414.595314057',1798013116445243);
+CREATE TABLE tally (way TEXT PRIMARY KEY, requests INT, bytes INT, cpu_us INT, cpu_saved_us INT, source_bytes INT, source_saved_bytes INT) WITHOUT ROWID;
+INSERT INTO tally VALUES('full',4,75200,72604,0,4000,0);
+CREATE TABLE source (id INTEGER PRIMARY KEY, name TEXT UNIQUE, stamp TEXT, content TEXT, duration_us INT, frames INT, per_seconds INT, seekable INT);
+INSERT INTO source VALUES(1,'cheap.mp4','11044435 6 1798013116.435278440 1798013116.435278440','6 1798013116.435278440 edb27dff',64000000,25,1,1);
+INSERT INTO source VALUES(2,'costly.mp4','11044449 7 1798013116.435278440 1798013116.435278440','7 1798013116.435278440 e58097cb',64000000,25,1,1);
+CREATE TABLE rendition (id INTEGER PRIMARY KEY AUTOINCREMENT, source INT, rate INT, played_until_us INT, UNIQUE (source, rate));
+INSERT INTO rendition VALUES(1,1,500000,0);
+INSERT INTO rendition VALUES(2,2,500000,0);
+CREATE TABLE block (rendition INT, number INT, refs INT, form INT, used_us INT, length_us INT, source_bytes INT, size INT, cost_us INT, meta_size INT, meta_cost_us INT, meta_crc INT, PRIMARY KEY (rendition, number)) WITHOUT ROWID;
+INSERT INTO block VALUES(1,0,100,2,1798013116602477,4000000,1000,18800,4076,0,0,0);
+INSERT INTO block VALUES(2,3,2,1,1798013116640736,4000000,1000,18839,32143,39,14464,275914746);
+DELETE FROM sqlite_sequence;
+INSERT INTO sqlite_sequence VALUES('rendition',2);
+COMMIT;
