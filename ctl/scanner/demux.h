@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* All use of libavformat. */
+#ifndef SCANNER_DEMUX_H
+#define SCANNER_DEMUX_H
+
+#include "curve.h"
+#include "layout.h"
+
+struct input {
+	struct file *init;	/* read before @file, or NULL */
+	struct file *file;
+	const struct layout *layout;
+	bool may_use_cues;
+};
+
+/* Fills an empty @curve. Returns NULL, or the reason why not, which the caller frees. */
+char *demux(const struct input *input, struct curve *curve, enum method *method);
+
+#endif

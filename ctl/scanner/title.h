@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* From the files of a title to its profile. */
+#ifndef SCANNER_TITLE_H
+#define SCANNER_TITLE_H
+
+#include "scan_helper.h"
+
+struct request {
+	uint64_t round_us;
+	bool read_all;
+	bool is_run;
+	char **paths;
+	size_t count;
+};
+
+void title_examine(const struct request *request, struct finding *finding);
+
+#endif
