@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A table's records, one at a time, each with its line. */
+#ifndef REELCTL_TABLE_CSV_H
+#define REELCTL_TABLE_CSV_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include <csv.h>
+
+struct records {
+	/* The record that was read last. It has a cell that is not empty. */
+	char **cells;
+	size_t count;
+	size_t line;
+	const char *problem;	/* why the one at @line could not be read, or NULL */
+
+	struct csv_parser parser;
+	const char *rest;
+	size_t lines;
+	char separator;
+	bool quotes;
+	bool complete;
+};
+
+/* @text has to outlast them. Without @quotes, a quotation mark is like any other character. */
+void records_open(struct records *records, const char *text, char separator, bool quotes);
+void records_close(struct records *records);
+
+/* Returns false at the end, or at a problem. */
+bool records_next(struct records *records);
+
+/* Returns "" if the record has no such column. */
+const char *records_cell(const struct records *records, long column);
+
+#endif
