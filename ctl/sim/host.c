@@ -1,0 +1,328 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The module's kernel side: it tells the policy of reads and time, and holds what that wants. */
+#include <stdlib.h>
+
+#include "engine.h"
+#include "units.h"
+#include "util.h"
+
+/* The policy takes any read of this length for a step forward. */
+#define READ_MAX	(4 * MIB)
+/* The most of an interval that the module looks for in the page cache. */
+#define PROBE_MAX	(64 * MIB)
+#define TICKS_PER_ROUND	4
+
+struct title {
+	struct rc_title pol;
+	struct file *file;
+};
+
+struct file *host_file(struct rc_title *title)
+{
+	return container_of(title, struct title, pol)->file;
+}
+
+static void on_event(struct rc_policy *policy, const struct rc_event *event)
+{
+	sim_of(policy)->counts.misfits += event->type == REELCACHE_EVENT_REFUSED;
+}
+
+static void on_stream_gone(struct rc_policy *policy, struct rc_stream *stream)
+{
+	(void)policy;
+	free(stream);
+}
+
+static void on_title_gone(struct rc_policy *policy, struct rc_title *title)
+{
+	struct file *file = host_file(title);
+
+	cache_release(&sim_of(policy)->cache, &file->pages, (struct rc_range){ 0, U64_MAX });
+	file->title = NULL;
+	free(container_of(title, struct title, pol));
+}
+
+static const struct rc_ops ops = {
+	.event = on_event,
+	.wake_disk = drive_wake,
+	.stream_gone = on_stream_gone,
+	.title_gone = on_title_gone,
+	.item_gone = library_item_gone,
+};
+
+static const struct rc_profile *scan(struct sim *sim, struct file *file)
+{
+	if (!file->profile && sim->config->scanned && is_media(file))
+		file->profile = profile_of(file->spec, sim->policy.config.round);
+	return file->profile;
+}
+
+void host_add_title(struct sim *sim, struct file *file)
+{
+	struct title *title;
+
+	if (file->title)
+		return;
+	title = must(calloc(1, sizeof(*title)));
+	title->file = file;
+	file->title = &title->pol;
+	rc_title_add(&sim->policy, file->title, &drive_of(sim, file)->pol, file->spec->size,
+		     sim->now);
+	rc_title_describe(&sim->policy, file->title, scan(sim, file));
+}
+
+/* How much of the interval that a newcomer at @pos would have is in RAM. */
+static u64 probe(struct sim *sim, struct file *file, u64 pos)
+{
+	struct rc_range interval = { pos, file->title ? rc_leader_pos(file->title, pos) : pos };
+
+	return interval.end - pos > PROBE_MAX ? pos :
+						cache_resident(&sim->cache, &file->pages, interval);
+}
+
+bool host_may_open(struct sim *sim, struct file *file)
+{
+	struct rc_arrival arrival = {
+		.disk = &drive_of(sim, file)->pol,
+		.title = file->title,
+		.profile = scan(sim, file),
+		.size = file->spec->size,
+		.resident = probe(sim, file, 0),
+	};
+	enum reelcache_cause cause = rc_may_open(&sim->policy, &arrival);
+
+	if (cause)
+		rc_refuse(&sim->policy, arrival.disk, file->title, cause, REELCACHE_OUTCOME_OPEN);
+	return !cause;
+}
+
+void host_close(struct sim *sim, struct viewer *viewer)
+{
+	if (viewer->handle.title)
+		rc_close(&sim->policy, &viewer->handle, sim->now);
+	viewer->handle = (struct rc_handle){};
+}
+
+/* Looks at the state of RAM. */
+void host_poll(struct sim *sim)
+{
+	const struct cache *cache = &sim->cache;
+	const struct rc_ram ram = {
+		.total = cache->capacity,
+		.free = rc_excess(cache->capacity, cache->bytes),
+		.cache = cache->bytes,
+		.held = cache->held,
+	};
+
+	sim->crowded = rc_is_crowded(&ram, sim->policy.usage.readahead / 2);
+}
+
+/* Lets go of what the policy does not want within @range. */
+static void sweep(struct sim *sim, struct file *file, struct rc_range range)
+{
+	struct rc_range held = range;
+	u64 end;
+
+	for (; cache_find_hold(&file->pages, &held); held = (struct rc_range){ end, range.end }) {
+		if (rc_wanted(file->title, held.start, &end))
+			continue;
+		end = MIN(end, held.end);
+		held.end = end;
+		cache_release(&sim->cache, &file->pages, held);
+		if (sim->crowded && rc_is_spent(&sim->policy, file->title, held.start))
+			cache_drop(&sim->cache, &file->pages, held);
+	}
+}
+
+/* The longest read that will not be taken for a seek. */
+u64 host_reach(const struct viewer *viewer)
+{
+	if (!is_media(viewer->file))
+		return U64_MAX;
+	return MAX(MAX(READ_MAX, viewer->longest), 2 * viewer->handle.unit);
+}
+
+/* Returns whether the read was an admitted viewer's. */
+static bool follow(struct sim *sim, struct viewer *viewer, struct rc_range range,
+		   struct lookup found)
+{
+	struct file *file = viewer->file;
+	struct rc_read read = {
+		.end = range.end,
+		/* Long reads are not to be mistaken for those of a neighbour behind. */
+		.floor = sim->lock_step ? range.start : 0,
+		.waited = sim->lock_step ? 0 : rc_excess(found.ready, sim->now),
+		.missed = found.missing,
+	};
+
+	if (!viewer->handle.title) {
+		host_add_title(sim, file);
+		rc_open(&viewer->handle, file->title, !viewer->admitted);
+	}
+	if (!rc_follow(&sim->policy, &viewer->handle, &read, sim->now)) {
+		u64 misfits = sim->counts.misfits;
+
+		if (rc_starts_title(&read))
+			read.resident = probe(sim, file, read.end);
+		rc_begin(&sim->policy, &viewer->handle, must(calloc(1, sizeof(struct rc_stream))),
+			 &read, sim->now);
+		/* A viewer whose first reads are very slow is taken for a newcomer again. */
+		if (viewer->admitted)
+			sim->counts.misfits = misfits;
+	}
+	viewer->longest = MAX(viewer->longest, range.end - range.start);
+	cache_hold(&sim->cache, &file->pages, read.adopt);
+	library_learn(sim, file);
+	return read.guaranteed;
+}
+
+/* The policy adds these up by the round, so of a step's it is told a round's part. */
+static void note_misses(struct sim *sim, struct drive *drive, u64 bytes, u64 reads)
+{
+	u64 each = sim->lock_step ? sim->step : 1;
+
+	if (!reads)
+		return;
+	drive->misses += reads * (sim->lock_step ? sim->policy.config.round : 1);
+	for (; drive->misses >= each; drive->misses -= each)
+		rc_disk_note_miss(&drive->pol, bytes / reads);
+}
+
+static bool is_admitted(struct viewer *viewer)
+{
+	struct rc_stream *stream = rc_entry(rc_tree_first(&viewer->handle.streams),
+					    struct rc_stream, seat);
+
+	return stream && stream->state != REELCACHE_STATE_BEST_EFFORT;
+}
+
+/* In lock step, an admitted viewer's misses stand for the rounds that would have fed it. */
+static u64 count_reads(struct sim *sim, struct viewer *viewer, u64 bytes)
+{
+	u64 size = sim->config->read_size;
+
+	if (sim->lock_step && is_admitted(viewer)) {
+		size = MAX(viewer->file->spec->rate * sim->policy.config.round / RC_SECOND, 1);
+		return (bytes + size / 2) / size;
+	}
+	return howmany(bytes, size);
+}
+
+struct lookup host_read(struct sim *sim, struct viewer *viewer, struct rc_range range)
+{
+	struct file *file = viewer->file;
+	struct drive *drive = drive_of(sim, file);
+	struct lookup found = cache_look(&file->pages, range);
+	u64 reads = 0;
+
+	cache_touch(&sim->cache, &file->pages, range);
+	if (found.missing) {
+		u64 ready;
+
+		reads = count_reads(sim, viewer, found.missing);
+		ready = drive_read(sim, drive, found.missing, reads);
+		cache_fill(&sim->cache, &file->pages, range, sim->lock_step ? sim->now : ready);
+		found.ready = MAX(found.ready, ready);
+	}
+	if (!is_media(file) || !follow(sim, viewer, range, found)) {
+		note_misses(sim, drive, found.missing, reads);
+	} else if (sim->lock_step) {
+		/* The rounds would have held it, and brought it in time if they fit the disk. */
+		cache_hold(&sim->cache, &file->pages, range);
+		if (drive->pol.load <= sim->policy.config.round)
+			found.ready = sim->now;
+	}
+	if (file->title)
+		sweep(sim, file, range);
+	cache_trim(&sim->cache, 0);
+	return found;
+}
+
+/* Lets time pass for the policy. */
+void host_keep(struct sim *sim)
+{
+	struct rc_policy *policy = &sim->policy;
+	u64 ram = sim->cache.capacity, budget = MIN(policy->config.memory, ram);
+	struct rc_title *title;
+
+	rc_set_ceiling(policy, MAX(budget, rc_excess(ram, rc_memory_floor(ram))), sim->now);
+	while (rc_tick(policy, sim->now) || library_tend(sim))
+		;
+	host_poll(sim);
+	while ((title = rc_next_changed(policy)))
+		sweep(sim, host_file(title), (struct rc_range){ 0, U64_MAX });
+	cache_trim(&sim->cache, 0);
+}
+
+static u64 first_key(const struct rc_tree *tree)
+{
+	const struct rc_node *first = rc_tree_first(tree);
+
+	return first ? first->key : U64_MAX;
+}
+
+/* When host_keep() next has something to do, if nobody arrives. */
+u64 host_next_duty(const struct sim *sim)
+{
+	const struct rc_policy *policy = &sim->policy;
+	u64 time = MIN(policy->catalog.plan_time, first_key(&sim->births));
+
+	if (policy->streams.count || policy->lent || policy->changed.count)
+		return sim->now;
+	return policy->catalog.active ? MIN(time, policy->catalog.period_end) : time;
+}
+
+static u64 next_tick(const struct sim *sim)
+{
+	return sim->now + sim->policy.config.round / TICKS_PER_ROUND;
+}
+
+static void keep(struct sim *sim, struct timer *timer)
+{
+	u64 duty;
+
+	host_keep(sim);
+	duty = host_next_duty(sim);
+	timer_set(sim, timer, MAX(duty, next_tick(sim)));
+}
+
+/* Before any event, which may end a long sleep. */
+void host_kick(struct sim *sim)
+{
+	if (sim->keeper.node.key <= next_tick(sim))
+		return;
+	host_keep(sim);
+	timer_set(sim, &sim->keeper, next_tick(sim));
+}
+
+void host_load(struct sim *sim)
+{
+	struct rc_config config = sim->config->module;
+
+	if (sim->config->policy == SIM_INTERVAL) {
+		config.admission = REELCACHE_ADMISSION_OFF;
+		config.pin_share = 0;
+		config.learning = false;
+	}
+	/* A step is read at once, and is no download for that. */
+	config.buffer += sim->step;
+	rc_init(&sim->policy, &ops, &config);
+	for (u32 i = 0; i < sim->config->disks; i++)
+		drive_attach(sim, &sim->drives[i]);
+	library_open(sim);
+	sim->keeper.fire = keep;
+	keep(sim, &sim->keeper);
+}
+
+/* All viewers must have left. */
+void host_unload(struct sim *sim)
+{
+	library_close(sim);
+	for (struct file *file = sim->files; file < sim->files + sim->workload->nr_titles; file++) {
+		if (file->title)
+			rc_title_remove(&sim->policy, file->title, sim->now);
+		free(file->profile);
+	}
+	for (u32 i = 0; i < sim->config->disks; i++)
+		drive_detach(&sim->drives[i]);
+}

@@ -1,0 +1,35 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# Usage: run.sh [EXPERIMENT...]
+#
+# Runs the experiments of docs/papers.md, or those named. Each is a script in
+# experiments/, which uses lab.sh and prints its figures.
+
+. "${0%/*}/../lib/common.sh"
+. "$TOP/selftests/lib/build.sh"
+
+readonly HERE=$TOP/selftests/reproduce
+
+all=("$HERE"/experiments/*.sh)
+all=("${all[@]##*/}")
+all=("${all[@]%.sh}")
+(($#)) || set -- "${all[@]}"
+for name; do
+	[[ " ${all[*]} " == *" $name "* && $name != *' '* ]] ||
+		die "no experiment '$name': choose from ${all[*]}"
+done
+[[ ${SEEDS:=1 2 3} =~ ^[0-9]+( +[0-9]+)*$ ]] || die "SEEDS must be numbers, such as '1 2 3'"
+
+need_compiler
+need_packages gnuplot-nox
+build_programs ctl
+build_programs selftests/reproduce
+
+RESULTS=$(results_dir reproduce "$BUILD/results/reproduce")
+export SEEDS RESULTS BUILD
+for name; do
+	say "Running $name"
+	"$HERE/experiments/$name.sh" | tee "$RESULTS/$name.txt"
+done
+say "The figures, each run's results and the charts are in $RESULTS"
