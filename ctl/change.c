@@ -4,12 +4,6 @@
 #include "change.h"
 #include "util.h"
 
-static int note_withdrawn(const struct message *state, void *withdrawn)
-{
-	*(uint64_t *)withdrawn = message_number(state, REELCACHE_A_WITHDRAWN);
-	return 0;
-}
-
 static int warn_of_effects(const struct message *state, void *withdrawn)
 {
 	uint64_t before = *(uint64_t *)withdrawn;
@@ -26,12 +20,21 @@ static int warn_of_effects(const struct message *state, void *withdrawn)
 	return 0;
 }
 
+void change_review(const struct message *before)
+{
+	uint64_t withdrawn = message_number(before, REELCACHE_A_WITHDRAWN);
+
+	if (module_get(warn_of_effects, &withdrawn))
+		report_warning("the change was made, but its effects are unknown; see 'reelctl status'");
+}
+
 int change_apply(struct nl_msg *request)
 {
-	uint64_t withdrawn = 0;
-	int status = module_get(note_withdrawn, &withdrawn) ?: module_send(request, NULL, NULL);
+	struct message before = {};
+	int status = module_get(message_note, &before) ?: module_send(request, NULL, NULL);
 
-	if (!status && module_get(warn_of_effects, &withdrawn))
-		report_warning("the change was made, but its effects are unknown; see 'reelctl status'");
+	if (!status)
+		change_review(&before);
+	message_free(&before);
 	return status;
 }

@@ -10,4 +10,7 @@
  */
 int change_apply(struct nl_msg *request);
 
+/* The second half of that, for a change of many requests. @before is a reply to GET. */
+void change_review(const struct message *before);
+
 #endif

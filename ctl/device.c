@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <dirent.h>
+#include <glob.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -41,46 +42,84 @@ static bool sysfs_has(dev_t dev, const char *name)
 /* Frees @path. */
 static dev_t read_device(char *path)
 {
-	FILE *file = fopen(path, "re");
-	char text[32];
-	dev_t dev = 0;
+	char *text = path_read_line(path);
+	dev_t dev = text ? device_parse(text) : 0;
+
+	free(text);
+	free(path);
+	return dev;
+}
+
+char *device_attribute(dev_t dev, const char *name)
+{
+	char *dir = sysfs_path(dev, "");
+	char *path = must_format("%s/%s", dir, name);
+	char *text = path_read_line(path);
 
 	free(path);
-	if (!file)
-		return 0;
-	if (fgets(text, sizeof(text), file))
-		dev = device_parse(text);
-	fclose(file);
-	return dev;
+	free(dir);
+	return text;
+}
+
+static bool set_has(const struct device_set *set, dev_t dev)
+{
+	for (size_t i = 0; i < set->count; i++)
+		if (set->devs[i] == dev)
+			return true;
+	return false;
+}
+
+bool device_set_add(struct device_set *set, dev_t dev)
+{
+	if (set_has(set, dev))
+		return false;
+	append(set->devs, set->count, dev);
+	return true;
+}
+
+/* The devices that a directory in sysfs links to. Frees @path. */
+static struct device_set read_devices(char *path)
+{
+	struct device_set set = {};
+	const struct dirent *entry;
+	DIR *dir = opendir(path);
+
+	while (dir && (entry = readdir(dir))) {
+		dev_t dev;
+
+		if (entry->d_name[0] == '.')
+			continue;
+		dev = read_device(must_format("%s/%s/dev", path, entry->d_name));
+		if (dev)
+			device_set_add(&set, dev);
+	}
+	if (dir)
+		closedir(dir);
+	free(path);
+	return set;
+}
+
+static dev_t whole_device(dev_t dev)
+{
+	return sysfs_has(dev, "/partition") ? read_device(sysfs_path(dev, "/../dev")) ?: dev : dev;
 }
 
 static dev_t disk_at_depth(dev_t dev, int depth)
 {
-	const struct dirent *entry;
+	struct device_set below;
 	dev_t disk = 0;
-	DIR *members;
-	char *path;
 
-	if (sysfs_has(dev, "/partition"))
-		dev = read_device(sysfs_path(dev, "/../dev")) ?: dev;
+	dev = whole_device(dev);
 	if (depth == MAX_DEPTH || !sysfs_has(dev, "/dm"))
 		return dev;
 
-	path = sysfs_path(dev, "/slaves");
-	members = opendir(path);
-	while (members && disk != dev && (entry = readdir(members))) {
-		dev_t member;
+	below = read_devices(sysfs_path(dev, "/slaves"));
+	for (size_t i = 0; i < below.count && disk != dev; i++) {
+		dev_t member = disk_at_depth(below.devs[i], depth + 1);
 
-		if (entry->d_name[0] == '.')
-			continue;
-		member = read_device(must_format("%s/%s/dev", path, entry->d_name));
-		if (member)
-			member = disk_at_depth(member, depth + 1);
-		disk = member && (!disk || disk == member) ? member : dev;
+		disk = !disk || disk == member ? member : dev;
 	}
-	if (members)
-		closedir(members);
-	free(path);
+	free(below.devs);
 	return disk ?: dev;
 }
 
@@ -103,17 +142,86 @@ static dev_t source_device(const char *source)
 				       path_system_root, basename(source)));
 }
 
-dev_t device_disk_under(const struct mount *mounts, const char *path)
+/* Btrfs numbers its filesystems apart from the devices that they are on. */
+static bool is_btrfs(const struct mount *mount)
 {
-	const struct mount *mount = mounts_find(mounts, path);
+	return mount && !strcmp(mount->type, "btrfs");
+}
+
+static dev_t mounted_device(const struct mount *mount, const char *path)
+{
 	struct stat info;
 
 	if (!mount)
-		return stat(path, &info) ? 0 : device_disk(info.st_dev);
-	/* Btrfs numbers its filesystems apart from the devices that they are on. */
-	if (!strcmp(mount->type, "btrfs"))
-		return device_disk(source_device(mount->source));
-	return device_disk(mount->dev);
+		return stat(path, &info) ? 0 : info.st_dev;
+	return is_btrfs(mount) ? source_device(mount->source) : mount->dev;
+}
+
+dev_t device_disk_under(const struct mount *mounts, const char *path)
+{
+	return device_disk(mounted_device(mounts_find(mounts, path), path));
+}
+
+static void add_members(struct device_set *members, dev_t dev, int depth)
+{
+	struct device_set below = {};
+
+	dev = whole_device(dev);
+	/* A multipath device has a queue of its own, and bypasses those of its paths. */
+	if (depth < MAX_DEPTH && !sysfs_has(dev, "/mq"))
+		below = read_devices(sysfs_path(dev, "/slaves"));
+	if (!below.count)
+		device_set_add(members, dev);
+	for (size_t i = 0; i < below.count; i++)
+		add_members(members, below.devs[i], depth + 1);
+	free(below.devs);
+}
+
+static void add_btrfs_members(struct device_set *members, dev_t source)
+{
+	char *pattern = must_format("%s/sys/fs/btrfs/*/devices", path_system_root);
+	glob_t found = {};
+
+	glob(pattern, 0, NULL, &found);
+	for (size_t i = 0; i < found.gl_pathc; i++) {
+		struct device_set pool = read_devices(must(strdup(found.gl_pathv[i])));
+
+		for (size_t j = 0; j < pool.count && set_has(&pool, source); j++)
+			add_members(members, pool.devs[j], 0);
+		free(pool.devs);
+	}
+	globfree(&found);
+	free(pattern);
+}
+
+struct device_set device_members_under(const struct mount *mounts, const char *path)
+{
+	const struct mount *mount = mounts_find(mounts, path);
+	dev_t dev = mounted_device(mount, path);
+	struct device_set members = {};
+
+	if (major(dev))
+		add_members(&members, dev, 0);
+	if (is_btrfs(mount))
+		add_btrfs_members(&members, dev);
+	return members;
+}
+
+enum reelcache_disk_kind device_kind(const struct device_set *members)
+{
+	enum reelcache_disk_kind kind = REELCACHE_DISK_NVME;
+
+	for (size_t i = 0; i < members->count; i++) {
+		char *rotational = device_attribute(members->devs[i], "queue/rotational");
+		bool solid = rotational && !strcmp(rotational, "0");
+
+		free(rotational);
+		if (!solid)
+			return REELCACHE_DISK_ROTATING;
+		if (strncmp(device_name(members->devs[i]), "nvme", strlen("nvme")) != 0)
+			kind = REELCACHE_DISK_SSD;
+	}
+	return kind;
 }
 
 const char *device_name(dev_t dev)

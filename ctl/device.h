@@ -3,7 +3,17 @@
 #ifndef REELCTL_DEVICE_H
 #define REELCTL_DEVICE_H
 
+#include <stdbool.h>
+
+#include <linux/reelcache.h>
+
 #include "mounts.h"
+
+/* No device is in it twice. The owner frees @devs. */
+struct device_set {
+	dev_t *devs;
+	size_t count;
+};
 
 /* Takes "MAJOR:MINOR". */
 dev_t device_parse(const char *text);
@@ -17,6 +27,21 @@ dev_t device_disk(dev_t dev);
 
 /* The disk under a canonical path. */
 dev_t device_disk_under(const struct mount *mounts, const char *path);
+
+/* Returns false if @dev was in @set already. */
+bool device_set_add(struct device_set *set, dev_t dev);
+
+/*
+ * The disks in whose queues the reads of a canonical path wait: those at the
+ * bottom of any partitions, arrays and volumes, under each device of a Btrfs.
+ */
+struct device_set device_members_under(const struct mount *mounts, const char *path);
+
+/* That of the slowest member. One that does not say is taken to rotate. */
+enum reelcache_disk_kind device_kind(const struct device_set *members);
+
+/* The first line of a file of @dev in sysfs, or NULL. The caller frees it. */
+char *device_attribute(dev_t dev, const char *name);
 
 /* As "sda", or "8:0" if sysfs has no such device. It lasts until the next call. */
 const char *device_name(dev_t dev);

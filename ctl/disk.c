@@ -8,11 +8,11 @@
 #include "change.h"
 #include "command.h"
 #include "device.h"
+#include "disk.h"
 #include "field.h"
 #include "util.h"
 
 struct search {
-	const struct mount *mounts;
 	const struct mount *mount;
 	dev_t *disk;
 };
@@ -20,25 +20,30 @@ struct search {
 static const struct field model_fields[] = {
 	{ "disk", "disk", KIND_DISK, REELCACHE_A_DISK_DEV },
 	{ "device", "device", KIND_DEVICE, REELCACHE_A_DISK_DEV },
+	{ "kind", "kind", KIND_DISK_KIND, REELCACHE_A_DISK_KIND },
 	{ "access_us", "access", KIND_TIME, REELCACHE_A_DISK_ACCESS_US },
 	{ "transfer_bytes_per_s", "transfer", KIND_BYTE_RATE, REELCACHE_A_DISK_TRANSFER },
+	{ "iops", "iops (0: no limit)", KIND_COUNT, REELCACHE_A_DISK_IOPS },
 	{ "configured", "model configured", KIND_FLAG, REELCACHE_A_DISK_CONFIGURED },
 	{}
 };
 
 static const struct field load_fields[] = {
 	{ "load_us", "reserved each round", KIND_TIME, REELCACHE_A_DISK_LOAD_US },
+	{ "other_us", "left to other readers", KIND_TIME, REELCACHE_A_DISK_OTHER_US },
 	{ "streams", "streams", KIND_COUNT, REELCACHE_A_DISK_STREAMS },
 	{ "room", "more that fit", KIND_COUNT, REELCACHE_A_DISK_ROOM },
 	{ "deadlines_missed", "deadlines missed", KIND_COUNT, REELCACHE_A_DISK_DEADLINES_MISSED },
 	{}
 };
 
-static const struct keyword keywords[] = {
+const struct keyword disk_keywords[] = {
 	{ "access", .attr = REELCACHE_A_DISK_ACCESS_US,
 	  .range = { QUANTITY_TIME, 0, REELCACHE_ACCESS_US_MAX } },
 	{ "transfer", .attr = REELCACHE_A_DISK_TRANSFER,
 	  .range = { QUANTITY_BYTE_RATE, REELCACHE_TRANSFER_MIN, REELCACHE_TRANSFER_MAX } },
+	{ "iops", .attr = REELCACHE_A_DISK_IOPS,
+	  .range = { QUANTITY_COUNT, 0, REELCACHE_IOPS_MAX } },
 	{}
 };
 
@@ -55,33 +60,30 @@ int disk_print(const struct message *disk, void *round_us)
 
 static int match_watch(const struct message *watch, void *context)
 {
-	const char *path = attr_string(message_find(watch, REELCACHE_A_WATCH_PATH));
 	struct search *search = context;
-	const struct mount *mount = path ? mounts_find(search->mounts, path) : NULL;
 
-	if (mount && mount->dev == search->mount->dev)
+	if (message_number(watch, REELCACHE_A_WATCH_FILESYSTEM) == search->mount->dev)
 		*search->disk = message_number(watch, REELCACHE_A_WATCH_DISK) ?: *search->disk;
 	return 0;
 }
 
 /* A watch's disk is the one whose ledger counts, even if the volume has moved since. */
-static int find_disk_under(const char *path, dev_t *disk)
+static int find_disk_under(const char *path, bool ask_module, dev_t *disk)
 {
 	struct mount *mounts = mounts_read();
-	struct search search = { mounts, mounts_find(mounts, path), disk };
+	struct search search = { mounts_find(mounts, path), disk };
 	int status = 0;
 
 	*disk = device_disk_under(mounts, path);
 	/* The module may know a Btrfs device that the mount's source does not lead to. */
-	if (search.mount && (*disk || !strcmp(search.mount->type, "btrfs")))
+	if (ask_module && search.mount && (*disk || !strcmp(search.mount->type, "btrfs")))
 		status = module_dump(REELCACHE_CMD_WATCH_GET, match_watch, &search);
 	mounts_free(mounts);
 	return status;
 }
 
-static int find_disk(const char *given, dev_t *disk)
+int disk_find(const char *given, bool ask_module, char *path, dev_t *disk)
 {
-	char path[PATH_MAX];
 	struct stat info;
 	int status = 0;
 
@@ -92,7 +94,7 @@ static int find_disk(const char *given, dev_t *disk)
 	if (S_ISBLK(info.st_mode))
 		*disk = device_disk(info.st_rdev);
 	else
-		status = find_disk_under(path, disk);
+		status = find_disk_under(path, ask_module, disk);
 	if (!status && !*disk)
 		return bad_input("no disk lies under '%s'; give a path on a local disk, or a block device",
 				 given);
@@ -116,10 +118,12 @@ static int run_disk(char **args)
 {
 	enum reelcache_cmd command = args[1] ? REELCACHE_CMD_DISK_SET : REELCACHE_CMD_DISK_GET;
 	struct nl_msg *request = module_request(command);
+	char path[PATH_MAX];
 	dev_t disk = 0;
 	int status;
 
-	status = command_keywords(keywords, args + 1, request) ?: find_disk(args[0], &disk);
+	status = command_keywords(disk_keywords, args + 1, request) ?:
+		 disk_find(args[0], true, path, &disk);
 	if (!status) {
 		nla_put_u32(request, REELCACHE_A_DISK_DEV, disk);
 		status = args[1] ? change_apply(request) : show_disk(request);
@@ -130,12 +134,15 @@ static int run_disk(char **args)
 
 const struct command disk_command = {
 	.name = "disk",
-	.arguments = "PATH [access TIME] [transfer RATE]",
+	.arguments = "PATH [access TIME] [transfer RATE] [iops N]",
 	.summary = "show or set the model of the disk under a path",
 	.help = "Shows the model and load of the disk under PATH, or sets its model. PATH is a\n"
-		"file, a directory or a block device. Defaults are in brackets.\n\n"
-		"  access 16ms       seek, rotation and overhead of one read [12ms]\n"
-		"  transfer 20MiB/s  the sustained rate of reading [100MiB/s]\n\n"
+		"file, a directory or a block device. Until it is set, the model follows the\n"
+		"kind of disk: rotating, SSD or NVMe. 'reelctl calibrate' measures it.\n\n"
+		"  access 16ms       seek, rotation and overhead of one read\n"
+		"  transfer 20MiB/s  the sustained rate of reading\n"
+		"  iops 3000         a limit on reads a second beside those, as cloud volumes\n"
+		"                    have; 0 for none\n\n"
 		"Partitions and volumes on one disk share its model. An array, or a volume on\n"
 		"several disks, counts as one disk.\n",
 	.run = run_disk,

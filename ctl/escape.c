@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <ctype.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -79,9 +80,16 @@ static char *transform(const char *text, int (*rewrite)(char *out, const struct 
 	char *out = result;
 
 	while (*text) {
-		struct glyph glyph = decode(text);
-		int written = rewrite(out, &glyph);
+		struct glyph glyph;
+		int written;
 
+		/* No rewriter changes these, and they are nearly all. */
+		if (*text >= ' ' && *text <= '~' && *text != '\\') {
+			*out++ = *text++;
+			continue;
+		}
+		glyph = decode(text);
+		written = rewrite(out, &glyph);
 		out = written ? out + written : mempcpy(out, text, glyph.length);
 		text += glyph.length;
 	}
@@ -109,6 +117,44 @@ char *escape_text(const char *bytes)
 	return transform(bytes, rewrite_text);
 }
 
+char *escape_undo(const char *text)
+{
+	char *bytes = must(calloc(strlen(text) + 1, 1)), *out = bytes;
+
+	while (*text) {
+		bool coded = text[0] == '\\' && text[1] == 'x' &&
+			     isxdigit((unsigned char)text[2]) && isxdigit((unsigned char)text[3]);
+		long byte = coded ? strtol((char[]){ text[2], text[3], '\0' }, NULL, 16) : 0;
+
+		*out++ = (char)(byte ?: *text);
+		if (byte)
+			text += 4;
+		else
+			text += text[0] == '\\' && text[1] == '\\' ? 2 : 1;
+	}
+	return bytes;
+}
+
+char *escape_undo_uri(char *name)
+{
+	char *to = name;
+
+	for (const char *from = name; *from; from++) {
+		bool coded = from[0] == '%' && isxdigit((unsigned char)from[1]) &&
+			     isxdigit((unsigned char)from[2]);
+		long byte = coded ? strtol((char[]){ from[1], from[2], '\0' }, NULL, 16) : 0;
+
+		if (byte && byte != '/') {
+			*to++ = (char)byte;
+			from += 2;
+		} else {
+			*to++ = *from;
+		}
+	}
+	*to = '\0';
+	return name;
+}
+
 static int rewrite_invalid(char *out, const struct glyph *glyph)
 {
 	return glyph->valid ? 0 : sprintf(out, "\xef\xbf\xbd");
@@ -119,14 +165,13 @@ char *escape_invalid(const char *bytes)
 	return transform(bytes, rewrite_invalid);
 }
 
-static int rewrite_hex(char *out, const struct glyph *glyph)
-{
-	return write_bytes(out, "", glyph);
-}
-
 char *escape_hex(const char *bytes)
 {
-	return transform(bytes, rewrite_hex);
+	struct glyph all = { .bytes = (const unsigned char *)bytes, .length = strlen(bytes) };
+	char *hex = must(calloc(all.length + 1, 2));
+
+	write_bytes(hex, "", &all);
+	return hex;
 }
 
 static int rewrite_json(char *out, const struct glyph *glyph)

@@ -9,6 +9,12 @@
  */
 char *escape_text(const char *bytes);
 
+/* Undoes that. A backslash that begins no such escape stands for itself. */
+char *escape_undo(const char *text);
+
+/* Decodes each "%NN" but a slash or a NUL. Unlike the others, it works in place. */
+char *escape_undo_uri(char *name);
+
 /* Valid UTF-8, with U+FFFD for each byte that was not. */
 char *escape_invalid(const char *bytes);
 

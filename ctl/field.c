@@ -15,8 +15,6 @@
 #include "units.h"
 #include "util.h"
 
-#define US_PER_S	1000000
-
 static const char *const admissions[] = {
 	[REELCACHE_ADMISSION_OFF] = "off",
 	[REELCACHE_ADMISSION_OBSERVE] = "observe",
@@ -49,6 +47,7 @@ static const char *const causes[] = {
 	[REELCACHE_CAUSE_DRIFT] = "drift",
 	[REELCACHE_CAUSE_SETTINGS] = "settings",
 	[REELCACHE_CAUSE_PRESSURE] = "pressure",
+	[REELCACHE_CAUSE_SPEED] = "speed",
 };
 
 static const char *const outcomes[] = {
@@ -59,6 +58,27 @@ static const char *const outcomes[] = {
 	[REELCACHE_OUTCOME_SHARED] = "shared",
 };
 
+static const char *const disk_kinds[] = {
+	[REELCACHE_DISK_ROTATING] = "rotating",
+	[REELCACHE_DISK_SSD] = "ssd",
+	[REELCACHE_DISK_NVME] = "nvme",
+};
+
+static const char *const rate_sources[] = {
+	[REELCACHE_RATE_ASSUMED] = "assumed",
+	[REELCACHE_RATE_LEARNED] = "learned",
+	[REELCACHE_RATE_SCANNED] = "scanned",
+};
+
+static const char *const retentions[] = {
+	[REELCACHE_RETENTION_PREFIX] = "prefix",
+	[REELCACHE_RETENTION_WINDOW] = "window",
+	[REELCACHE_RETENTION_PYRAMID] = "pyramid",
+	[REELCACHE_RETENTION_LRUMIN] = "lrumin",
+};
+
+static const char *const switches[] = { "off", "on" };
+
 #define NAMES(list)	.names = (list), .count = ARRAY_SIZE(list)
 
 static const struct {
@@ -68,8 +88,10 @@ static const struct {
 	size_t count;
 } kinds[KIND_END] = {
 	[KIND_COUNT] = { .width = 7 },
+	[KIND_SCORE] = { .width = 13 },
 	[KIND_SIZE] = { .width = 10, .quantity = QUANTITY_SIZE },
 	[KIND_TIME] = { .width = 8, .quantity = QUANTITY_TIME },
+	[KIND_PLAY_TIME] = { .width = 9 },
 	[KIND_BIT_RATE] = { .width = 12, .quantity = QUANTITY_BIT_RATE },
 	[KIND_BYTE_RATE] = { .width = 12, .quantity = QUANTITY_BYTE_RATE },
 	[KIND_DISK] = { .width = -7 },
@@ -78,6 +100,12 @@ static const struct {
 	[KIND_EVENT] = { NAMES(events) },
 	[KIND_CAUSE] = { NAMES(causes) },
 	[KIND_OUTCOME] = { NAMES(outcomes) },
+	[KIND_DISK_KIND] = { NAMES(disk_kinds) },
+	[KIND_RATE_SOURCE] = { .width = -7, NAMES(rate_sources) },
+	[KIND_RETENTION] = { NAMES(retentions) },
+	[KIND_SWITCH] = { NAMES(switches) },
+	[KIND_FLAG] = { .width = -7 },
+	[KIND_GENERAL] = { .width = -7 },
 };
 
 const char *field_name(enum kind kind, uint64_t value)
@@ -155,7 +183,10 @@ static char *number_text(enum kind kind, uint64_t value)
 
 	switch (kind) {
 	case KIND_COUNT:
+	case KIND_SCORE:
 		return must_format("%" PRIu64, value);
+	case KIND_PLAY_TIME:
+		return must_format("%.1f s", (double)value / US_PER_S);
 	case KIND_DATE:
 		return date_text(value);
 	case KIND_DISK:
@@ -187,7 +218,9 @@ static void print_numeric(const struct field *field, uint64_t value)
 	}
 
 	text = number_text(kind, value);
-	if (kinds[kind].names || kind == KIND_DISK || kind == KIND_DEVICE)
+	if (kind == KIND_SWITCH)
+		print_value(field, text, must(json_object_new_boolean(value != 0)));
+	else if (kinds[kind].names || kind == KIND_DISK || kind == KIND_DEVICE)
 		print_value(field, text, json_string(text));
 	else if (kind == KIND_RATIO || kind == KIND_SPLIT)
 		print_value(field, text, json_ratio(value));
@@ -204,8 +237,8 @@ void print_number(const char *key, const char *label, enum kind kind, uint64_t v
 /* What JSON cannot carry goes under a second key as well, so that a script can find the file. */
 void print_string(const char *key, const char *label, const char *bytes)
 {
-	struct json_object *json = json_string(bytes);
-	bool lossy = strcmp(json_object_get_string(json), bytes) != 0;
+	struct json_object *json = print_is_json() ? json_string(bytes) : NULL;
+	bool lossy = json && strcmp(json_object_get_string(json), bytes) != 0;
 	char *hex_key, *hex;
 
 	print_cell(&(struct cell){ .key = key, .label = label, .text = bytes, .json = json });
@@ -217,6 +250,26 @@ void print_string(const char *key, const char *label, const char *bytes)
 	print_cell(&(struct cell){ .key = hex_key, .json = json_string(hex) });
 	free(hex);
 	free(hex_key);
+}
+
+void print_real(const char *key, const char *label, double value)
+{
+	char *digits = must_format("%.15g", value);
+
+	print_value(&(struct field){ key, label, KIND_SCORE, 0 }, digits,
+		    must(json_object_new_double_s(value, digits)));
+	free(digits);
+}
+
+void print_none(const char *key, const char *label, enum kind kind)
+{
+	print_value(&(struct field){ key, label, kind, 0 }, NULL, NULL);
+}
+
+void print_flag(const char *key, const char *label, bool value)
+{
+	print_value(&(struct field){ key, label, KIND_FLAG, 0 }, value ? "yes" : "no",
+		    must(json_object_new_boolean(value)));
 }
 
 static void print_strings(const struct field *field, struct message rest)
@@ -240,12 +293,15 @@ static void print_strings(const struct field *field, struct message rest)
 static void print_field(const struct field *field, const struct message *message)
 {
 	const struct nlattr *attr = message_find(message, field->attr);
+	const char *share = attr ? "general" : "media";
 	uint64_t value;
 
 	if (field->kind == KIND_STRINGS)
 		print_strings(field, *message);
 	else if (field->kind == KIND_FLAG)
-		print_value(field, attr ? "yes" : "no", must(json_object_new_boolean(!!attr)));
+		print_flag(field->key, field->label, attr);
+	else if (field->kind == KIND_GENERAL)
+		print_value(field, share, json_string(share));
 	else if (field->kind == KIND_STRING && attr_string(attr))
 		print_string(field->key, field->label, attr_string(attr));
 	else if (field->kind != KIND_STRING && attr_number(attr, &value))

@@ -8,8 +8,10 @@
 
 enum kind {
 	KIND_COUNT,
+	KIND_SCORE,	/* a count that may be long */
 	KIND_SIZE,
 	KIND_TIME,
+	KIND_PLAY_TIME,	/* always in seconds in text */
 	KIND_BIT_RATE,
 	KIND_BYTE_RATE,
 	KIND_RATIO,
@@ -23,7 +25,12 @@ enum kind {
 	KIND_EVENT,
 	KIND_CAUSE,
 	KIND_OUTCOME,
+	KIND_DISK_KIND,
+	KIND_RATE_SOURCE,
+	KIND_RETENTION,
+	KIND_SWITCH,	/* on or off; a boolean in JSON */
 	KIND_FLAG,
+	KIND_GENERAL,	/* a flag, as "general" or "media" */
 	KIND_STRING,	/* any bytes */
 	KIND_STRINGS,	/* a repeated attribute */
 
@@ -49,6 +56,9 @@ void print_labels(const struct field *fields);
 /* For values that are not attributes. */
 void print_number(const char *key, const char *label, enum kind kind, uint64_t value);
 void print_string(const char *key, const char *label, const char *bytes);
+void print_real(const char *key, const char *label, double value);
+void print_none(const char *key, const char *label, enum kind kind);
+void print_flag(const char *key, const char *label, bool value);
 
 /* In millionths, and 0 if @whole is. */
 uint64_t ratio_of(uint64_t part, uint64_t whole);

@@ -32,9 +32,19 @@ static const struct field title_fields[] = {
 	{ "id", "title", KIND_COUNT, REELCACHE_A_TITLE_ID },
 	{ "size_bytes", "size", KIND_SIZE, REELCACHE_A_TITLE_SIZE },
 	{ "rate_bytes_per_s", "rate", KIND_BIT_RATE, REELCACHE_A_TITLE_RATE },
+	{ "rate_source", "source", KIND_RATE_SOURCE, REELCACHE_A_TITLE_RATE_SOURCE },
+	{ "burst_bytes", "burst", KIND_SIZE, REELCACHE_A_TITLE_BURST },
+	{ "mean_rate_bytes_per_s", "mean", KIND_BIT_RATE, REELCACHE_A_TITLE_MEAN_RATE },
+	{ "peak_rate_bytes_per_s", "peak", KIND_BIT_RATE, REELCACHE_A_TITLE_PEAK_RATE },
+	{ "duration_us", "duration", KIND_TIME, REELCACHE_A_TITLE_DURATION_US },
+	{ "index_start_bytes", "index at", KIND_SIZE, REELCACHE_A_TITLE_INDEX_START },
+	{ "index_end_bytes", NULL, KIND_SIZE, REELCACHE_A_TITLE_INDEX_END },
+	{ "segments", "segs", KIND_COUNT, REELCACHE_A_TITLE_SEGMENTS },
 	{ "streams", "streams", KIND_COUNT, REELCACHE_A_TITLE_STREAMS },
 	{ "held_bytes", "held", KIND_SIZE, REELCACHE_A_TITLE_HELD },
 	{ "trail_bytes", "trail", KIND_SIZE, REELCACHE_A_TITLE_TRAIL },
+	{ "pinned_bytes", "pinned", KIND_SIZE, REELCACHE_A_TITLE_PINNED },
+	{ "prefix_bytes", "prefix", KIND_SIZE, REELCACHE_A_TITLE_PREFIX },
 	{ "served_bytes", "served", KIND_SIZE, REELCACHE_A_TITLE_SERVED_BYTES },
 	{ "disk_bytes", "from disk", KIND_SIZE, REELCACHE_A_TITLE_DISK_BYTES },
 	{ "disk", "disk", KIND_DISK, REELCACHE_A_TITLE_DISK },
@@ -109,8 +119,15 @@ static int run_titles(char **args)
 const struct command titles_command = {
 	.name = "titles",
 	.summary = "list the files that are played or held",
-	.help = "Lists the titles that the module is following, with what is held of each. A\n"
-		"trail is the part that is kept from a title's start for its next viewer.\n",
+	.help = "Lists the titles that the module is following, with what is held of each.\n\n"
+		"  rate    what is reserved for each of its streams\n"
+		"  source  assumed (the setting), learned (from its viewers) or scanned\n"
+		"  burst   read-ahead that is reserved beyond two rounds\n"
+		"  segs    the files of an HLS or DASH run, whose path has * for the number\n"
+		"  trail   what is kept from its start for its next viewer\n"
+		"  pinned  what is held of its pin\n"
+		"  prefix  how far from its start that reaches without a gap\n\n"
+		"Mean, peak, duration and index are known once 'reelctl scan' has read it.\n",
 	.run = run_titles,
 };
 

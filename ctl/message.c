@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <stdlib.h>
 #include <string.h>
 
-#include <netlink/msg.h>
+#include <linux/genetlink.h>
 
 #include "message.h"
+#include "util.h"
 
 struct message message_at(const struct nlmsghdr *header, size_t offset)
 {
@@ -16,6 +18,48 @@ struct message message_at(const struct nlmsghdr *header, size_t offset)
 		.attrs = (struct nlattr *)((char *)nlmsg_data(header) + offset),
 		.length = (int)(length - offset),
 	};
+}
+
+struct message message_of(struct nl_msg *request)
+{
+	return message_at(nlmsg_hdr(request), GENL_HDRLEN);
+}
+
+const char *request_string(struct nl_msg *request, int type)
+{
+	struct message attrs = message_of(request);
+
+	return attr_string(message_find(&attrs, type));
+}
+
+void message_copy(struct nl_msg *request, const struct message *message, int type)
+{
+	struct message rest = *message;
+	struct nlattr *attr;
+
+	while ((attr = message_next(&rest, type)))
+		nla_put(request, type, nla_len(attr), nla_data(attr));
+}
+
+void message_keep(struct message *kept, const struct message *message)
+{
+	message_free(kept);
+	if (!message->length)
+		return;
+	kept->attrs = memcpy(must(malloc(message->length)), message->attrs, message->length);
+	kept->length = message->length;
+}
+
+int message_note(const struct message *message, void *kept)
+{
+	message_keep(kept, message);
+	return 0;
+}
+
+void message_free(struct message *kept)
+{
+	free(kept->attrs);
+	*kept = (struct message){};
 }
 
 struct nlattr *message_next(struct message *rest, int type)

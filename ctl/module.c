@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
 #include <limits.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
 #include <netlink/genl/ctrl.h>
+#include <netlink/genl/family.h>
 #include <netlink/genl/genl.h>
 
 #include "module.h"
@@ -16,8 +18,11 @@
 /* The kernel sizes each part of a dump by the reader's buffer, up to this. */
 #define RECEIVE_BYTES		32768
 #define EVENT_QUEUE_BYTES	(4 << 20)
+#define RELEASE_BYTES		64
 
 #define ADVICE_PERMISSION	"run reelctl as root, and not in a container"
+#define ADVICE_UPGRADE_TOOL	"upgrade reelctl"
+#define ADVICE_UPGRADE_MODULE	"upgrade the module or, if 'modinfo -F version reelcache' shows that a newer one is installed, restart reelcache.service"
 
 struct exchange {
 	enum reelcache_cmd command;
@@ -40,6 +45,9 @@ static const char *const actions[] = {
 	[REELCACHE_CMD_TITLE_GET] = "list the titles",
 	[REELCACHE_CMD_STREAM_GET] = "list the streams",
 	[REELCACHE_CMD_EVENT] = "listen for events",
+	[REELCACHE_CMD_PROFILE_SET] = "set a title's profile",
+	[REELCACHE_CMD_POPULARITY_SET] = "load the table",
+	[REELCACHE_CMD_POPULARITY_GET] = "read the table",
 };
 
 static int netlink_failed(int err)
@@ -61,9 +69,39 @@ static int set_option(int level, int name, int value)
 	return setsockopt(nl_socket_get_fd(sock), level, name, &value, sizeof(value));
 }
 
+/* The family's version rises only with a change that a client cannot pass over. */
+static int check_interface(unsigned int version)
+{
+	if (version == REELCACHE_GENL_VERSION)
+		return 0;
+	return refused("the module has version %u of the interface, and reelctl %s has version %u; %s",
+		       version, REELCACHE_RELEASE, REELCACHE_GENL_VERSION,
+		       version > REELCACHE_GENL_VERSION ? ADVICE_UPGRADE_TOOL : ADVICE_UPGRADE_MODULE);
+}
+
+static int find_family(void)
+{
+	struct genl_family *found;
+	struct nl_cache *families;
+	int status, err = genl_ctrl_alloc_cache(sock, &families);
+
+	if (err < 0)
+		return netlink_failed(err);
+	found = genl_ctrl_search_by_name(families, REELCACHE_GENL_NAME);
+	if (found) {
+		family = (int)genl_family_get_id(found);
+		status = check_interface(genl_family_get_version(found));
+		genl_family_put(found);
+	} else {
+		status = family_missing();
+	}
+	nl_cache_free(families);
+	return status;
+}
+
 static int connect_once(void)
 {
-	int err;
+	int err, status;
 
 	if (sock)
 		return 0;
@@ -71,17 +109,16 @@ static int connect_once(void)
 	/* libnl does not see the replies that receive() takes, and would lose count. */
 	nl_socket_disable_seq_check(sock);
 	err = genl_connect(sock);
-	if (err < 0)
-		return netlink_failed(err);
-
-	family = genl_ctrl_resolve(sock, REELCACHE_GENL_NAME);
-	if (family == -NLE_OBJ_NOTFOUND)
-		return family_missing();
-	if (family < 0)
-		return netlink_failed(family);
+	status = err < 0 ? netlink_failed(err) : find_family();
+	if (status) {
+		module_close();
+		return status;
+	}
 
 	/* Should this fail, a refusal still has its error number. */
 	set_option(SOL_NETLINK, NETLINK_EXT_ACK, 1);
+	/* A refusal would otherwise quote the request, which may be a whole table. */
+	set_option(SOL_NETLINK, NETLINK_CAP_ACK, 1);
 	nl_socket_set_msg_buf_size(sock, RECEIVE_BYTES);
 	nl_socket_enable_msg_peek(sock);
 	return 0;
@@ -107,9 +144,10 @@ static const char *advice_for(enum reelcache_cmd command, int error)
 		return "'reelctl status' lists the watches";
 	case REELCACHE_CMD_SET:
 	case REELCACHE_CMD_DISK_SET:
+	case REELCACHE_CMD_POPULARITY_SET:
 		return "nothing was changed, so correct it and try again";
 	default:
-		return "try again, and check that reelctl and the module are of one release";
+		return "try again, and see dmesg";
 	}
 }
 
@@ -131,16 +169,52 @@ static const char *ack_text(const struct nlmsghdr *header)
 	return attr_string(message_find(&attrs, NLMSGERR_ATTR_MSG));
 }
 
+/* How netlink itself refuses a command, a value or an attribute that a family does not have. */
+static bool is_unknown_to_module(int error, const char *text)
+{
+	if (!text)
+		return error == EOPNOTSUPP;
+	return error == ERANGE || !strcmp(text, "Unknown attribute type") ||
+	       !strcmp(text, "Unsupported attribute");
+}
+
+static int keep_release(const struct message *state, void *release)
+{
+	const char *text = attr_string(message_find(state, REELCACHE_A_RELEASE));
+
+	if (text)
+		snprintf(release, RELEASE_BYTES, "%s", text);
+	return 0;
+}
+
+/* Returns 0, and says nothing, if the two are of one release. */
+static int refuse_for_skew(enum reelcache_cmd command)
+{
+	/* One that does not tell its release is older than any that does. */
+	char release[RELEASE_BYTES] = "";
+	int status = module_get(keep_release, release);
+	int order = strverscmp(release, REELCACHE_RELEASE);
+
+	if (status || !order)
+		return status;
+	return refused("cannot %s: the loaded module (%s) does not know all that reelctl %s asks of it; %s",
+		       actions[command], *release ? release : "an early version", REELCACHE_RELEASE,
+		       order < 0 ? ADVICE_UPGRADE_MODULE : ADVICE_UPGRADE_TOOL);
+}
+
 static int handle_ack(const struct nlmsghdr *header, enum reelcache_cmd command)
 {
 	const char *text = ack_text(header);
-	int error = 0;
+	int error = 0, status = 0;
 
 	if (nlmsg_datalen(header) >= (int)sizeof(error))
 		error = -*(const int *)nlmsg_data(header);
-	if (error > 0)
-		return refused("cannot %s: %s; %s", actions[command], text ?: strerror(error),
-			       advice_for(command, error));
+	if (error > 0) {
+		if (command != REELCACHE_CMD_GET && is_unknown_to_module(error, text))
+			status = refuse_for_skew(command);
+		return status ?: refused("cannot %s: %s; %s", actions[command],
+					 text ?: strerror(error), advice_for(command, error));
+	}
 	if (text)
 		report_warning("%s", text);
 	return 0;
@@ -205,13 +279,18 @@ static int receive_all(enum reelcache_cmd command, message_handler handler, void
 	return status;
 }
 
-struct nl_msg *module_request(enum reelcache_cmd command)
+struct nl_msg *module_large_request(enum reelcache_cmd command, size_t bytes)
 {
-	struct nl_msg *request = must(nlmsg_alloc_size(REQUEST_BYTES));
+	struct nl_msg *request = must(nlmsg_alloc_size(REQUEST_BYTES + bytes));
 
 	must(genlmsg_put(request, NL_AUTO_PORT, NL_AUTO_SEQ, 0, 0, 0, command,
 			 REELCACHE_GENL_VERSION));
 	return request;
+}
+
+struct nl_msg *module_request(enum reelcache_cmd command)
+{
+	return module_large_request(command, 0);
 }
 
 int module_send(struct nl_msg *request, message_handler handler, void *context)
@@ -222,6 +301,9 @@ int module_send(struct nl_msg *request, message_handler handler, void *context)
 	if (status)
 		return status;
 	header->nlmsg_type = family;
+	/* Whoever may not do this is refused by the module as well. */
+	if (header->nlmsg_len > REQUEST_BYTES)
+		set_option(SOL_SOCKET, SO_SNDBUFFORCE, (int)header->nlmsg_len);
 	err = nl_send_auto(sock, request);
 	if (err < 0)
 		return netlink_failed(err);
@@ -242,6 +324,18 @@ static int query(enum reelcache_cmd command, int flags, message_handler handler,
 int module_get(message_handler handler, void *context)
 {
 	return query(REELCACHE_CMD_GET, 0, handler, context);
+}
+
+bool module_is_in_reach(void)
+{
+	int status;
+
+	report_mute(true);
+	status = module_get(NULL, NULL);
+	report_mute(false);
+	if (status)
+		module_close();
+	return !status;
 }
 
 int module_dump(enum reelcache_cmd command, message_handler handler, void *context)

@@ -20,6 +20,12 @@ typedef int (*message_handler)(const struct message *message, void *context);
  */
 struct nl_msg *module_request(enum reelcache_cmd command);
 
+/* It has room for @bytes of attributes more. */
+struct nl_msg *module_large_request(enum reelcache_cmd command, size_t bytes);
+
+/* Whether the module is loaded and will answer. It says nothing if not. */
+bool module_is_in_reach(void);
+
 /* @handler gets each reply, and may be NULL. */
 int module_send(struct nl_msg *request, message_handler handler, void *context);
 int module_get(message_handler handler, void *context);

@@ -9,7 +9,7 @@
 #include "util.h"
 
 /* The kernel writes a space, tab, newline or backslash as "\040" and so on. */
-static const char *unescape(char *word)
+char *mounts_unescape(char *word)
 {
 	char *out = word;
 
@@ -39,7 +39,7 @@ static bool split(char *text, char **words, size_t count)
 static bool parse(struct mount *mount)
 {
 	char *dash = strstr(mount->line, " - ");
-	char *before[5], *after[2];
+	char *before[5], *after[3];
 
 	if (!dash)
 		return false;
@@ -51,15 +51,17 @@ static bool parse(struct mount *mount)
 	mount->id = strtoul(before[0], NULL, 10);
 	mount->parent = strtoul(before[1], NULL, 10);
 	mount->dev = device_parse(before[2]);
-	mount->point = unescape(before[4]);
-	mount->type = unescape(after[0]);
-	mount->source = unescape(after[1]);
+	mount->root = mounts_unescape(before[3]);
+	mount->point = mounts_unescape(before[4]);
+	mount->type = mounts_unescape(after[0]);
+	mount->source = mounts_unescape(after[1]);
+	mount->options = after[2];
 	return true;
 }
 
-struct mount *mounts_read(void)
+struct mount *mounts_read_of(const char *process)
 {
-	char *path = must_format("%s/proc/self/mountinfo", path_system_root);
+	char *path = must_format("%s/proc/%s/mountinfo", path_system_root, process);
 	struct mount *mounts = NULL, **tail = &mounts;
 	FILE *file = fopen(path, "re");
 	char *line = NULL;
@@ -84,6 +86,11 @@ struct mount *mounts_read(void)
 	free(line);
 	fclose(file);
 	return mounts;
+}
+
+struct mount *mounts_read(void)
+{
+	return mounts_read_of("self");
 }
 
 void mounts_free(struct mount *mounts)
@@ -126,4 +133,14 @@ const struct mount *mounts_find(const struct mount *mounts, const char *path)
 		found = child;
 	}
 	return found;
+}
+
+bool mounts_is_visible(const struct mount *mounts, const struct mount *mount)
+{
+	return mounts_find(mounts, mount->point) == mount;
+}
+
+char *mounts_inner_path(const struct mount *mount, const char *path)
+{
+	return path_join(mount->root, path_below(path, mount->point));
 }

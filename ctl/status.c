@@ -2,13 +2,25 @@
 #include "command.h"
 #include "field.h"
 
+static const struct field release[] = {
+	{ "module_version", NULL, KIND_STRING, REELCACHE_A_RELEASE },
+	{}
+};
+
 static const struct field settings[] = {
 	{ "memory_bytes", "memory", KIND_SIZE, REELCACHE_A_MEMORY },
 	{ "round_us", "round", KIND_TIME, REELCACHE_A_ROUND_US },
+	{ "round_auto", "round is auto", KIND_FLAG, REELCACHE_A_ROUND_AUTO },
 	{ "rate_bytes_per_s", "rate", KIND_BIT_RATE, REELCACHE_A_RATE },
+	{ "buffer_us", "buffer", KIND_TIME, REELCACHE_A_BUFFER_US },
 	{ "admission", "admission", KIND_ADMISSION, REELCACHE_A_ADMISSION },
 	{ "split", "split", KIND_SPLIT, REELCACHE_A_SPLIT },
 	{ "extensions", "extensions", KIND_STRINGS, REELCACHE_A_EXTENSION },
+	{ "pin_share_ratio", "pin-share", KIND_RATIO, REELCACHE_A_PIN_SHARE },
+	{ "retention", "retention", KIND_RETENTION, REELCACHE_A_RETENTION },
+	{ "learning", "learning", KIND_SWITCH, REELCACHE_A_LEARNING },
+	{ "period_us", "period", KIND_TIME, REELCACHE_A_PERIOD_US },
+	{ "opening_us", "opening", KIND_TIME, REELCACHE_A_OPENING_US },
 	{}
 };
 
@@ -16,6 +28,7 @@ static const struct field cache[] = {
 	{ "served_bytes", "served", KIND_SIZE, REELCACHE_A_SERVED_BYTES },
 	{ "disk_bytes", "read from disk", KIND_SIZE, REELCACHE_A_DISK_BYTES },
 	{ "titles", "titles", KIND_COUNT, REELCACHE_A_TITLES },
+	{ "profiles", "scanned profiles", KIND_COUNT, REELCACHE_A_PROFILES },
 	{}
 };
 
@@ -28,6 +41,15 @@ static const struct field memory[] = {
 	{ "bookkeeping_bytes", "bookkeeping", KIND_SIZE, REELCACHE_A_BOOKKEEPING },
 	{ "available_bytes", "available to programs", KIND_SIZE, REELCACHE_A_AVAILABLE },
 	{ "memory_max_bytes", "largest budget", KIND_SIZE, REELCACHE_A_MEMORY_MAX },
+	{}
+};
+
+static const struct field pins[] = {
+	{ "pins", "files pinned", KIND_COUNT, REELCACHE_A_PINS },
+	{ "pin_quota_bytes", "quota", KIND_SIZE, REELCACHE_A_PIN_QUOTA },
+	{ "pin_quota_general_bytes", "of that, for general files", KIND_SIZE,
+	  REELCACHE_A_PIN_QUOTA_GENERAL },
+	{ "rows", "rows of popularity", KIND_COUNT, REELCACHE_A_ROWS },
 	{}
 };
 
@@ -44,6 +66,7 @@ static const struct field history[] = {
 	{ "admitted", "admitted", KIND_COUNT, REELCACHE_A_ADMITTED },
 	{ "continued", "continued", KIND_COUNT, REELCACHE_A_CONTINUED },
 	{ "seeks", "seeks", KIND_COUNT, REELCACHE_A_SEEKS },
+	{ "downloads", "downloads", KIND_COUNT, REELCACHE_A_DOWNLOADS },
 	{ "withdrawn", "guarantees withdrawn", KIND_COUNT, REELCACHE_A_WITHDRAWN },
 	{ "deadlines_missed", "deadlines missed", KIND_COUNT, REELCACHE_A_DEADLINES_MISSED },
 	{}
@@ -78,6 +101,7 @@ static int print_state(const struct message *state, void *round_us)
 	*(uint64_t *)round_us = message_number(state, REELCACHE_A_ROUND_US);
 	attr_number(message_find(state, REELCACHE_A_MEMORY_LIMIT), &limit);
 
+	print_fields(release, state);
 	print_section("settings", settings, state);
 
 	print_heading("cache");
@@ -92,6 +116,7 @@ static int print_state(const struct message *state, void *round_us)
 	print_number("memory_limit_bytes", limit < budget ? "limit, lowered by pressure" : NULL,
 		     KIND_SIZE, limit);
 
+	print_section("pins", pins, state);
 	print_section("streams", streams, state);
 	print_section("since loading", history, state);
 	print_section("refusals by cause", causes, state);

@@ -3,13 +3,13 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/sysinfo.h>
 
 #include <linux/reelcache.h>
 
+#include "text.h"
 #include "units.h"
 #include "util.h"
-
-#define DIGITS "0123456789"
 
 /* Lists rise in scale, and end with a scale of 0. */
 struct unit {
@@ -32,6 +32,8 @@ static const struct unit times[] = {
 	{ 1, "us", "us", NULL },
 	{ 1000, "ms", "ms", NULL },
 	{ 1000000, "s", "s", NULL },
+	{ 60000000, "min", "min", NULL },
+	{ 3600000000, "h", "h", NULL },
 	{}
 };
 
@@ -58,15 +60,21 @@ static const struct unit ratios[] = {
 	{}
 };
 
+static const struct unit counts[] = {
+	{ 1, "", "", NULL },
+	{}
+};
+
 static const struct {
 	const struct unit *units;
 	const char *example;
 } quantities[] = {
 	[QUANTITY_SIZE] = { sizes, "a size such as 256M or 1.5G" },
-	[QUANTITY_TIME] = { times, "a time such as 2s or 16ms" },
+	[QUANTITY_TIME] = { times, "a time such as 2s, 16ms, 5min or 1h" },
 	[QUANTITY_BIT_RATE] = { bit_rates, "a rate such as 4Mbit or 512KiB/s" },
 	[QUANTITY_BYTE_RATE] = { byte_rates, "a rate such as 20MiB/s or 167Mbit" },
 	[QUANTITY_RATIO] = { ratios, "a ratio such as 0.38 or 38%" },
+	[QUANTITY_COUNT] = { counts, "a whole number" },
 };
 
 /* Returns 0 for a suffix that is not in the list. */
@@ -107,6 +115,8 @@ int units_parse(enum quantity quantity, const char *text, uint64_t *value)
 {
 	int err;
 
+	if (quantity == QUANTITY_COUNT && strchr(text, '.'))
+		return -EINVAL;
 	if (quantity != QUANTITY_BIT_RATE && quantity != QUANTITY_BYTE_RATE)
 		return parse_in(quantities[quantity].units, text, value);
 
@@ -133,22 +143,59 @@ int units_argument(const char *key, const char *text, const struct range *range,
 	return bad_input("%s '%s' is out of range; give %s to %s", key, text, min.text, max.text);
 }
 
+static uint64_t share_of_ram(uint64_t ratio)
+{
+	struct sysinfo info = {};
+	uint64_t ram;
+
+	sysinfo(&info);
+	ram = (uint64_t)info.totalram * info.mem_unit;
+	return ram / REELCACHE_RATIO_ONE * ratio +
+	       ram % REELCACHE_RATIO_ONE * ratio / REELCACHE_RATIO_ONE;
+}
+
+int units_memory(const char *key, const char *text, uint64_t *bytes)
+{
+	bool percent = strchr(text, '%');
+	int err = units_parse(percent ? QUANTITY_RATIO : QUANTITY_SIZE, text, bytes);
+
+	if (err == -EINVAL)
+		return bad_input("%s '%s' is not valid; give a size such as 256M, or a share of RAM such as 50%%",
+				 key, text);
+	if (err || (percent && *bytes > REELCACHE_RATIO_ONE))
+		return bad_input("%s '%s' is out of range; give less than the machine has",
+				 key, text);
+	if (percent)
+		*bytes = share_of_ram(*bytes);
+	if (*bytes < REELCACHE_MEMORY_MIN)
+		return bad_input("%s '%s' is out of range; give at least %lluM",
+				 key, text, REELCACHE_MEMORY_MIN >> 20);
+	return 0;
+}
+
+/* The length of a @number with a point, less the decimals that say nothing. */
+static size_t without_zeros(const char *number)
+{
+	size_t length = strlen(number);
+
+	while (number[length - 1] == '0')
+		length--;
+	return length - (number[length - 1] == '.');
+}
+
 struct amount units_rounded(enum quantity quantity, uint64_t value)
 {
 	const struct unit *unit = quantities[quantity].units;
 	double number = (double)value * (quantity == QUANTITY_BIT_RATE ? 8 : 1);
 	struct amount amount;
-	int length;
+	size_t length;
 
 	while (quantity != QUANTITY_RATIO && unit[1].scale && number >= (double)unit[1].scale)
 		unit++;
 	number /= (double)unit->scale;
 
-	length = snprintf(amount.text, sizeof(amount.text), "%.*f", number < 100 ? 2 : 1, number);
-	while (amount.text[length - 1] == '0')
-		length--;
-	if (amount.text[length - 1] == '.')
-		length--;
+	snprintf(amount.text, sizeof(amount.text), "%.*f", number < 100 ? 2 : 1, number);
+	length = without_zeros(amount.text);
 	snprintf(amount.text + length, sizeof(amount.text) - length, "%s%s",
 		 quantity == QUANTITY_RATIO ? "" : " ", unit->shown);
 	return amount;
@@ -159,9 +206,12 @@ struct amount units_exact(enum quantity quantity, uint64_t value)
 	const struct unit *unit = quantities[quantity].units;
 	struct amount amount;
 
+	if (quantity == QUANTITY_TIME && !value)
+		return (struct amount){ "0s" };
 	if (quantity == QUANTITY_RATIO) {
-		snprintf(amount.text, sizeof(amount.text), "%g",
+		snprintf(amount.text, sizeof(amount.text), "%.6f",
 			 (double)value / REELCACHE_RATIO_ONE);
+		amount.text[without_zeros(amount.text)] = '\0';
 		return amount;
 	}
 

@@ -8,16 +8,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <linux/genetlink.h>
-
 #include "change.h"
 #include "command.h"
 #include "device.h"
 #include "field.h"
+#include "filesystem.h"
 #include "path.h"
 #include "util.h"
-
-#define CGROUP_MOUNT "/sys/fs/cgroup"
 
 static const struct field watch_fields[] = {
 	{ "path", "watch", KIND_STRING, REELCACHE_A_WATCH_PATH },
@@ -26,16 +23,31 @@ static const struct field watch_fields[] = {
 	{ "cgroup", "cgroup", KIND_STRING, REELCACHE_A_WATCH_CGROUP },
 	{ "disk", "disk", KIND_DISK, REELCACHE_A_WATCH_DISK },
 	{ "device", NULL, KIND_DEVICE, REELCACHE_A_WATCH_DISK },
+	{ "direct_reads", "direct reads", KIND_COUNT, REELCACHE_A_WATCH_DIRECT_READS },
 	{}
 };
+
+bool watch_is_named(const struct message *watch)
+{
+	return message_find(watch, REELCACHE_A_WATCH_UID) ||
+	       message_find(watch, REELCACHE_A_WATCH_CGROUP);
+}
+
+bool watch_cgroup_exists(const char *cgroup)
+{
+	char *path = must_format("%s" CGROUP_MOUNT "%s", path_system_root, cgroup);
+	bool found = !access(path, F_OK);
+
+	free(path);
+	return found;
+}
 
 int watch_print(const struct message *watch, void *unused)
 {
 	(void)unused;
 	print_begin(LAYOUT_BLOCK);
 	print_fields(watch_fields, watch);
-	if (!message_find(watch, REELCACHE_A_WATCH_UID) &&
-	    !message_find(watch, REELCACHE_A_WATCH_CGROUP))
+	if (!watch_is_named(watch))
 		print_string(NULL, "viewers", "anyone, and never refused");
 	return print_end();
 }
@@ -83,27 +95,11 @@ static const struct keyword keywords[] = {
 	{}
 };
 
-/* It is no error, as a service has a cgroup only while it runs. */
-static void warn_of_missing_cgroup(struct nl_msg *request)
-{
-	struct message sent = message_at(nlmsg_hdr(request), GENL_HDRLEN);
-	const char *cgroup = attr_string(message_find(&sent, REELCACHE_A_WATCH_CGROUP));
-	char *path;
-
-	if (!cgroup)
-		return;
-	path = must_format("%s" CGROUP_MOUNT "%s", path_system_root, cgroup);
-	if (access(path, F_OK))
-		report_warning("there is no cgroup %s now; if the server is running, compare /proc/PID/cgroup",
-			       cgroup);
-	free(path);
-}
-
 static void warn_of_mounts_below(const struct mount *mounts, const char *dir)
 {
 	for (const struct mount *mount = mounts; mount; mount = mount->next)
 		if (path_within(mount->point, dir) && strcmp(mount->point, dir) != 0 &&
-		    mounts_find(mounts, mount->point) == mount)
+		    mounts_is_visible(mounts, mount))
 			report_warning("%s is a mount point (%s), which this watch does not cross; watch it too if it holds titles",
 				       mount->point, mount->type);
 }
@@ -114,7 +110,7 @@ static int resolve_directory(const char *given, char *dir)
 	struct stat info;
 
 	if (!realpath(given, dir) || stat(dir, &info))
-		return bad_input("cannot watch '%s': %s; give a directory that you can reach",
+		return bad_input("cannot watch '%s': %s; give a directory that you can reach, in quotes if it has a blank",
 				 given, strerror(errno));
 	if (!S_ISDIR(info.st_mode))
 		return bad_input("'%s' is not a directory; give the one that holds the titles",
@@ -122,22 +118,56 @@ static int resolve_directory(const char *given, char *dir)
 	return 0;
 }
 
-static int add_watch(struct nl_msg *request, const char *dir)
+int watch_parse(char **args, struct nl_msg *request)
 {
-	struct mount *mounts = mounts_read();
-	dev_t disk = device_disk_under(mounts, dir);
-	int status;
+	const char *cgroup;
+	char dir[PATH_MAX];
 
+	if (resolve_directory(args[0], dir) || command_keywords(keywords, args + 1, request))
+		return EXIT_INPUT;
 	nla_put_string(request, REELCACHE_A_WATCH_PATH, dir);
+	/* A service has a cgroup only while it runs. */
+	cgroup = request_string(request, REELCACHE_A_WATCH_CGROUP);
+	if (cgroup && !watch_cgroup_exists(cgroup))
+		nla_put_flag(request, REELCACHE_A_WATCH_CGROUP_LATER);
+	return 0;
+}
+
+void watch_locate(struct nl_msg *request, const struct mount *mounts)
+{
+	const char *dir = request_string(request, REELCACHE_A_WATCH_PATH);
+	struct device_set members = device_members_under(mounts, dir);
+	dev_t disk = device_disk_under(mounts, dir);
+
 	/* With no disk in sight, the module finds one or says what it can watch. */
 	if (disk)
 		nla_put_u32(request, REELCACHE_A_WATCH_DISK, disk);
+	if (members.count)
+		nla_put_u32(request, REELCACHE_A_WATCH_DISK_KIND, device_kind(&members));
+	free(members.devs);
+}
 
+void watch_warn(struct nl_msg *request, const struct mount *mounts)
+{
+	const char *cgroup = request_string(request, REELCACHE_A_WATCH_CGROUP);
+
+	if (cgroup && !watch_cgroup_exists(cgroup))
+		report_warning("there is no cgroup %s now; if the server is running, compare /proc/PID/cgroup",
+			       cgroup);
+	warn_of_mounts_below(mounts, request_string(request, REELCACHE_A_WATCH_PATH));
+}
+
+static int add_watch(struct nl_msg *request)
+{
+	struct mount *mounts = mounts_read();
+	int status;
+
+	watch_locate(request, mounts);
 	status = change_apply(request);
-	if (!status) {
-		warn_of_missing_cgroup(request);
-		warn_of_mounts_below(mounts, dir);
-	}
+	if (status)
+		filesystem_explain(mounts, request_string(request, REELCACHE_A_WATCH_PATH));
+	else
+		watch_warn(request, mounts);
 	mounts_free(mounts);
 	return status;
 }
@@ -145,12 +175,8 @@ static int add_watch(struct nl_msg *request, const char *dir)
 static int run_watch(char **args)
 {
 	struct nl_msg *request = module_request(REELCACHE_CMD_WATCH_ADD);
-	char dir[PATH_MAX];
-	int status;
+	int status = watch_parse(args, request) ?: add_watch(request);
 
-	status = resolve_directory(args[0], dir) ?: command_keywords(keywords, args + 1, request);
-	if (!status)
-		status = add_watch(request, dir);
 	nlmsg_free(request);
 	return status;
 }
@@ -161,7 +187,7 @@ const struct command watch_command = {
 	.summary = "follow the viewers of the titles under a directory",
 	.help = "Follows the viewers of the titles under DIR, on ext2, ext3, ext4, XFS or Btrfs.\n"
 		"A watch does not cross mount points. Watching DIR again replaces its user and\n"
-		"cgroup.\n\n"
+		"cgroup. For overlayfs and mergerfs, watch the directories that they join.\n\n"
 		"  user NAME|UID  the user that the media server runs as\n"
 		"  cgroup PATH    its cgroup, as /a/b, a/b or /sys/fs/cgroup/a/b\n\n"
 		"Only a program that matches all that is given is a viewer. With neither, anyone\n"

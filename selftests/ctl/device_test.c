@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Which disk lies under a device or a path. mock_system.h lists the devices. */
+#include <stdlib.h>
+
 #include "device.h"
 #include "machine.h"
 
@@ -88,6 +90,79 @@ TEST_F(machine, broken_table_is_survived)
 	system_mount("19 1 - ext4");
 	system_mount("20 21 8:1 / / rw - ext4 /dev/sda1 rw\n21 20 8:2 / / rw - ext4 \\04 rw");
 	EXPECT_STREQ("sda", disk_under("/a"));
+}
+
+/* Mounts a filesystem on a directory of its own. */
+static struct device_set members_of(const char *number, const char *type_and_source)
+{
+	static int id = 20;
+	struct device_set members;
+	struct mount *mounts;
+	char line[128];
+
+	if (id++ == 20)
+		system_mount("20 1 0:1 / / rw - rootfs none rw");
+	snprintf(line, sizeof(line), "%d 20 %s / /%d rw - %s rw", id, number, id, type_and_source);
+	system_mount(line);
+	snprintf(line, sizeof(line), "/%d", id);
+	mounts = mounts_read();
+	members = device_members_under(mounts, line);
+	mounts_free(mounts);
+	return members;
+}
+
+static size_t count_members(const char *number, const char *type_and_source)
+{
+	struct device_set members = members_of(number, type_and_source);
+
+	free(members.devs);
+	return members.count;
+}
+
+static enum reelcache_disk_kind kind_of(const char *number, const char *type_and_source)
+{
+	struct device_set members = members_of(number, type_and_source);
+	enum reelcache_disk_kind kind = device_kind(&members);
+
+	free(members.devs);
+	return kind;
+}
+
+TEST_F(machine, members_are_the_disks_at_the_bottom)
+{
+	EXPECT_EQ(1, count_members("253:1", "ext4 a"));
+	EXPECT_EQ(2, count_members("259:1", "ext4 a"));
+	EXPECT_EQ(2, count_members("253:4", "ext4 a"));
+	EXPECT_EQ(1, count_members("253:7", "ext4 a"));
+	EXPECT_EQ(0, count_members("0:30", "tmpfs a"));
+
+	system_directory("sys/devices/dm-2/mq");
+	EXPECT_EQ(1, count_members("253:6", "ext4 a"));
+}
+
+TEST_F(machine, slowest_member_gives_the_kind)
+{
+	system_write("sys/devices/nvme0n1/queue/rotational", "0");
+	system_write("sys/devices/md0/queue/rotational", "0");
+	system_write("sys/devices/sda/queue/rotational", "0");
+	EXPECT_EQ(REELCACHE_DISK_NVME, kind_of("259:300", "ext4 a"));
+	EXPECT_EQ(REELCACHE_DISK_SSD, kind_of("253:3", "ext4 a"));
+	EXPECT_EQ(REELCACHE_DISK_ROTATING, kind_of("253:4", "ext4 a"));
+	system_write("sys/devices/sdb/queue/rotational", "1");
+	EXPECT_EQ(REELCACHE_DISK_ROTATING, kind_of("253:4", "ext4 a"));
+	system_write("sys/devices/sdb/queue/rotational", "0");
+	EXPECT_EQ(REELCACHE_DISK_SSD, kind_of("253:4", "ext4 a"));
+}
+
+TEST_F(machine, btrfs_has_all_its_devices_as_members)
+{
+	system_write("sys/devices/nvme0n1/queue/rotational", "0");
+	system_write("sys/devices/sda/queue/rotational", "0");
+	system_write("sys/fs/btrfs/other/devices/sdb1/dev", "8:17");
+	system_write("sys/fs/btrfs/ours/devices/nvme0n1p1/dev", "259:300");
+	EXPECT_EQ(REELCACHE_DISK_NVME, kind_of("0:40", "btrfs /dev/nvme0n1p1"));
+	system_write("sys/fs/btrfs/ours/devices/dm-0/dev", "253:0");
+	EXPECT_EQ(REELCACHE_DISK_SSD, kind_of("0:40", "btrfs /dev/nvme0n1p1"));
 }
 
 TEST_HARNESS_MAIN

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include <netlink/genl/ctrl.h>
+#include <netlink/genl/family.h>
 #include <netlink/genl/genl.h>
 
 #include "command.h"
@@ -127,9 +128,22 @@ int genl_connect(struct nl_sock *sock)
 	return 0;
 }
 
-int genl_ctrl_resolve(struct nl_sock *sock, const char *name)
+int genl_ctrl_alloc_cache(struct nl_sock *sock, struct nl_cache **families)
 {
-	return mock.resolve_error ?: MOCK_FAMILY;
+	*families = NULL;
+	return mock.resolve_error == -NLE_OBJ_NOTFOUND ? 0 : mock.resolve_error;
+}
+
+struct genl_family *genl_ctrl_search_by_name(struct nl_cache *families, const char *name)
+{
+	struct genl_family *family;
+
+	if (mock.resolve_error)
+		return NULL;
+	family = must(genl_family_alloc());
+	genl_family_set_id(family, MOCK_FAMILY);
+	genl_family_set_version(family, REELCACHE_GENL_VERSION + mock.versions_ahead);
+	return family;
 }
 
 int genl_ctrl_resolve_grp(struct nl_sock *sock, const char *family, const char *group)

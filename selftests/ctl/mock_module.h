@@ -30,6 +30,7 @@ struct mock {
 	/* Set by a test. The errors are libnl's, and negative. */
 	int resolve_error;
 	int join_error;
+	int versions_ahead;	/* of the module's interface, over reelctl's */
 	const char *output_path;
 
 	/* Left by the last run. */

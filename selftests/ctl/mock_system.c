@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 #include "mock_system.h"
@@ -120,14 +121,42 @@ void system_remove(void)
 	nftw(root, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
 }
 
+static void write_line(FILE *file, const char *line)
+{
+	for (; *line; line++)
+		if (*line == '@')
+			fputs(root, file);
+		else
+			fputc(*line, file);
+	fputc('\n', file);
+	fclose(file);
+}
+
 void system_mount(const char *line)
 {
-	FILE *file = append_to("proc/self", "mountinfo");
-	const char *at = strchr(line, '@');
+	write_line(append_to("proc/self", "mountinfo"), line);
+}
 
-	if (at)
-		fprintf(file, "%.*s%s%s\n", (int)(at - line), line, root, at + 1);
-	else
-		fprintf(file, "%s\n", line);
-	fclose(file);
+void system_write(const char *relative, const char *line)
+{
+	const char *name = basename(relative);
+	char *dir = must(strndup(relative, name - relative));
+
+	unlink(relative);
+	write_line(append_to(dir, name), line);
+	free(dir);
+}
+
+/* Whatever /tmp is on, a file "PATH:NAME" stands for an extended attribute. */
+ssize_t getxattr(const char *path, const char *name, void *value, size_t size)
+{
+	char *file = must_format("%s:%s", path, name);
+	char *text = path_read_line(file);
+	ssize_t length = text ? (ssize_t)strnlen(text, size) : -1;
+
+	if (text)
+		memcpy(value, text, length);
+	free(text);
+	free(file);
+	return length;
 }

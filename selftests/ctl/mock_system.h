@@ -25,4 +25,7 @@ const char *system_directory(const char *relative);
 /* Adds a line to the mount table, with the scratch directory in place of "@". */
 void system_mount(const char *line);
 
+/* Writes a file, and makes its directory. An "@" is as above. */
+void system_write(const char *relative, const char *line);
+
 #endif

@@ -14,11 +14,13 @@ TEST(set_sends_one_message)
 	struct message rest;
 
 	ASSERT_EQ(0, reelctl("set", "memory", "256M", "round", "500ms", "rate", "4Mbit",
-			     "admission", "enforce", "split", "0.38", "extensions", "mp4,MKV"));
+			     "admission", "enforce", "split", "0.38", "extensions", "mp4,MKV",
+			     "buffer", "90s"));
 	EXPECT_EQ(1, mock.requests[REELCACHE_CMD_SET]);
 	EXPECT_EQ(256 << 20, sent_number(SET, MEMORY));
 	EXPECT_EQ(500000, sent_number(SET, ROUND_US));
 	EXPECT_EQ(500000, nla_get_u64(sent_attr(SET, RATE)));
+	EXPECT_EQ(90000000, nla_get_u64(sent_attr(SET, BUFFER_US)));
 	EXPECT_EQ(REELCACHE_ADMISSION_ENFORCE, sent_number(SET, ADMISSION));
 	EXPECT_EQ(4, nla_len(sent_attr(SET, SPLIT)));
 	EXPECT_EQ(380000, sent_number(SET, SPLIT));
@@ -28,6 +30,21 @@ TEST(set_sends_one_message)
 	EXPECT_STREQ("MKV", attr_string(message_next(&rest, REELCACHE_A_EXTENSION)));
 	EXPECT_EQ(NULL, message_next(&rest, REELCACHE_A_EXTENSION));
 	EXPECT_FALSE(*mock.out || *mock.err);
+}
+
+TEST(set_sends_the_settings_of_the_pins)
+{
+	ASSERT_EQ(0, reelctl("set", "pin-share", "25%", "retention", "lrumin", "learning", "on",
+			     "period", "5min", "opening", "8s"));
+	EXPECT_EQ(250000, nla_get_u32(sent_attr(SET, PIN_SHARE)));
+	EXPECT_EQ(REELCACHE_RETENTION_LRUMIN, nla_get_u32(sent_attr(SET, RETENTION)));
+	EXPECT_EQ(1, nla_get_u32(sent_attr(SET, LEARNING)));
+	EXPECT_EQ(300000000, nla_get_u64(sent_attr(SET, PERIOD_US)));
+	EXPECT_EQ(8000000, nla_get_u64(sent_attr(SET, OPENING_US)));
+
+	ASSERT_EQ(0, reelctl("set", "learning", "off", "period", "auto"));
+	EXPECT_EQ(0, nla_get_u32(sent_attr(SET, LEARNING)));
+	EXPECT_EQ(0, nla_get_u64(sent_attr(SET, PERIOD_US)));
 }
 
 TEST(set_sends_only_what_was_given)
@@ -122,6 +139,91 @@ TEST_F(machine, watch_leaves_an_unknown_disk_to_the_module)
 	system_mount("20 1 0:30 / / rw - tmpfs none rw");
 	ASSERT_EQ(0, reelctl("watch", "."));
 	EXPECT_EQ(NULL, sent_attr(WATCH_ADD, WATCH_DISK));
+	EXPECT_EQ(NULL, sent_attr(WATCH_ADD, WATCH_DISK_KIND));
+}
+
+static int kind_sent(void)
+{
+	if (reelctl("watch", ".") || !sent_attr(WATCH_ADD, WATCH_DISK_KIND))
+		return -1;
+	return (int)sent_number(WATCH_ADD, WATCH_DISK_KIND);
+}
+
+TEST_F(machine, watch_sends_the_kind_of_the_slowest_member)
+{
+	system_write("sys/devices/nvme0n1/queue/rotational", "0");
+	system_write("sys/devices/sda/queue/rotational", "0");
+	system_write("sys/devices/sdb/queue/rotational", "1");
+	system_mount("20 1 259:300 / / rw - ext4 /dev/nvme0n1p1 rw");
+	EXPECT_EQ(REELCACHE_DISK_NVME, kind_sent());
+	system_mount("21 20 253:3 / / rw - ext4 /dev/mapper/on-sda rw");
+	EXPECT_EQ(REELCACHE_DISK_SSD, kind_sent());
+	system_mount("22 21 253:4 / / rw - ext4 /dev/mapper/on-both rw");
+	EXPECT_EQ(REELCACHE_DISK_ROTATING, kind_sent());
+}
+
+/* What watch says of a directory on a filesystem that the module refuses. */
+static const char *refusal_on(const char *dir, const char *filesystem)
+{
+	static int id = 20;
+	char line[256];
+
+	if (id++ == 20)
+		system_mount(ROOT_ON_SDA);
+	snprintf(line, sizeof(line), "%d 20 0:%d / @/%d rw - %s", id, id, id, filesystem);
+	system_mount(line);
+	snprintf(line, sizeof(line), "%d/%s", id, dir);
+	system_directory(line);
+	mock_ack(REELCACHE_CMD_WATCH_ADD, EOPNOTSUPP, "cannot be watched");
+	return reelctl("watch", line) == 2 ? mock.err : "another exit status";
+}
+
+TEST_F(machine, refused_filesystem_is_explained)
+{
+	static const char *const cases[][2] = {
+		{ "zfs tank/films rw", "is on zfs, which caches in its own ARC" },
+		{ "nfs4 nas:/films rw", "on the file server" },
+		{ "cifs //nas/films rw", "on the file server" },
+		{ "fuse.rclone remote: rw", "is on fuse.rclone, whose reads a program answers" },
+		{ "fuseblk /dev/sdb1 rw", "whose reads a program answers" },
+		{ "tmpfs none rw", "in RAM already" },
+		{ "exfat /dev/sdb1 rw", "move the titles to" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		const char *said = refusal_on("", cases[i][0]);
+
+		EXPECT_IN(said, cases[i][1]);
+	}
+	EXPECT_EQ(NULL, strstr(refusal_on("", "xfs /dev/sdb1 rw"), "is on"));
+}
+
+TEST_F(machine, overlay_names_its_layers)
+{
+	system_directory("up/films");
+	refusal_on("films", "overlay none rw,lowerdir=/a\\134:b:/c\\054\\040d::/data,upperdir=@/up,workdir=/w");
+	EXPECT_IN(mock.err, "  reelctl watch '/a:b/films'  # not found from here\n");
+	EXPECT_IN(mock.err, "  reelctl watch '/c, d/films'");
+	EXPECT_IN(mock.err, "/up/films\n");
+	EXPECT_EQ(NULL, strstr(mock.err, "/w/films"));
+
+	refusal_on("", "overlay none ro,lowerdir+=/e:f,lowerdir+=/it's");
+	EXPECT_IN(mock.err, "watch '/e:f' ");
+	EXPECT_IN(mock.err, "watch '/it'\"'\"'s' ");
+}
+
+TEST_F(machine, mergerfs_names_its_branches_and_its_setting)
+{
+	system_write("21/.mergerfs:user.mergerfs.branches", "/mnt/a=RW:/mnt/b=c=NC,4G");
+	system_write("21/.mergerfs:user.mergerfs.cache.files", "partial");
+	refusal_on("films", "fuse.mergerfs a:b rw");
+	EXPECT_IN(mock.err, "watch /mnt/a/films ");
+	EXPECT_IN(mock.err, "watch '/mnt/b=c/films' ");
+	EXPECT_IN(mock.err, "cache.files=off (it is partial now)");
+
+	refusal_on("films", "fuse.mergerfs a:b rw");
+	EXPECT_IN(mock.err, "they could not be listed");
+	EXPECT_IN(mock.err, "cache.files=off (it is unknown now)");
 }
 
 TEST_F(machine, user_is_a_name_or_a_number)
@@ -203,13 +305,12 @@ TEST_F(machine, disk_sets_the_model)
 TEST_F(machine, disk_follows_a_watch_on_the_same_filesystem)
 {
 	system_mount(ROOT_ON_SDA);
-	system_mount("21 20 253:0 /films /bound rw - ext4 /dev/mapper/root rw");
-	system_mount("22 20 9:0 / /other rw - ext4 /dev/md0 rw");
-	mock_reply(WATCH_GET, STRING(WATCH_PATH, "/other"), U32(WATCH_DISK, makedev(9, 0)));
+	mock_reply(WATCH_GET, U32(WATCH_FILESYSTEM, makedev(9, 0)), U32(WATCH_DISK, makedev(9, 0)));
 	ASSERT_EQ(0, reelctl("disk", "."));
 	EXPECT_EQ(makedev(8, 0), sent_number(DISK_GET, DISK_DEV));
 
-	mock_reply(WATCH_GET, STRING(WATCH_PATH, "/bound/a"), U32(WATCH_DISK, makedev(8, 16)));
+	mock_reply(WATCH_GET, U32(WATCH_FILESYSTEM, makedev(253, 0)),
+		   U32(WATCH_DISK, makedev(8, 16)));
 	ASSERT_EQ(0, reelctl("disk", "."));
 	EXPECT_EQ(makedev(8, 16), sent_number(DISK_GET, DISK_DEV));
 }

@@ -21,6 +21,13 @@ TEST(sizes_are_powers_of_1024)
 	EXPECT_EQ(1LL << 39, parsed(QUANTITY_SIZE, ".5T"));
 }
 
+TEST(counts_are_whole)
+{
+	EXPECT_EQ(800, parsed(QUANTITY_COUNT, "800"));
+	EXPECT_EQ(-EINVAL, parsed(QUANTITY_COUNT, "1.5"));
+	EXPECT_EQ(-EINVAL, parsed(QUANTITY_COUNT, "1K"));
+}
+
 TEST(rates_take_bits_or_bytes)
 {
 	EXPECT_EQ(500000, parsed(QUANTITY_BIT_RATE, "4Mbit"));
@@ -32,6 +39,8 @@ TEST(rates_take_bits_or_bytes)
 TEST(decimals_are_exact_at_any_length)
 {
 	EXPECT_EQ(5990, parsed(QUANTITY_TIME, "5.99ms"));
+	EXPECT_EQ(90000000, parsed(QUANTITY_TIME, "1.5min"));
+	EXPECT_EQ(86400000000, parsed(QUANTITY_TIME, "24h"));
 	EXPECT_EQ(380000, parsed(QUANTITY_RATIO, "0.38"));
 	EXPECT_EQ(125000, parsed(QUANTITY_RATIO, "12.5%"));
 	EXPECT_EQ(999999, parsed(QUANTITY_TIME, "0.99999999999999999999999999999999s"));
@@ -79,6 +88,7 @@ TEST(amounts_are_scaled_for_reading)
 	EXPECT_ROUNDED("1.5 GiB", SIZE, 3ULL << 29);
 	EXPECT_ROUNDED("16777216 TiB", SIZE, UINT64_MAX);
 	EXPECT_ROUNDED("5.99 ms", TIME, 5990);
+	EXPECT_ROUNDED("1.5 h", TIME, 5400000000);
 	EXPECT_ROUNDED("4 Mbit/s", BIT_RATE, 500000);
 	EXPECT_ROUNDED("100 MiB/s", BYTE_RATE, 100 << 20);
 	EXPECT_ROUNDED("100%", RATIO, 1000000);
