@@ -1,7 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# Usage: [TESTS=NAMES] [JOBS=N] [TIMEOUT=SECONDS] [GUEST_ENV=ASSIGNMENTS] run.sh PLACE...
+# Usage: [TESTS=NAMES] [JOBS=N] [PROCESSORS=N] [TIMEOUT=SECONDS] [GUEST_ENV=ASSIGNMENTS]
+#	run.sh PLACE...
 #
 # Runs the tests of each PLACE, which is "host" or a kernel. Every kselftest
 # program gets a guest of its own, so none can disturb or hide another.
@@ -10,7 +11,7 @@
 . "$TOP/selftests/lib/build.sh"
 . "$TOP/selftests/lib/disk.sh"
 
-# A guest has two processors, but spends most of a test waiting.
+# A guest has up to two processors, but spends most of a test waiting.
 jobs=${JOBS:-$(($(nproc) > 4 ? $(nproc) / 2 : 2))}
 limit=${TIMEOUT:-$(sed -n 's/^timeout=//p' "$TOP/selftests/kernel/settings")}
 read -ra wanted <<<"${TESTS-}"
@@ -54,6 +55,8 @@ enqueue()
 
 	for file in "$TOP/selftests/$2"/*_test.{c,sh}; do
 		is_wanted "$file" || continue
+		# The debug kernel lacks their filesystems and drivers.
+		[[ $1 != debug || ${file##*/} != setups_* ]] || continue
 		file=${file##*/}
 		programs+=("${file%.c}")
 		[[ $file == *.sh ]] || targets+=("$BUILD/selftests/$2/${file%.c}")
@@ -87,6 +90,16 @@ prepare_guest()
 	library_image >/dev/null
 }
 
+# processors KERNEL PROGRAM: two emulated processors spend half of their work in
+# waiting for each other, so they are kept for where races are looked for.
+processors()
+{
+	case $1,$2 in
+	debug,* | *,stress_test | *,teardown_test) echo 2 ;;
+	*) echo 1 ;;
+	esac
+}
+
 # execute PLACE DIR PROGRAM RESULTS
 execute()
 {
@@ -98,7 +111,7 @@ execute()
 	else
 		[[ $1 != debug || -n ${TIMEOUT-} ]] || ((seconds *= 3))
 		"$TOP/selftests/vm/run.sh" -n -k "$1" -t "$seconds" -o "$4" \
-			"${guest_env[@]/#/-e}" "$3"
+			-p "${PROCESSORS:-$(processors "$1" "$3")}" "${guest_env[@]/#/-e}" "$3"
 	fi
 }
 
@@ -109,6 +122,12 @@ run_one()
 
 	mkdir -p "$dir"
 	execute "$@" "$dir" </dev/null >"$dir/output.log" 2>&1 || status=$?
+	if [[ $1 != host ]] && ((status == EMULATOR_FAILED)); then
+		echo "AGAIN $1 $2/$3: QEMU ran stale code"
+		mv "$dir/console.log" "$dir/console-first.log"
+		status=0
+		execute "$@" "$dir" </dev/null >"$dir/output.log" 2>&1 || status=$?
+	fi
 	awk -v status="$status" -f "$TOP/selftests/lib/tap.awk" "$dir/output.log" >"$dir/tally"
 	read -r passed failed <"$dir/tally"
 	if ((failed)); then

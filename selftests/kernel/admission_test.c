@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Who is refused, who never is, and what the administrator is told of it. */
 #include <fcntl.h>
+#include <sched.h>
 #include <sys/stat.h>
 
 #include "listing.h"
 #include "stage_harness.h"
+#include "tracefs.h"
+#include "wire.h"
 
 #define OTHER_MOUNT	"/mnt/other"
 #define OTHER_MEDIA	OTHER_MOUNT "/media"
@@ -115,7 +118,8 @@ TEST_F(full, follower_is_admitted_if_its_interval_is_in_ram)
 	struct viewer follower, backup;
 
 	ASSERT_TRUE(forgets_start(&self->first));
-	EXPECT_EQ(-EBUSY, try_open(STAGE_MEDIA, 1));
+	/* For a moment, an open may be the first viewer's look at the index. */
+	EXPECT_SOON(try_open(STAGE_MEDIA, 1) == -EBUSY);
 
 	viewer_init(&backup, STAGE_MEDIA, 1, 0);
 	ASSERT_EQ(0, viewer_open(&backup));
@@ -193,6 +197,46 @@ TEST_F(full, watch_names_a_cgroup)
 	EXPECT_EQ(-EBUSY, try_open(STAGE_MEDIA, 4));
 	write_text(CGROUPS "/media/worker/cgroup.procs", "0");
 	EXPECT_EQ(-EBUSY, try_open(STAGE_MEDIA, 4));
+}
+
+static int watch_later(struct wire *wire, const char *cgroup)
+{
+	return wire_do(wire, WATCH_ADD, WIRE_STRING(WATCH_PATH, STAGE_MEDIA),
+		       WIRE_STRING(WATCH_CGROUP, cgroup), WIRE_FLAG(WATCH_CGROUP_LATER));
+}
+
+/* As for a service, which starts after the watch is added and is then restarted. */
+TEST_F(full, watch_names_a_cgroup_to_come)
+{
+	static const char * const misspelt[] = {
+		"", "late", "/late/", "//late", "/late//a", "/./late", "/late/.", "/a/../late",
+	};
+	struct wire wire;
+
+	wire_open(&wire);
+	EXPECT_EQ(-EINVAL, wire_do(&wire, WATCH_ADD, WIRE_STRING(WATCH_PATH, STAGE_MEDIA),
+				   WIRE_STRING(WATCH_CGROUP, "/late/.a")));
+	for (size_t i = 0; i < ARRAY_SIZE(misspelt); i++) {
+		EXPECT_EQ(-EINVAL, watch_later(&wire, misspelt[i]))
+			TH_LOG("'%s'", misspelt[i]);
+	}
+	EXPECT_EQ(0, watch_later(&wire, "/"));
+	ASSERT_EQ(0, watch_later(&wire, "/late/.a"));
+
+	for (int start = 0; start < 2; start++) {
+		EXPECT_EQ(0, try_open(STAGE_MEDIA, 4));
+		ASSERT_EQ(0, mkdir(CGROUPS "/late", 0755) ?: mkdir(CGROUPS "/late/.a", 0755));
+		write_text(CGROUPS "/late/.a/cgroup.procs", "0");
+		EXPECT_EQ(-EBUSY, try_open(STAGE_MEDIA, 4));
+		write_text(CGROUPS "/cgroup.procs", "0");
+		ASSERT_EQ(0, rmdir(CGROUPS "/late/.a") ?: rmdir(CGROUPS "/late"));
+	}
+
+	/* From here on, the name would mean /late/late. */
+	ASSERT_EQ(0, mkdir(CGROUPS "/late", 0755));
+	write_text(CGROUPS "/late/cgroup.procs", "0");
+	ASSERT_EQ(0, unshare(CLONE_NEWCGROUP));
+	EXPECT_EQ(-EINVAL, watch_later(&wire, "/late"));
 }
 
 TEST_F(full, observe_counts_and_refuses_nobody)
@@ -364,6 +408,7 @@ TEST(missed_deadline_is_reported)
 	stage_load("admission off");
 	stage_watch(STAGE_MEDIA);
 	listen_for_events();
+	trace_begin("deadline_missed");
 	stage_view(&v, STAGE_MEDIA, 1, VIEWER_CHUNK);
 	ASSERT_TRUE(stage_reads_ahead(&v));
 	EXPECT_EQ(0, status_number("deadlines_missed"));
@@ -373,6 +418,43 @@ TEST(missed_deadline_is_reported)
 	EXPECT_SOON(events_heard("{'event': 'deadline-missed', 'path': '%s', 'disk': '%s'}",
 				 v.path, basename(SLOW_DISK)) > 0);
 	EXPECT_GE(status_number("deadlines_missed"), 1);
+	EXPECT_GT(traced_sum("late_us", "deadline_missed: * path=%s", v.path), 0);
+}
+
+TEST(decisions_are_traced)
+{
+	int64_t fetched;
+	struct viewer v, odd;
+
+	stage_begin("admission enforce");
+	stage_ctl("disk " STAGE_MOUNT " " STAGE_ONE_SHARE);
+	viewer_init(&odd, STAGE_MEDIA, 2, UID_SERVER);
+	ASSERT_EQ(0, link(odd.path, STAGE_MEDIA "/a\n\033\\.mp4"));
+	strcpy(odd.path, STAGE_MEDIA "/a\n\033\\.mp4");
+	trace_begin(NULL);
+
+	stage_view(&v, STAGE_MEDIA, 1, VIEWER_CHUNK);
+	ASSERT_TRUE(stage_reads_ahead(&v));
+	EXPECT_EQ(1, traced("admit: * was=best-effort state=bydisk * pos=%lld rate=%lld * path=%s",
+			    VIEWER_CHUNK, 32 * KIB, v.path));
+	EXPECT_SOON(traced_sum("bytes", "fetch: * purpose=stream * path=%s", v.path) >= STAGE_WINDOW);
+	fetched = traced_sum("from_disk", "fetch: *");
+	EXPECT_GT(fetched, 0);
+	EXPECT_LE(fetched, resident_bytes(v.path, 0, 0));
+
+	EXPECT_EQ(-EBUSY, viewer_open(&odd));
+	EXPECT_EQ(1, traced("refuse: * cause=disk outcome=open * path=%s",
+			    STAGE_MEDIA "/a\\x0a\\x1b\\x5c.mp4"));
+	ASSERT_EQ(0, unlink(odd.path));
+
+	EXPECT_EQ(0, traced("state: *") + traced("round: *"));
+	stage_ctl("disk " STAGE_MOUNT " transfer 1KiB/s 2>/dev/null");
+	EXPECT_EQ(1, traced("state: * was=bydisk state=best-effort cause=settings * path=%s", v.path));
+	EXPECT_SOON(traced("release: * held=0") > 0);
+	EXPECT_GE(traced_sum("bytes", "release: *"), STAGE_WINDOW);
+
+	stage_ctl("set round auto 2>/dev/null");
+	EXPECT_EQ(1, traced("round: * round_us=%ld chosen=1", stage_gauge(ROUND_US)));
 }
 
 TEST_HARNESS_MAIN

@@ -405,6 +405,34 @@ TEST(paced_viewers_share_and_status_has_the_hit_ratio)
 	EXPECT_LE(lround(1000 * fabs(status_ratio("hit_ratio") - hit_ratio)), 30);
 }
 
+TEST(recording_keeps_no_idle_title_from_expiring)
+{
+	struct viewer v;
+	pid_t recorder;
+	int fd;
+
+	stage_begin("");
+	stage_ctl("set round 500ms rate 1MiB/s");
+	fd = open(STAGE_MEDIA "/19.mp4", O_WRONLY | O_APPEND | O_CLOEXEC);
+	ASSERT_GE(fd, 0);
+	recorder = fork();
+	ASSERT_GE(recorder, 0);
+	while (!recorder) {
+		if (write(fd, "", 1) != 1)
+			_exit(1);
+		sleep_ms(5);
+	}
+	for (unsigned int title = 19; title <= 20; title++) {
+		stage_view(&v, STAGE_MEDIA, title, VIEWER_CHUNK);
+		viewer_close(&v);
+	}
+	EXPECT_SOON(!listed("titles", "{'path': '%s'}", v.path));
+	kill(recorder, SIGKILL);
+	waitpid(recorder, NULL, 0);
+	EXPECT_EQ(0, ftruncate(fd, LIBRARY_TITLE_SIZE));
+	close(fd);
+}
+
 int main(int argc, char **argv)
 {
 	/* The debug kernel has neither of these filesystems, and no tracing. */

@@ -1,20 +1,68 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <dirent.h>
 #include <err.h>
 #include <fcntl.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/param.h>
+#include <unistd.h>
 
 #include "couple.h"
 
+static bool is_busy_worker(int pid)
+{
+	char path[32], name[32], state = 'I';
+	FILE *file;
+
+	snprintf(path, sizeof(path), "/proc/%d/stat", pid);
+	file = fopen(path, "re");
+	if (!file)
+		return false;
+	if (fscanf(file, "%*d (%31[^)]) %c", name, &state) != 2)
+		name[0] = '\0';
+	fclose(file);
+	return !strncmp(name, "reelcache/", strlen("reelcache/")) && state != 'I';
+}
+
+/* They are younger than the harness. */
+static bool workers_are_idle(void)
+{
+	DIR *dir = opendir("/proc");
+	const struct dirent *entry;
+	pid_t harness = getppid();
+	bool busy = false;
+
+	if (!dir)
+		err(1, "/proc");
+	while (!busy && (entry = readdir(dir))) {
+		int pid = (int)strtol(entry->d_name, NULL, 10);
+
+		busy = pid > harness && is_busy_worker(pid);
+	}
+	closedir(dir);
+	return !busy;
+}
+
+/* A viewer who reads flat out can overtake a fetch, whose pages are held only when it is made. */
+static void let_fetches_end(void)
+{
+	wait_until(workers_are_idle(), 1000);
+}
+
 int couple_start(struct couple *c, const char *dir, unsigned int title, int64_t gap)
 {
+	int error;
+
 	viewer_init(&c->follower, dir, title, UID_SERVER);
 	viewer_init(&c->leader, dir, title, UID_SERVER);
 	/* A second viewer starts a trail, unless its first read puts it in front. */
 	c->leader.chunk = 2 * VIEWER_CHUNK;
 
-	return viewer_open(&c->follower) ?: viewer_step(&c->follower) ?:
-	       viewer_open(&c->leader) ?: viewer_read_to(&c->leader, gap);
+	error = viewer_open(&c->follower) ?: viewer_step(&c->follower) ?:
+		viewer_open(&c->leader) ?: viewer_read_to(&c->leader, gap);
+	let_fetches_end();
+	return error;
 }
 
 int couple_play(struct couple *c, int64_t rate)
@@ -46,6 +94,7 @@ int64_t couple_missing(const struct couple *c)
 {
 	int64_t end = c->leader.pos, start, kept;
 
+	let_fetches_end();
 	do {
 		start = c->follower.pos;
 		kept = kept_bytes(&c->follower, start, end);

@@ -5,8 +5,8 @@
 
 #include "viewer.h"
 
-/* With these settings no viewer idles for minutes, so a couple can stand still. */
-#define STANDSTILL	"round 60s rate 8KiB/s"
+/* With these settings a couple can stand still for minutes, and then race. */
+#define STANDSTILL	"round 60s rate 8KiB/s buffer 86400s"
 
 struct couple {
 	struct viewer leader, follower;

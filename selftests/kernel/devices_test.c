@@ -76,6 +76,8 @@ static void play_on_volume(struct __test_metadata *_metadata, FIXTURE_DATA(disk)
 		ASSERT_EQ(0, guest_is_debug() ? 0 : shell("modprobe dm-delay"));
 		ASSERT_EQ(0, load_table("create", WORKING));
 	}
+	/* With the read-ahead of later kernels, the victims would play on from RAM. */
+	ASSERT_EQ(0, shell("blockdev --setra 256 " VOLUME));
 	play(_metadata, self, VOLUME, title);
 }
 

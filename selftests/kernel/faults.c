@@ -3,6 +3,7 @@
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "faults.h"
@@ -22,8 +23,39 @@ static void set_knob(const char *kind, const char *knob, unsigned long long valu
 	write_text(path, "%llu", value);
 }
 
-static void prepare(const char *kind)
+struct code {
+	unsigned long long start, end;
+};
+
+/* The kernel lists its symbols by address, so a function ends where the next one starts. */
+static struct code find_function(const char *name)
 {
+	FILE *file = fopen("/proc/kallsyms", "re");
+	struct code code = {};
+	char line[1024];
+
+	if (!file)
+		err(1, "/proc/kallsyms");
+	while (code.end <= code.start && fgets(line, sizeof(line), file)) {
+		const char *symbol;
+
+		line[strcspn(line, "\n")] = '\0';
+		symbol = strrchr(line, ' ');
+		if (code.start)
+			code.end = strtoull(line, NULL, 16);
+		else if (symbol && !strcmp(symbol + 1, name))
+			code.start = strtoull(line, NULL, 16);
+	}
+	fclose(file);
+	if (code.end <= code.start)
+		errx(1, "/proc/kallsyms has no address for %s", name);
+	return code;
+}
+
+static void prepare(const char *kind, struct code spared)
+{
+	set_knob(kind, "reject-start", spared.start);
+	set_knob(kind, "reject-end", spared.end);
 	set_knob(kind, "require-start", MODULES_START);
 	set_knob(kind, "require-end", MODULES_END);
 	/* By default an allocation that may sleep is spared, as are nearly all of ours. */
@@ -33,10 +65,17 @@ static void prepare(const char *kind)
 
 bool faults_prepare(void)
 {
+	struct code eviction;
+
 	if (access(DEBUGFS FAULTS_SLAB, F_OK))
 		return false;
-	prepare(FAULTS_SLAB);
-	prepare(FAULTS_PAGE);
+	/*
+	 * The module may be the last to let go of a deleted file. If ext4 then cannot
+	 * allocate a journal handle, it leaves the file's blocks for fsck to find.
+	 */
+	eviction = find_function("ext4_evict_inode");
+	prepare(FAULTS_SLAB, eviction);
+	prepare(FAULTS_PAGE, eviction);
 	set_knob(FAULTS_PAGE, "ignore-gfp-highmem", 0);
 	set_knob(FAULTS_PAGE, "min-order", 0);
 	return true;

@@ -6,7 +6,6 @@
 #include <err.h>
 #include <fcntl.h>
 #include <sys/stat.h>
-#include <sys/statfs.h>
 
 #include "couple.h"
 #include "kselftest_harness.h"
@@ -39,22 +38,6 @@ FIXTURE_VARIANT(title) {
 FIXTURE_VARIANT_ADD(title, ext4) { .type = "ext4" };
 FIXTURE_VARIANT_ADD(title, xfs) { .type = "xfs" };
 
-/* Page cache that cannot be dropped, which includes pages that have left their file. */
-static int64_t stuck_cache(void)
-{
-	drop_caches();
-	return meminfo("Active(file)") + meminfo("Inactive(file)") - meminfo("Buffers");
-}
-
-static int64_t free_space(void)
-{
-	struct statfs fs;
-
-	if (statfs(ROOT, &fs))
-		err(1, "statfs");
-	return fs.f_bfree * fs.f_bsize;
-}
-
 static bool memory_falls_to(FIXTURE_DATA(title) * self, int64_t bytes)
 {
 	return wait_until(stuck_cache() < self->cache_before + bytes + NOISE, 5000);
@@ -62,7 +45,7 @@ static bool memory_falls_to(FIXTURE_DATA(title) * self, int64_t bytes)
 
 static bool space_falls_to(FIXTURE_DATA(title) * self, int64_t bytes)
 {
-	return wait_until((sync(), free_space() > self->space_before - bytes - NOISE), 5000);
+	return wait_until(free_space(ROOT) > self->space_before - bytes - NOISE, 5000);
 }
 
 /* A library disk serves as ext4. The blank one is formatted on first use. */
@@ -85,7 +68,7 @@ FIXTURE_SETUP(title)
 {
 	guest_reset();
 	ASSERT_EQ(0, mount_empty(variant->type));
-	self->space_before = free_space();
+	self->space_before = free_space(ROOT);
 	make_title(TITLE, 1, SIZE);
 	self->size = SIZE;
 	self->expected = calloc(2, SIZE);

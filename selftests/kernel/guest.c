@@ -11,6 +11,7 @@
 #include <sys/mount.h>
 #include <sys/param.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -268,6 +269,22 @@ void drop_caches(void)
 	/* The 4 keeps it out of the kernel's log. */
 	write_text(DROP_CACHES, "4");
 	write_text(DROP_CACHES, "1");
+}
+
+int64_t stuck_cache(void)
+{
+	drop_caches();
+	return meminfo("Active(file)") + meminfo("Inactive(file)") - meminfo("Buffers");
+}
+
+int64_t free_space(const char *dir)
+{
+	struct statvfs st;
+
+	sync();
+	if (statvfs(dir, &st))
+		err(1, "%s", dir);
+	return (int64_t)(st.f_bfree * st.f_frsize);
 }
 
 void make_title(const char *path, unsigned int number, int64_t size)

@@ -60,6 +60,10 @@ int64_t disk_requests(const char *device);
 int64_t resident_bytes(const char *path, int64_t offset, int64_t length);
 /* Evicts all clean page cache that nothing holds. */
 void drop_caches(void);
+/* Page cache that cannot be dropped, which includes pages that have left their file. */
+int64_t stuck_cache(void);
+/* Of the filesystem at @dir, once all is written. */
+int64_t free_space(const char *dir);
 /* A line of /proc/meminfo, named as "MemFree", in bytes. */
 int64_t meminfo(const char *key);
 

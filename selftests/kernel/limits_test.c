@@ -22,6 +22,7 @@
 #define SECONDS		1800
 #define MEDIA		"/mnt/media"
 #define LIBRARY_TITLES	20
+#define LIBRARY_INODES	100000
 #define FILES_MAX	(1 << 20)
 
 /* A read that ends this far before a stream is not taken for that stream's. */
@@ -130,22 +131,35 @@ FIXTURE(limits)
 {
 };
 
-static void set_up(void)
+/* The library's disk has too few inodes for more @files. */
+static const char *disk_for(unsigned long files)
+{
+	if (files <= LIBRARY_INODES)
+		return DISK;
+	if (shell("mke2fs -q -F -t ext4 -O ^has_journal -N %lu %s", files + 1000, SCRATCH_DISK) ||
+	    disk_mount(SCRATCH_DISK, "/mnt", "ext4") || shell("mkdir " MEDIA))
+		errx(1, "making a disk for %lu files", files);
+	make_title(MEDIA "/1.mp4", 1, LIBRARY_TITLE_SIZE);
+	guest_reset();
+	return SCRATCH_DISK;
+}
+
+static void set_up(unsigned long files)
 {
 	guest_reset();
 	write_text("/proc/sys/fs/file-max", "%d", FILES_MAX);
 	if (setrlimit(RLIMIT_NOFILE, &(struct rlimit){ FILES_MAX, FILES_MAX }) ||
-	    disk_mount(DISK, "/mnt", "ext4") || chdir(MEDIA) || module_load())
+	    disk_mount(disk_for(files), "/mnt", "ext4") || chdir(MEDIA) || module_load())
 		err(1, "setting up");
 	wire_open(&wire);
 }
 
 FIXTURE_SETUP(limits)
 {
-	set_up();
+	set_up(0);
 	/* Everyone is in this cgroup, and so may be refused. */
 	ASSERT_EQ(0, reelctl("watch " MEDIA " cgroup /"));
-	ASSERT_EQ(0, reelctl("set round 60s rate 8kbit admission enforce"));
+	ASSERT_EQ(0, reelctl("set round 60s rate 8kbit buffer 86400s admission enforce"));
 }
 
 FIXTURE_TEARDOWN(limits)
@@ -338,6 +352,7 @@ static void *seek_at_random(void *arg)
 
 FIXTURE(flood)
 {
+	unsigned long files;
 };
 
 FIXTURE_VARIANT(flood)
@@ -356,7 +371,8 @@ FIXTURE_VARIANT_ADD(flood, seeks_with_none_named) { seek_at_random, "", UID_NOBO
 
 FIXTURE_SETUP(flood)
 {
-	set_up();
+	self->files = size_from_env("FLOOD_FILES", 1000, 50);
+	set_up(self->files);
 	ASSERT_EQ(0, reelctl("watch " MEDIA " %s", variant->audience));
 	ASSERT_EQ(0, reelctl("set round %dms rate %lldB/s admission enforce", ROUND_MS, RATE));
 	ASSERT_EQ(0, reelctl("disk " MEDIA " access %dus", ACCESS_US));
@@ -394,12 +410,11 @@ static bool try_to_watch(struct viewer *v)
 
 TEST_F_TIMEOUT(flood, keeps_nobody_out, SECONDS)
 {
-	struct flood flood = { .uid = variant->uid };
+	struct flood flood = { .uid = variant->uid, .files = self->files };
 	unsigned long reads = size_from_env("FLOOD_READS", 2000, 200);
 	int64_t before, most = 0, start;
 	struct viewer v = {};
 
-	flood.files = size_from_env("FLOOD_FILES", 1000, 50);
 	make_sparse(flood.files, FLOOD_FILE_SIZE);
 	before = slab();
 	ASSERT_EQ(0, pthread_create(&flood.thread, NULL, variant->run, &flood));

@@ -12,6 +12,8 @@
 #include "couple.h"
 #include "kselftest_harness.h"
 #include "listing.h"
+#include "pins.h"
+#include "tracefs.h"
 
 #define MEDIA		"/mnt/disk/media"
 #define COUPLES		5
@@ -35,6 +37,25 @@ static int start_module(int64_t budget, const char *settings)
 	return disk_mount(DISK, "/mnt/disk", "ext4") ?: module_load() ?:
 	       reelctl("watch " MEDIA " user www-data") ?:
 	       reelctl("set memory %lld %s", (long long)budget, settings);
+}
+
+/* MemAvailable leaves out the free pages on each processor's lists, which can be many. */
+static int64_t spare_ram(void)
+{
+	int64_t bytes = meminfo("MemAvailable");
+	FILE *file = fopen("/proc/zoneinfo", "re");
+	char line[256];
+
+	if (!file)
+		err(1, "/proc/zoneinfo");
+	while (fgets(line, sizeof(line), file)) {
+		const char *count = strstr(line, " count:");
+
+		if (count)
+			bytes += strtoll(count + strlen(" count:"), NULL, 10) * getpagesize();
+	}
+	fclose(file);
+	return bytes;
 }
 
 static void take_anonymous(int64_t bytes)
@@ -199,45 +220,42 @@ TEST_F_TIMEOUT(memory, goes_to_a_program_and_comes_back, TIMEOUT)
 	/* The disk has shares for the leaders alone. */
 	ASSERT_EQ(0, reelctl("disk " MEDIA " access 0s transfer %uKiB/s", 8 * all_couples() + 4));
 	listen_for_events();
+	trace_begin("pressure");
 	feed_hog(_metadata, self, take_anonymous);
 
 	EXPECT_TRUE(wait_until(events_heard("{'state': 'best-effort', 'cause': 'pressure'}"),
 			       10000));
 	EXPECT_GT(status_number("withdrawn"), 0);
+	EXPECT_GT(traced_sum("held", "pressure: *"), 0);
 	EXPECT_TRUE(wait_until(limit() == BUDGET, 15000));
-}
-
-static int64_t swapped_out(void)
-{
-	FILE *counter = popen("sed -n 's/^pswpout //p' /proc/vmstat", "re");
-	char pages[32];
-
-	if (!counter || !fgets(pages, sizeof(pages), counter) || pclose(counter))
-		errx(1, "no pswpout in /proc/vmstat");
-	return strtoll(pages, NULL, 10) * getpagesize();
 }
 
 TEST_F_TIMEOUT(memory, goes_before_much_is_swapped, TIMEOUT)
 {
 	int64_t swapped;
+	pid_t hog;
 
 	ASSERT_EQ(0, shell("mkswap -q %s 524288", SCRATCH_DISK));
 	hold(_metadata, self, all_couples());
 	ASSERT_EQ(0, swapon(SCRATCH_DISK, 0));
 
-	swapped = swapped_out();
-	EXPECT_TRUE(hog_end(hog_start(take_anonymous, APPETITE)));
-	swapped = swapped_out() - swapped;
+	/* Its pages are zeros, which 6.12 swaps out with no write, so count the slots. */
+	hog = hog_start(take_anonymous, APPETITE);
+	swapped = meminfo("SwapTotal") - meminfo("SwapFree");
+	EXPECT_TRUE(hog_end(hog));
 	TH_LOG("%lld MiB were swapped out", swapped / MIB);
 	EXPECT_LT(swapped, APPETITE / 5);
 	EXPECT_EQ(0, swapoff(SCRATCH_DISK));
 }
 
-TEST_F_TIMEOUT(memory, is_taken_from_trails_before_intervals, TIMEOUT)
+TEST_F_TIMEOUT(memory, is_taken_from_trails_then_pins_then_intervals, TIMEOUT)
 {
+	const char *pinned = MEDIA "/20.mp4";
 	struct viewer popular;
-	pid_t hog;
+	pid_t hogs[2];
 
+	ASSERT_EQ(0, reelctl("set pin-share %d%%", (int)howmany(100 * LIBRARY_TITLE_SIZE, BUDGET)));
+	pins_load("path,popularity\n20.mp4,1\n");
 	hold(_metadata, self, 1);
 	for (int i = 0; i < 2; i++) {
 		viewer_init(&popular, MEDIA, COUPLES + 1, UID_SERVER);
@@ -245,15 +263,38 @@ TEST_F_TIMEOUT(memory, is_taken_from_trails_before_intervals, TIMEOUT)
 		ASSERT_EQ(0, viewer_read_to(&popular, LIBRARY_TITLE_SIZE));
 		viewer_close(&popular);
 	}
-	drop_caches();
+	ASSERT_TRUE(pin_is(pinned, LIBRARY_TITLE_SIZE));
 	ASSERT_EQ(LIBRARY_TITLE_SIZE, resident_bytes(popular.path, 0, 0));
 
-	/* This leaves room for the intervals, but not for the whole trail too. */
-	hog = hog_start(take_anonymous, meminfo("MemAvailable") - GAP - 56 * MIB);
-	drop_caches();
-	EXPECT_LT(resident_bytes(popular.path, 0, 0), LIBRARY_TITLE_SIZE);
-	expect_intervals(_metadata, self, "a squeeze that the trail could cover");
-	EXPECT_TRUE(hog_end(hog));
+	/* This leaves room for the interval and the pin, but not for the whole trail too. */
+	hogs[0] = hog_start(take_anonymous, spare_ram() - GAP - LIBRARY_TITLE_SIZE - 56 * MIB);
+	EXPECT_LT(stage_held(popular.path, 0, 0), LIBRARY_TITLE_SIZE);
+	EXPECT_EQ(LIBRARY_TITLE_SIZE, resident_bytes(pinned, 0, 0));
+
+	/* And this for the interval, but not for the whole pin. */
+	hogs[1] = hog_start(take_anonymous, spare_ram() - GAP - 48 * MIB);
+	EXPECT_LT(stage_held(pinned, 0, 0), LIBRARY_TITLE_SIZE);
+	EXPECT_LE(resident_bytes(popular.path, 0, 0), STAGE_SLACK);
+	expect_intervals(_metadata, self, "a squeeze that the trail and the pin could cover");
+	EXPECT_TRUE(hog_end(hogs[1]));
+	EXPECT_TRUE(hog_end(hogs[0]));
+
+	pins_wake_disk(MEDIA);
+	EXPECT_TRUE(pin_is(pinned, LIBRARY_TITLE_SIZE));
+}
+
+TEST_F_TIMEOUT(memory, goes_from_pins_to_a_program, TIMEOUT)
+{
+	int64_t available;
+
+	ASSERT_EQ(0, reelctl("set pin-share 100%%"));
+	pins_load("path,popularity\n1.mp4,1\n2.mp4,1\n3.mp4,1\n");
+	for (unsigned int title = 1; title <= 3; title++)
+		ASSERT_TRUE(pin_is(title_path(MEDIA, title), LIBRARY_TITLE_SIZE));
+
+	/* The program cannot have this unless two titles' worth is given up. */
+	available = meminfo("MemAvailable");
+	EXPECT_TRUE(hog_end(hog_start(take_anonymous, available - LIBRARY_TITLE_SIZE)));
 }
 
 static int try_to_open(void)

@@ -101,7 +101,7 @@ bool mirror_change(struct mirror *mirror, int fd, enum mirror_change change, str
 	return start < end;
 }
 
-struct mirror *mirror_create(int fd, struct dice *dice)
+struct mirror *mirror_create(int fd, unsigned int units, struct dice *dice)
 {
 	struct mirror *mirror = calloc(1, sizeof(*mirror));
 
@@ -110,7 +110,7 @@ struct mirror *mirror_create(int fd, struct dice *dice)
 	pthread_mutex_init(&mirror->lock, NULL);
 	mirror->refs = 1;
 	mirror->salt = dice_roll(dice);
-	apply(mirror, fd, 0, dice_between(dice, 2 * MEGA, 6 * MEGA), DATA);
+	apply(mirror, fd, 0, units, DATA);
 	return mirror;
 }
 

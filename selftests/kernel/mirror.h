@@ -39,8 +39,8 @@ struct mirror_view {
 	unsigned int contents[MIRROR_READ_MAX / MIRROR_UNIT + 1];
 };
 
-/* Gives the empty file @fd some contents. The caller has the one reference. */
-struct mirror *mirror_create(int fd, struct dice *dice);
+/* Gives the empty file @fd so many @units. The caller has the one reference. */
+struct mirror *mirror_create(int fd, unsigned int units, struct dice *dice);
 struct mirror *mirror_get(struct mirror *mirror);
 void mirror_put(struct mirror *mirror);
 off_t mirror_size(struct mirror *mirror);

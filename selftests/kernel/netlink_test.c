@@ -5,12 +5,12 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <sched.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
-
-#include <netlink/genl/genl.h>
 
 #include "kselftest_harness.h"
 #include "samples.h"
+#include "survey.h"
 #include "title.h"
 #include "viewer.h"
 
@@ -18,64 +18,14 @@
 #define MALFORMED	100000
 /* The largest file that ext4 allows. */
 #define HUGE_SIZE	((16LL << 40) - 4 * KIB)
+#define BURST_SAMPLE	sample_of(REELCACHE_CMD_PROFILE_SET, REELCACHE_A_PROFILE_BURST)
 
 #define for_each_sample(s)	for (const struct sample *(s) = samples; (s)->cmd; (s)++)
 #define for_each_range(r)	for (const struct sample_range *(r) = sample_ranges; (r)->cmd; (r)++)
 
-/* A search of replies for a number, or else for a text. */
-struct search {
-	int type;
-	uint64_t number;
-	const char *text;
-	unsigned int found;
-};
-
 static struct wire wire;
 static union wire_message message;
 static uint64_t first_state;
-
-static void match(const struct nlmsghdr *reply, void *arg)
-{
-	struct search *search = arg;
-
-	search->found += search->text ? !strcmp(wire_string(reply, search->type), search->text) :
-					wire_number(reply, search->type) == search->number;
-}
-
-static unsigned int count_in_dump(int cmd, struct search search)
-{
-	if (wire_dump(&wire, cmd, match, &search))
-		errx(1, "dump %d failed: %s", cmd, wire.reason);
-	return search.found;
-}
-
-/* Of status, only the settings count. */
-static void add_to_digest(const struct nlmsghdr *reply, void *arg)
-{
-	bool is_status = !(reply->nlmsg_flags & NLM_F_MULTI);
-	uint64_t *digest = arg;
-	struct nlattr *attr;
-	int left;
-
-	nlmsg_for_each_attr(attr, reply, GENL_HDRLEN, left)
-		for (int i = 0; i < attr->nla_len; i++)
-			if (!is_status || nla_type(attr) <= REELCACHE_A_EXTENSION)
-				*digest = (*digest ^ ((unsigned char *)attr)[i]) * 0x100000001b3;
-}
-
-/* A digest of the settings, the watches and the disks. */
-static uint64_t state(void)
-{
-	union wire_message status;
-	uint64_t digest = 1;
-
-	if (wire_status(&wire, &status) ||
-	    wire_dump(&wire, REELCACHE_CMD_WATCH_GET, add_to_digest, &digest) ||
-	    wire_dump(&wire, REELCACHE_CMD_DISK_GET, add_to_digest, &digest))
-		errx(1, "cannot ask the module: %s", wire.reason);
-	add_to_digest(&status.header, &digest);
-	return digest;
-}
 
 static void count_reply(const struct nlmsghdr *reply, void *count)
 {
@@ -94,10 +44,10 @@ static int error_from(struct wire *sender)
 /* Whether the message is refused, with a reason that has @words, and to no effect. */
 static bool is_refused(const char *words)
 {
-	uint64_t before = state();
+	uint64_t before = survey_digest(&wire);
 
 	if (error_from(&wire) && *wire.reason && strstr(wire.reason, words))
-		return state() == before;
+		return survey_digest(&wire) == before;
 	printf("# the reason given was '%s'\n", wire.reason);
 	return false;
 }
@@ -121,7 +71,7 @@ FIXTURE_SETUP(netlink)
 	ASSERT_EQ(0, disk_mount(DISK, "/mnt/a", "ext4"));
 	ASSERT_EQ(0, disk_mount(DISK2, "/mnt/b", "ext4"));
 	watch_library();
-	first_state = state();
+	first_state = survey_digest(&wire);
 }
 
 FIXTURE_TEARDOWN(netlink)
@@ -141,14 +91,20 @@ static bool is_kept(const struct sample_range *range, uint64_t value)
 	struct search search = { .type = range->type, .number = value };
 
 	sample_build_number(&wire, &message, range, value);
-	if (wire_exchange(&wire, &message, match, &search))
+	if (wire_exchange(&wire, &message, survey_match, &search))
 		return false;
 	if (range->cmd == REELCACHE_CMD_SET)
 		return wire_gauge(&wire, range->type) == value;
 	if (range->cmd == REELCACHE_CMD_DISK_SET)
-		return count_in_dump(REELCACHE_CMD_DISK_GET, search);
+		return survey_dump(&wire, REELCACHE_CMD_DISK_GET, search);
+	/* Popularity is scaled. */
+	if (range->cmd == REELCACHE_CMD_POPULARITY_SET)
+		return range->type == REELCACHE_A_ROW_POPULARITY ||
+		       survey_dump(&wire, REELCACHE_CMD_POPULARITY_GET, search);
 	if (range->cmd == REELCACHE_CMD_WATCH_ADD)
-		return count_in_dump(REELCACHE_CMD_WATCH_GET, search) &&
+		return (range->type == REELCACHE_A_WATCH_DISK_KIND ?
+			survey_disk(&wire, SAMPLE_DISK, REELCACHE_A_DISK_KIND) == value :
+			survey_dump(&wire, REELCACHE_CMD_WATCH_GET, search)) &&
 		       !wire_do(&wire, WATCH_DEL, WIRE_STRING(WATCH_PATH, SAMPLE_UNWATCHED));
 	return search.found;
 }
@@ -156,10 +112,49 @@ static bool is_kept(const struct sample_range *range, uint64_t value)
 TEST_F_TIMEOUT(netlink, numbers_at_their_ends, SECONDS)
 {
 	for_each_range(range) {
+		if (range->cmd == REELCACHE_CMD_PROFILE_SET)
+			continue;
 		EXPECT_TRUE(is_kept(range, range->min) && is_kept(range, largest(range)))
 			TH_LOG("command %d, attribute %d", range->cmd, range->type);
 	}
 	EXPECT_EQ(0, wire_do(&wire, SET, WIRE_U32(SPLIT, REELCACHE_SPLIT_DYNAMIC)));
+}
+
+static bool title_shows(int type, uint64_t value)
+{
+	return survey_dump(&wire, REELCACHE_CMD_TITLE_GET,
+			   (struct search){ .type = type, .number = value });
+}
+
+/* Only a title shows its profile, so these have a viewer, who must get through each. */
+TEST_F_TIMEOUT(netlink, profiles_at_their_ends, SECONDS)
+{
+	static const int shown_as[__REELCACHE_A_PROFILE_MAX] = {
+		[REELCACHE_A_PROFILE_DURATION_US] = REELCACHE_A_TITLE_DURATION_US,
+		[REELCACHE_A_PROFILE_MEAN_RATE] = REELCACHE_A_TITLE_MEAN_RATE,
+		[REELCACHE_A_PROFILE_PEAK_RATE] = REELCACHE_A_TITLE_PEAK_RATE,
+		[REELCACHE_A_PROFILE_INDEX_START] = REELCACHE_A_TITLE_INDEX_START,
+		[REELCACHE_A_PROFILE_INDEX_END] = REELCACHE_A_TITLE_INDEX_END,
+	};
+	struct viewer v;
+
+	viewer_init(&v, SAMPLE_WATCHED, 1, UID_SERVER);
+	for_each_range(range) {
+		for (int end = 0; range->cmd == REELCACHE_CMD_PROFILE_SET && end < 2; end++) {
+			uint64_t value = end ? range->max : range->min;
+
+			sample_build_number(&wire, &message, range, value);
+			EXPECT_EQ(0, error_from(&wire))
+				TH_LOG("attribute %d: %lu: %s", range->type, value, wire.reason);
+			v.pos = 0;
+			ASSERT_EQ(0, viewer_open(&v) ?: viewer_read_to(&v, 2 * VIEWER_CHUNK));
+			EXPECT_TRUE(range->nest || !shown_as[range->type] ||
+				    title_shows(shown_as[range->type], value))
+				TH_LOG("attribute %d: %lu", range->type, value);
+			viewer_close(&v);
+		}
+	}
+	EXPECT_EQ(1, wire_gauge(&wire, REELCACHE_A_PROFILES));
 }
 
 /* The rest of each request is valid, and none of it may be applied. */
@@ -174,8 +169,7 @@ TEST_F_TIMEOUT(netlink, numbers_past_their_ends, SECONDS)
 		for (size_t i = 0; i < ARRAY_SIZE(values); i++) {
 			uint64_t value = sample_build_number(&wire, &message, range, values[i]);
 
-			if ((value >= min && value <= max) ||
-			    (range->type == REELCACHE_A_SPLIT && value == REELCACHE_SPLIT_DYNAMIC))
+			if ((value >= min && value <= max) || sample_is_special(range, value))
 				continue;
 			EXPECT_TRUE(is_refused(""))
 				TH_LOG("command %d, attribute %d: %lu", range->cmd, range->type, value);
@@ -185,7 +179,7 @@ TEST_F_TIMEOUT(netlink, numbers_past_their_ends, SECONDS)
 
 static void build_text(int cmd, int type, const char *text)
 {
-	sample_build(&wire, &message, sample_of(cmd),
+	sample_build(&wire, &message, sample_of(cmd, 0),
 		     (struct wire_attr){ type, strlen(text) + 1, text });
 }
 
@@ -217,6 +211,8 @@ TEST_F_TIMEOUT(netlink, texts, SECONDS)
 		  PATH_MAX - 1, { "", ".", "/proc", SAMPLE_UNWATCHED "/1.mp4" } },
 		{ REELCACHE_CMD_WATCH_DEL, REELCACHE_A_WATCH_PATH, SAMPLE_WATCHED, '/',
 		  PATH_MAX - 1, { "", "/", "/none", "mnt/a/media" } },
+		{ REELCACHE_CMD_PROFILE_SET, REELCACHE_A_PROFILE_PATH, NULL, 0,
+		  0, { "", SAMPLE_WATCHED, "/dev/null", "mnt/a/media/1.mp4" } },
 	};
 
 	ASSERT_EQ(0, chdir("/sys/fs/cgroup"));
@@ -230,7 +226,7 @@ TEST_F_TIMEOUT(netlink, texts, SECONDS)
 			EXPECT_TRUE(is_refused(""))
 				TH_LOG("row %zu: '%s'", i, *bad);
 		}
-		for (int over = 1; over >= 0; over--) {
+		for (int over = 1; texts[i].start && over >= 0; over--) {
 			build_text(texts[i].cmd, texts[i].type,
 				   padded(texts[i].start, texts[i].pad, texts[i].longest + over));
 			EXPECT_TRUE(over ? is_refused("") : !error_from(&wire))
@@ -276,12 +272,12 @@ TEST_F_TIMEOUT(netlink, unknown_attributes, SECONDS)
 			}
 		}
 	}
-	EXPECT_EQ(first_state, state());
+	EXPECT_EQ(first_state, survey_digest(&wire));
 }
 
 static bool needs(int cmd, int type, const char *words)
 {
-	sample_build(&wire, &message, sample_of(cmd), (struct wire_attr){ .type = type });
+	sample_build(&wire, &message, sample_of(cmd, 0), (struct wire_attr){ .type = type });
 	return is_refused(words);
 }
 
@@ -294,6 +290,19 @@ TEST_F_TIMEOUT(netlink, missing_attributes, SECONDS)
 	wire_build(&wire, &message, REELCACHE_CMD_DISK_SET, false,
 		   WIRE_ATTRS(WIRE_U32(DISK_DEV, 1)));
 	EXPECT_TRUE(is_refused("access time"));
+	wire_build(&wire, &message, REELCACHE_CMD_DISK_SET, false,
+		   WIRE_ATTRS(WIRE_U32(DISK_DEV, 1), WIRE_FLAG(DISK_ASSUME), WIRE_U64(DISK_IOPS, 1)));
+	EXPECT_TRUE(is_refused("no figures"));
+
+	EXPECT_TRUE(needs(REELCACHE_CMD_PROFILE_SET, REELCACHE_A_PROFILE_PATH, "path"));
+	EXPECT_TRUE(needs(REELCACHE_CMD_PROFILE_SET, REELCACHE_A_PROFILE_DURATION_US, "duration"));
+	EXPECT_TRUE(needs(REELCACHE_CMD_PROFILE_SET, REELCACHE_A_PROFILE_MEAN_RATE, "mean"));
+	EXPECT_TRUE(needs(REELCACHE_CMD_PROFILE_SET, REELCACHE_A_PROFILE_PEAK_RATE, "peak"));
+	EXPECT_TRUE(needs(REELCACHE_CMD_PROFILE_SET, REELCACHE_A_PROFILE_INDEX_END, "index"));
+	for (const struct wire_attr *attr = BURST_SAMPLE->attrs; attr->data; attr++) {
+		sample_build(&wire, &message, BURST_SAMPLE, (struct wire_attr){ .type = attr->type });
+		EXPECT_TRUE(is_refused("a burst needs"));
+	}
 }
 
 TEST_F_TIMEOUT(netlink, malformed_messages, 3 * SECONDS)
@@ -307,19 +316,19 @@ TEST_F_TIMEOUT(netlink, malformed_messages, 3 * SECONDS)
 			TH_LOG("message %d of SEED=%s", i, dice_seed());
 	}
 	printf("# %d messages in %ld ms\n", MALFORMED, now_ms() - start);
-	EXPECT_EQ(first_state, state());
+	EXPECT_EQ(first_state, survey_digest(&wire));
 
 	/* So it was what spoilt them that they were refused for. */
 	for_each_sample(sample) {
-		wire_build(&wire, &message, sample->cmd, sample->dump, sample->attrs);
+		sample_build(&wire, &message, sample, (struct wire_attr){});
 		EXPECT_EQ(0, wire_exchange(&wire, &message, NULL, NULL));
 	}
-	EXPECT_NE(first_state, state());
+	EXPECT_NE(first_state, survey_digest(&wire));
 }
 
 TEST_F_TIMEOUT(netlink, extension_limit, SECONDS)
 {
-	sample_build(&wire, &message, sample_of(REELCACHE_CMD_SET), (struct wire_attr){});
+	sample_build(&wire, &message, sample_of(REELCACHE_CMD_SET, 0), (struct wire_attr){});
 	for (int count = 1; count < REELCACHE_MAX_EXTENSIONS; count++)
 		wire_append(&message, &(struct wire_attr)WIRE_STRING(EXTENSION, "fifteenletters0"));
 	ASSERT_EQ(0, error_from(&wire));
@@ -327,6 +336,37 @@ TEST_F_TIMEOUT(netlink, extension_limit, SECONDS)
 	ASSERT_EQ(0, wire_do(&wire, SET, WIRE_U64(RATE, REELCACHE_RATE_MIN)));
 	wire_append(&message, &(struct wire_attr)WIRE_STRING(EXTENSION, "more"));
 	EXPECT_TRUE(is_refused("64 extensions"));
+}
+
+/* Each burst has a lower rate than the one before, so the last is the one to reserve by. */
+static void build_bursts(int count, uint64_t last_rate)
+{
+	wire_build(&wire, &message, REELCACHE_CMD_PROFILE_SET, false, BURST_SAMPLE->outer);
+	while (count--)
+		wire_append_nest(&message, REELCACHE_A_PROFILE_BURST,
+				 WIRE_ATTRS(WIRE_U64(BURST_RATE, last_rate + count * MIB),
+					    WIRE_U64(BURST_BYTES, KIB), WIRE_U64(BURST_OPENING, 0)));
+}
+
+TEST_F_TIMEOUT(netlink, burst_limit, SECONDS)
+{
+	struct viewer v;
+
+	viewer_init(&v, SAMPLE_WATCHED, 1, UID_SERVER);
+	ASSERT_EQ(0, viewer_open(&v) ?: viewer_step(&v));
+	build_bursts(REELCACHE_MAX_BURSTS, MIB);
+	ASSERT_EQ(0, error_from(&wire));
+	EXPECT_TRUE(title_shows(REELCACHE_A_TITLE_RATE, MIB));
+
+	build_bursts(REELCACHE_MAX_BURSTS + 1, 2 * MIB);
+	EXPECT_TRUE(is_refused("8 bursts"));
+	build_bursts(REELCACHE_MAX_BURSTS, REELCACHE_RATE_MIN);
+	EXPECT_TRUE(is_refused("from the mean"));
+	EXPECT_TRUE(title_shows(REELCACHE_A_TITLE_RATE, MIB));
+
+	build_bursts(0, 0);
+	ASSERT_EQ(0, error_from(&wire));
+	EXPECT_TRUE(title_shows(REELCACHE_A_TITLE_RATE, REELCACHE_RATE_MAX));
 }
 
 TEST_F_TIMEOUT(netlink, watch_limit, SECONDS)
@@ -359,21 +399,10 @@ TEST_F_TIMEOUT(netlink, disk_limit, SECONDS)
 	build_text(REELCACHE_CMD_WATCH_ADD, REELCACHE_A_WATCH_PATH, SAMPLE_UNWATCHED);
 	EXPECT_TRUE(is_refused("256 disks"));
 	EXPECT_EQ(0, wire_do(&wire, DISK_SET, WIRE_U32(DISK_DEV, 1), WIRE_U64(DISK_ACCESS_US, 0)));
-}
 
-static void open_listener(struct wire *listener)
-{
-	wire_open(listener);
-	if (wire_join(listener, listener->group))
-		errx(1, "cannot listen for events");
-}
-
-static unsigned int events_about(const struct wire *listener, const char *path)
-{
-	struct search search = { .type = REELCACHE_A_STREAM_PATH, .text = path };
-
-	wire_events(listener, match, &search);
-	return search.found;
+	/* A model that is given up makes room. */
+	EXPECT_EQ(0, wire_do(&wire, DISK_SET, WIRE_U32(DISK_DEV, 1), WIRE_FLAG(DISK_ASSUME)));
+	EXPECT_EQ(0, wire_do(&wire, WATCH_ADD, WIRE_STRING(WATCH_PATH, SAMPLE_UNWATCHED)));
 }
 
 /* Starts a title, and tells whether root learnt its name from an event. */
@@ -382,9 +411,9 @@ static bool root_hears_viewer(unsigned int title)
 	struct wire listener;
 	struct viewer v;
 
-	open_listener(&listener);
+	survey_listen(&listener);
 	viewer_init(&v, SAMPLE_WATCHED, title, UID_SERVER);
-	return !viewer_open(&v) && !viewer_step(&v) && events_about(&listener, v.path);
+	return !viewer_open(&v) && !viewer_step(&v) && survey_events(&listener, v.path);
 }
 
 /* In a child, which stops while its parent makes an event. */
@@ -398,7 +427,7 @@ static void try_everything(int namespaces)
 		write_text("/proc/self/uid_map", "0 0 1");
 	wire_open(&outsider);
 	for_each_sample(sample) {
-		wire_build(&outsider, &message, sample->cmd, sample->dump, sample->attrs);
+		sample_build(&outsider, &message, sample, (struct wire_attr){});
 		if (error_from(&outsider) != -EPERM || !strstr(outsider.reason, "initial"))
 			errx(1, "command %d got '%s'", sample->cmd, outsider.reason);
 	}
@@ -422,7 +451,7 @@ TEST_F_TIMEOUT(netlink, outsiders, SECONDS)
 			try_everything(namespaces[i]);
 		ASSERT_EQ(child, waitpid(child, &status, WUNTRACED));
 		ASSERT_TRUE(WIFSTOPPED(status));
-		EXPECT_TRUE(i || first_state == state());
+		EXPECT_TRUE(i || first_state == survey_digest(&wire));
 		EXPECT_TRUE(root_hears_viewer(i + 1));
 		EXPECT_LT(admitted, wire_gauge(&wire, REELCACHE_A_ADMITTED));
 		ASSERT_EQ(0, kill(child, SIGCONT));
@@ -483,7 +512,7 @@ TEST_F_TIMEOUT(netlink, longest_path, SECONDS)
 		path[end] = '/';
 	}
 	make_title(path, 1, MIB);
-	open_listener(&listener);
+	survey_listen(&listener);
 	fd = open(path, O_RDONLY);
 	ASSERT_EQ(0, wire_do(&wire, SET, WIRE_U64(ROUND_US, REELCACHE_ROUND_US_MAX),
 			     WIRE_U64(RATE, REELCACHE_RATE_MIN)));
@@ -492,10 +521,16 @@ TEST_F_TIMEOUT(netlink, longest_path, SECONDS)
 	/* Until a socket has received, the kernel makes its dumps' buffers small. */
 	wire_open(&wire);
 	search.text = path;
-	EXPECT_EQ(1, count_in_dump(REELCACHE_CMD_TITLE_GET, search));
-	EXPECT_EQ(1, count_in_dump(REELCACHE_CMD_STREAM_GET, search));
-	EXPECT_NE(0, events_about(&listener, path));
+	EXPECT_EQ(1, survey_dump(&wire, REELCACHE_CMD_TITLE_GET, search));
+	EXPECT_EQ(1, survey_dump(&wire, REELCACHE_CMD_STREAM_GET, search));
+	EXPECT_NE(0, survey_events(&listener, path));
 	EXPECT_STREQ(path, json_text(json_object_array_get_idx(reelctl_json("titles"), 0), "path"));
+
+	build_text(REELCACHE_CMD_PROFILE_SET, REELCACHE_A_PROFILE_PATH, padded("/", '/', PATH_MAX));
+	EXPECT_TRUE(is_refused("policy"));
+	build_text(REELCACHE_CMD_PROFILE_SET, REELCACHE_A_PROFILE_PATH, path);
+	EXPECT_EQ(0, error_from(&wire));
+	EXPECT_TRUE(title_shows(REELCACHE_A_TITLE_RATE_SOURCE, REELCACHE_RATE_SCANNED));
 }
 
 static void make_huge_title(const char *path, unsigned int number)
@@ -510,16 +545,19 @@ static void make_huge_title(const char *path, unsigned int number)
 		err(1, "%s", path);
 }
 
-/* Steps both viewers, and tells whether each is followed, and admitted if it @must be. */
+/*
+ * Steps both viewers, and tells whether each is followed, and admitted if it @must be.
+ * The one at the tail goes first, or it would pass for the other's look at the index.
+ */
 static bool keep_pace(struct viewer *pair, bool must)
 {
-	for (int i = 0; i < 2; i++) {
+	for (int i = 1; i >= 0; i--) {
 		struct search search = { .type = REELCACHE_A_STREAM_POSITION };
 
 		if (viewer_step(&pair[i]))
 			errx(1, "reading at %ld: %s", pair[i].pos, strerror(pair[i].error));
 		search.number = pair[i].pos;
-		if (!count_in_dump(REELCACHE_CMD_STREAM_GET, search))
+		if (!survey_dump(&wire, REELCACHE_CMD_STREAM_GET, search))
 			return false;
 	}
 	return !must || wire_gauge(&wire, REELCACHE_A_STREAMS_BYDISK) == 2;
@@ -545,7 +583,7 @@ TEST_F_TIMEOUT(netlink, largest_file, SECONDS)
 
 		/* Only at the shortest round and lowest rate is a seeker admitted soon. */
 		EXPECT_TRUE(wait_until(keep_pace(pair, !i), 20000));
-		EXPECT_EQ(1, count_in_dump(REELCACHE_CMD_TITLE_GET, size));
+		EXPECT_EQ(1, survey_dump(&wire, REELCACHE_CMD_TITLE_GET, size));
 		EXPECT_EQ(rate == REELCACHE_RATE_MAX, !!wire_gauge(&wire, REELCACHE_A_REFUSED_DISK));
 		EXPECT_GE(wire_gauge(&wire, REELCACHE_A_MEMORY),
 			  wire_gauge(&wire, REELCACHE_A_READAHEAD) +

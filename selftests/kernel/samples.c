@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <limits.h>
 
-#include <linux/genetlink.h>
+#include <netlink/genl/genl.h>
 
 #include "samples.h"
 
@@ -11,50 +11,103 @@
 /* Longer than any attribute may be. */
 #define NOISE_MAX	(PATH_MAX + 64)
 
-const struct sample samples[] = {
-	{ REELCACHE_CMD_SET, false,
-	  WIRE_ATTRS(WIRE_U64(MEMORY, 33 << 20), WIRE_U64(ROUND_US, 700000), WIRE_U64(RATE, 77777),
-		     WIRE_U32(ADMISSION, REELCACHE_ADMISSION_ENFORCE), WIRE_U32(SPLIT, 380000),
-		     TEXT(EXTENSION, "reel")) },
-	{ REELCACHE_CMD_WATCH_ADD, false,
-	  WIRE_ATTRS(TEXT(WATCH_PATH, SAMPLE_UNWATCHED), WIRE_U32(WATCH_UID, 77),
-		     TEXT(WATCH_CGROUP, "/"), WIRE_U32(WATCH_DISK, 0x777)) },
-	{ REELCACHE_CMD_WATCH_DEL, false, WIRE_ATTRS(TEXT(WATCH_PATH, SAMPLE_WATCHED)) },
-	{ REELCACHE_CMD_DISK_SET, false,
-	  WIRE_ATTRS(WIRE_U32(DISK_DEV, 0x778), WIRE_U64(DISK_ACCESS_US, 7000),
-		     WIRE_U64(DISK_TRANSFER, 7 << 20)) },
-	{ REELCACHE_CMD_DISK_GET, false, WIRE_ATTRS(WIRE_U32(DISK_DEV, 0x778)) },
-	{ REELCACHE_CMD_GET, false, NO_ATTRS },
-	{ REELCACHE_CMD_DISK_GET, true, NO_ATTRS },
-	{ REELCACHE_CMD_WATCH_GET, true, NO_ATTRS },
-	{ REELCACHE_CMD_TITLE_GET, true, NO_ATTRS },
-	{ REELCACHE_CMD_STREAM_GET, true, NO_ATTRS },
+#define MEAN		55555
+#define INDEX_START	7000
+#define INDEX_END	9000
+#define BURST_BYTES	77000
+#define BURST_OPENING	33000
+
+#define REQUEST(name, list)	{ .cmd = REELCACHE_CMD_##name, .attrs = (list) }
+#define DUMP(name)		{ .cmd = REELCACHE_CMD_##name, .dump = true, .attrs = NO_ATTRS }
+
+static const struct wire_attr profile[] = {
+	TEXT(PROFILE_PATH, SAMPLE_TITLE), WIRE_U64(PROFILE_DURATION_US, 77000000),
+	WIRE_U64(PROFILE_MEAN_RATE, MEAN), WIRE_U64(PROFILE_PEAK_RATE, REELCACHE_RATE_MAX),
+	WIRE_U64(PROFILE_INDEX_START, INDEX_START), WIRE_U64(PROFILE_INDEX_END, INDEX_END),
+	WIRE_U64(PROFILE_ROUND_US, 700000),
 	{}
 };
 
-#define RANGE(cmd, name, min, max)	{ REELCACHE_CMD_##cmd, REELCACHE_A_##name, min, max }
+const struct sample samples[] = {
+	REQUEST(SET, WIRE_ATTRS(WIRE_U64(MEMORY, 33 << 20), WIRE_U64(ROUND_US, 700000),
+				WIRE_U64(RATE, 77777), WIRE_U64(BUFFER_US, 7000000),
+				WIRE_U32(ADMISSION, REELCACHE_ADMISSION_ENFORCE),
+				WIRE_U32(SPLIT, 380000), TEXT(EXTENSION, "reel"),
+				WIRE_U32(PIN_SHARE, 170000), WIRE_U32(LEARNING, 0),
+				WIRE_U32(RETENTION, REELCACHE_RETENTION_PYRAMID),
+				WIRE_U64(PERIOD_US, 77000000), WIRE_U64(OPENING_US, 7000000))),
+	REQUEST(WATCH_ADD, WIRE_ATTRS(TEXT(WATCH_PATH, SAMPLE_UNWATCHED), WIRE_U32(WATCH_UID, 77),
+				      TEXT(WATCH_CGROUP, "/"), WIRE_U32(WATCH_DISK, SAMPLE_DISK),
+				      WIRE_U32(WATCH_DISK_KIND, REELCACHE_DISK_NVME))),
+	REQUEST(WATCH_DEL, WIRE_ATTRS(TEXT(WATCH_PATH, SAMPLE_WATCHED))),
+	REQUEST(DISK_SET, WIRE_ATTRS(WIRE_U32(DISK_DEV, 0x778), WIRE_U64(DISK_ACCESS_US, 7000),
+				     WIRE_U64(DISK_TRANSFER, 7 << 20), WIRE_U64(DISK_IOPS, 77))),
+	REQUEST(DISK_GET, WIRE_ATTRS(WIRE_U32(DISK_DEV, 0x778))),
+	REQUEST(PROFILE_SET, profile),
+	{ .cmd = REELCACHE_CMD_PROFILE_SET, .outer = profile, .nest = REELCACHE_A_PROFILE_BURST,
+	  .attrs = WIRE_ATTRS(WIRE_U64(BURST_RATE, 66666), WIRE_U64(BURST_BYTES, BURST_BYTES),
+			      WIRE_U64(BURST_OPENING, BURST_OPENING)) },
+	REQUEST(POPULARITY_SET, WIRE_ATTRS(TEXT(TABLE_SOURCE, "note"))),
+	{ .cmd = REELCACHE_CMD_POPULARITY_SET, .nest = REELCACHE_A_TABLE_ROW,
+	  .attrs = WIRE_ATTRS(TEXT(ROW_PATH, SAMPLE_ROW), WIRE_U64(ROW_POPULARITY, 77),
+			      TEXT(ROW_SERIES, "serial"), WIRE_U64(ROW_PIN_US, 7000000),
+			      WIRE_U64(ROW_RESUME_US, 77000000)) },
+	REQUEST(GET, NO_ATTRS),
+	DUMP(DISK_GET),
+	DUMP(WATCH_GET),
+	DUMP(TITLE_GET),
+	DUMP(STREAM_GET),
+	DUMP(POPULARITY_GET),
+	{}
+};
+
+#define RANGE(cmd, name, min, max)	{ REELCACHE_CMD_##cmd, 0, REELCACHE_A_##name, min, max }
+#define BURST_RANGE(name, min, max) \
+	{ REELCACHE_CMD_PROFILE_SET, REELCACHE_A_PROFILE_BURST, REELCACHE_A_##name, min, max }
+#define ROW_RANGE(name, max) \
+	{ REELCACHE_CMD_POPULARITY_SET, REELCACHE_A_TABLE_ROW, REELCACHE_A_##name, 0, max }
 
 /* The largest budget depends on the machine; no guest can give this one. */
 const struct sample_range sample_ranges[] = {
 	RANGE(SET, MEMORY, REELCACHE_MEMORY_MIN, 1ULL << 40),
 	RANGE(SET, ROUND_US, REELCACHE_ROUND_US_MIN, REELCACHE_ROUND_US_MAX),
 	RANGE(SET, RATE, REELCACHE_RATE_MIN, REELCACHE_RATE_MAX),
+	RANGE(SET, BUFFER_US, REELCACHE_BUFFER_US_MIN, REELCACHE_BUFFER_US_MAX),
 	RANGE(SET, ADMISSION, REELCACHE_ADMISSION_OFF, REELCACHE_ADMISSION_ENFORCE),
 	RANGE(SET, SPLIT, 0, REELCACHE_RATIO_ONE),
+	RANGE(SET, PIN_SHARE, 0, REELCACHE_RATIO_ONE),
+	RANGE(SET, RETENTION, REELCACHE_RETENTION_PREFIX, REELCACHE_RETENTION_LRUMIN),
+	RANGE(SET, LEARNING, 0, 1),
+	RANGE(SET, PERIOD_US, REELCACHE_PERIOD_US_MIN, REELCACHE_PERIOD_US_MAX),
+	RANGE(SET, OPENING_US, REELCACHE_OPENING_US_MIN, REELCACHE_PLAY_US_MAX),
 	RANGE(WATCH_ADD, WATCH_UID, 0, UINT32_MAX - 1),
 	RANGE(WATCH_ADD, WATCH_DISK, 1, UINT32_MAX),
+	RANGE(WATCH_ADD, WATCH_DISK_KIND, REELCACHE_DISK_ROTATING, REELCACHE_DISK_NVME),
 	RANGE(DISK_SET, DISK_DEV, 1, UINT32_MAX),
 	RANGE(DISK_SET, DISK_ACCESS_US, 0, REELCACHE_ACCESS_US_MAX),
 	RANGE(DISK_SET, DISK_TRANSFER, REELCACHE_TRANSFER_MIN, REELCACHE_TRANSFER_MAX),
+	RANGE(DISK_SET, DISK_IOPS, 0, REELCACHE_IOPS_MAX),
 	RANGE(DISK_GET, DISK_DEV, 1, UINT32_MAX),
+	RANGE(PROFILE_SET, PROFILE_DURATION_US, 0, UINT64_MAX),
+	RANGE(PROFILE_SET, PROFILE_MEAN_RATE, REELCACHE_RATE_MIN, REELCACHE_RATE_MAX),
+	RANGE(PROFILE_SET, PROFILE_PEAK_RATE, MEAN, REELCACHE_RATE_MAX),
+	RANGE(PROFILE_SET, PROFILE_INDEX_START, 0, INDEX_END),
+	RANGE(PROFILE_SET, PROFILE_INDEX_END, INDEX_START, UINT64_MAX),
+	RANGE(PROFILE_SET, PROFILE_ROUND_US, REELCACHE_ROUND_US_MIN, REELCACHE_ROUND_US_MAX),
+	BURST_RANGE(BURST_RATE, MEAN, REELCACHE_RATE_MAX),
+	BURST_RANGE(BURST_BYTES, BURST_OPENING, REELCACHE_BURST_MAX),
+	BURST_RANGE(BURST_OPENING, 0, BURST_BYTES),
+	ROW_RANGE(ROW_POPULARITY, REELCACHE_POPULARITY_MAX),
+	ROW_RANGE(ROW_PIN_US, REELCACHE_PLAY_US_MAX),
+	ROW_RANGE(ROW_RESUME_US, REELCACHE_PLAY_US_MAX),
 	{}
 };
 
-const struct sample *sample_of(int cmd)
+const struct sample *sample_of(int cmd, int nest)
 {
 	const struct sample *sample = samples;
 
-	while (sample->cmd != cmd)
+	while (sample->cmd != cmd || sample->nest != nest)
 		sample++;
 	return sample;
 }
@@ -67,29 +120,58 @@ const struct wire_attr *sample_attr(const struct sample *sample, int type)
 	return NULL;
 }
 
+bool sample_is_special(const struct sample_range *range, uint64_t value)
+{
+	return range->cmd == REELCACHE_CMD_SET &&
+	       ((range->type == REELCACHE_A_SPLIT && value == REELCACHE_SPLIT_DYNAMIC) ||
+		(range->type == REELCACHE_A_ROUND_US && !value) ||
+		(range->type == REELCACHE_A_PERIOD_US && !value));
+}
+
 bool sample_is_text(const struct sample *sample, const struct wire_attr *attr)
 {
 	for (const struct sample_range *range = sample_ranges; range->cmd; range++)
-		if (range->cmd == sample->cmd && range->type == attr->type)
+		if (range->cmd == sample->cmd && range->nest == sample->nest &&
+		    range->type == attr->type)
 			return false;
 	return true;
+}
+
+/* Where the sample's own attributes start. */
+static unsigned char *start_of(union wire_message *message, const struct sample *sample)
+{
+	if (sample->nest)
+		return nla_data(nlmsg_find_attr(&message->header, GENL_HDRLEN, sample->nest));
+	return message->bytes + NLMSG_LENGTH(GENL_HDRLEN);
+}
+
+/* Takes all that has been appended into the sample's nest, if it has one. */
+static void enclose(union wire_message *message, const struct sample *sample)
+{
+	unsigned char *head = start_of(message, sample) - NLA_HDRLEN;
+
+	if (sample->nest)
+		((struct nlattr *)head)->nla_len = message->bytes + message->header.nlmsg_len - head;
 }
 
 void sample_build(const struct wire *wire, union wire_message *message,
 		  const struct sample *sample, struct wire_attr change)
 {
-	wire_build(wire, message, sample->cmd, sample->dump, NULL);
+	wire_build(wire, message, sample->cmd, sample->dump, sample->outer);
+	if (sample->nest)
+		wire_append_nest(message, sample->nest, NO_ATTRS);
 	for (const struct wire_attr *attr = sample->attrs; attr->data; attr++)
 		if (attr->type != change.type)
 			wire_append(message, attr);
 	if (change.data)
 		wire_append(message, &change);
+	enclose(message, sample);
 }
 
 uint64_t sample_build_number(const struct wire *wire, union wire_message *message,
 			     const struct sample_range *range, uint64_t value)
 {
-	const struct sample *sample = sample_of(range->cmd);
+	const struct sample *sample = sample_of(range->cmd, range->nest);
 	struct wire_attr change = *sample_attr(sample, range->type);
 	uint32_t narrow = value;
 
@@ -133,6 +215,8 @@ static bool add_unknown(struct victim *v)
 	int type = attr.type & NLA_TYPE_MASK;
 
 	wire_append(v->message, &attr);
+	enclose(v->message, v->sample);
+	/* With no NUL in it, noise is no valid nest either. */
 	return type != REELCACHE_A_PAD && !sample_attr(v->sample, type);
 }
 
@@ -162,7 +246,15 @@ static bool change_text(struct victim *v)
 	v->noise[1] = '?';
 	v->noise[change.len - 1] = '\0';
 	sample_build(v->wire, v->message, v->sample, change);
-	return change.len > 2;
+	if (v->sample->cmd != REELCACHE_CMD_POPULARITY_SET)
+		return change.len > 2;
+
+	if (!v->sample->nest)
+		return change.len > REELCACHE_SOURCE_LEN + 1;
+	/* A row's file need not exist, and its series may have any name. */
+	if (attr->type == REELCACHE_A_ROW_SERIES)
+		return change.len > REELCACHE_SERIES_LEN + 1;
+	return v->noise[0] != '/' || change.len > PATH_MAX;
 }
 
 static bool leave_range(struct victim *v)
@@ -172,12 +264,12 @@ static bool leave_range(struct victim *v)
 	uint64_t value = dice_roll(v->dice) >> dice_between(v->dice, 0, 63);
 
 	value = sample_build_number(v->wire, v->message, range, value);
-	return (value < range->min || value > range->max) && value != REELCACHE_SPLIT_DYNAMIC;
+	return (value < range->min || value > range->max) && !sample_is_special(range, value);
 }
 
 static bool claim_nesting(struct victim *v)
 {
-	struct nlattr *first = (void *)(v->message->bytes + NLMSG_LENGTH(GENL_HDRLEN));
+	struct nlattr *first = (void *)start_of(v->message, v->sample);
 
 	first->nla_type |= NLA_F_NESTED;
 	return v->sample->attrs->data;
@@ -191,6 +283,7 @@ static bool break_framing(struct victim *v)
 	if (!attr)
 		return false;
 	wire_append(v->message, attr);
+	enclose(v->message, v->sample);
 	last->nla_len = dice_roll(v->dice) >> dice_between(v->dice, 48, 63);
 	return last->nla_len < NLA_HDRLEN || last->nla_len > NLA_HDRLEN + NLA_ALIGN(attr->len);
 }
@@ -202,6 +295,7 @@ static bool add_garbage(struct victim *v)
 	/* With no NUL in it, its first type is far too large. */
 	memcpy(v->message->bytes + v->message->header.nlmsg_len, garbage.data, garbage.len);
 	v->message->header.nlmsg_len += garbage.len;
+	enclose(v->message, v->sample);
 	return garbage.len < NLA_HDRLEN || v->noise[3] & ~0xc0;
 }
 
@@ -213,7 +307,8 @@ static bool change_header(struct victim *v)
 	switch (dice_between(v->dice, 0, 4)) {
 	case 0:
 		head->cmd = dice_roll(v->dice);
-		return !head->cmd || head->cmd >= REELCACHE_CMD_EVENT;
+		return !head->cmd || head->cmd == REELCACHE_CMD_EVENT ||
+		       head->cmd > REELCACHE_CMD_MAX;
 	case 1:
 		head->reserved = dice_roll(v->dice);
 		return head->reserved;
@@ -239,6 +334,6 @@ void sample_spoil(const struct wire *wire, union wire_message *message, struct d
 
 	do {
 		v.sample = &samples[dice_roll(dice) % (COUNT(samples) - 1)];
-		wire_build(wire, message, v.sample->cmd, v.sample->dump, v.sample->attrs);
+		sample_build(wire, message, v.sample, (struct wire_attr){});
 	} while (!dice_pick(dice, ways)(&v));
 }

@@ -85,6 +85,16 @@ void shelf_remount(struct shelf *shelf)
 	pthread_rwlock_unlock(&shelf->mounted);
 }
 
+void shelf_path(struct shelf *shelf, unsigned int slot, char path[PATH_MAX])
+{
+	static const char * const dirs[SHELF_DIRS] = { "films", "films/series", "attic" };
+	const struct shelf_name *name = &shelf->slots[slot].name;
+
+	pthread_mutex_lock(&shelf->slots[slot].lock);
+	snprintf(path, PATH_MAX, "%s/%s/%s", shelf->root, dirs[name->dir], name->text);
+	pthread_mutex_unlock(&shelf->slots[slot].lock);
+}
+
 void shelf_enter(struct shelf *shelf)
 {
 	pthread_rwlock_rdlock(&shelf->mounted);
@@ -123,7 +133,7 @@ static struct mirror *new_title(struct shelf *shelf, struct shelf_name name, str
 
 	if (fd < 0)
 		err(1, "create %s", name.text);
-	mirror = mirror_create(fd, dice);
+	mirror = mirror_create(fd, dice_between(dice, 2 * MIB, 6 * MIB) / MIRROR_UNIT, dice);
 	close(fd);
 	return mirror;
 }

@@ -6,6 +6,7 @@
 #ifndef SELFTESTS_SHELF_H
 #define SELFTESTS_SHELF_H
 
+#include <limits.h>
 #include <pthread.h>
 #include <stdatomic.h>
 
@@ -61,6 +62,9 @@ struct shelf_file {
 /* Mounts @device, which must have none of the directories yet. */
 void shelf_init(struct shelf *shelf, const char *device, const char *root);
 void shelf_remount(struct shelf *shelf);
+
+/* Where a slot's title is now, unless its directory is in the attic. */
+void shelf_path(struct shelf *shelf, unsigned int slot, char path[PATH_MAX]);
 
 /* All that follows is for a visitor, between these two. */
 void shelf_enter(struct shelf *shelf);

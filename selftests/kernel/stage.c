@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <err.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -7,8 +8,10 @@
 #include <unistd.h>
 
 #include "stage.h"
+#include "wire.h"
 
 #define ROUND		"round 32s"
+#define UNPLAYED_TITLE	20
 #define LIBRARIES	"/usr/lib/x86_64-linux-gnu/"
 
 void stage_require(bool done, const char *what)
@@ -41,6 +44,8 @@ void stage_reset(void)
 		"/proc/self/exe", "/bin/sh", LIBRARIES "ld-linux-x86-64.so.2",
 		LIBRARIES "libc.so.6", LIBRARIES "libjson-c.so.5",
 		LIBRARIES "libnl-3.so.200", LIBRARIES "libnl-genl-3.so.200",
+		LIBRARIES "libcsv.so.3", LIBRARIES "libutf8proc.so.2", LIBRARIES "libz.so.1",
+		LIBRARIES "libncursesw.so.6", LIBRARIES "libtinfo.so.6", LIBRARIES "libm.so.6",
 	};
 
 	guest_reset();
@@ -59,7 +64,7 @@ void stage_mount(void)
 void stage_load(const char *settings)
 {
 	stage_require(!module_load(), "insmod");
-	stage_ctl("set rate 32KiB/s " ROUND " %s %s 2>/dev/null",
+	stage_ctl("set rate 32KiB/s buffer 86400s " ROUND " %s %s 2>/dev/null",
 		  strstr(settings, "memory") ? "" : "memory 64M", settings);
 }
 
@@ -78,6 +83,27 @@ void stage_begin(const char *settings)
 void stage_force_round(void)
 {
 	stage_ctl("set " ROUND);
+}
+
+int64_t stage_number(int type)
+{
+	struct wire wire;
+	int64_t number;
+
+	wire_open(&wire);
+	number = (int64_t)wire_gauge(&wire, type);
+	wire_close(&wire);
+	return number;
+}
+
+bool stage_is_full(void)
+{
+	struct viewer v;
+
+	viewer_init(&v, STAGE_MEDIA, UNPLAYED_TITLE, UID_SERVER);
+	viewer_open(&v);
+	viewer_close(&v);
+	return v.error == EBUSY;
 }
 
 static void start(struct viewer *v, int64_t pos)

@@ -1,11 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * The setting that most tests start from. Its round is longer than a test, so
- * a viewer who is stepped by hand never counts as idle, however slow the guest.
+ * a viewer who is stepped by hand never counts as idle, however slow the guest,
+ * and its buffer is so long that none counts as a download.
  * Whatever fails here exits, as in guest.h.
  */
 #ifndef SELFTESTS_STAGE_H
 #define SELFTESTS_STAGE_H
+
+#include <linux/reelcache.h>
 
 #include "viewer.h"
 
@@ -17,6 +20,8 @@
 #define STAGE_SLACK	(512 * KIB)
 /* A disk model with room for two streams. */
 #define STAGE_TWO_SHARES "access 10s transfer 256KiB/s"
+/* And for one. */
+#define STAGE_ONE_SHARE	"access 10s transfer 64KiB/s"
 #define STAGE_WAIT_MS	10000
 
 /* Two viewers of one title. */
@@ -40,6 +45,11 @@ void stage_watch(const char *dir);
 void stage_begin(const char *settings);
 /* Has every disk-fed stream topped up now, as a change of settings does. */
 void stage_force_round(void);
+/* A number of the status, named as in the uapi header. It is quicker than reelctl. */
+#define stage_gauge(name)	stage_number(REELCACHE_A_##name)
+int64_t stage_number(int type);
+/* Whether a newcomer to a title that nobody plays is refused at its open. */
+bool stage_is_full(void);
 
 /* Starts the server's viewer of a title, and reads up to @pos. */
 void stage_view(struct viewer *v, const char *dir, unsigned int title, int64_t pos);

@@ -12,14 +12,12 @@
 #include <sys/param.h>
 #include <sys/sendfile.h>
 #include <sys/socket.h>
-#include <sys/stat.h>
-#include <sys/statvfs.h>
 
 #include "faults.h"
 #include "kselftest_harness.h"
-#include "shelf.h"
+#include "rack.h"
 #include "viewer.h"
-#include "wire.h"
+#include "whims.h"
 
 /* On a busy machine the run goes on this much longer, until all has been done once. */
 #define OVERTIME_MS	30000
@@ -32,9 +30,10 @@ enum feat {
 	READ, PREAD, SENDFILE, SPLICE, SHARE, REOPEN, SEEK,
 	APPEND, OVERWRITE, TRUNCATE, PUNCH,
 	RENAME, MOVE_OUT, MOVE_DIR, LINK, REPLACE, DELETE,
-	SET, DISK_SET, WATCH, NESTED_WATCH, UNWATCH, DUMP,
+	RUN_PLAY, RUN_SLIDE, RUN_REPLACE, RUN_DELETE, RUN_RENAME, RUN_APPEND,
+	SET, DISK_SET, TABLE, WATCH, NESTED_WATCH, UNWATCH, DUMP,
 	REMOUNT, RELOAD, DROP_CACHES, PRESSURE,
-	SEEN_HOLDING, SEEN_BYDISK, SEEN_BYCACHE, SEEN_EVENT,
+	SEEN_HOLDING, SEEN_BYDISK, SEEN_BYCACHE, SEEN_RUN, SEEN_PIN, SEEN_EVENT,
 	NR_FEATS
 };
 
@@ -42,9 +41,10 @@ static const char * const feat_names[NR_FEATS] = {
 	"read", "pread", "sendfile", "splice", "shared read", "reopen", "seek",
 	"append", "overwrite", "truncate", "punch",
 	"rename", "move out", "move directory", "link", "replace", "delete",
-	"set", "disk", "watch", "nested watch", "unwatch", "dump",
+	"run: play", "run: slide", "run: replace", "run: delete", "run: rename", "run: append",
+	"set", "disk", "table", "watch", "nested watch", "unwatch", "dump",
 	"remount", "reload", "drop_caches", "pressure",
-	"seen holding", "seen bydisk", "seen bycache", "event",
+	"seen holding", "seen bydisk", "seen bycache", "seen run held", "seen pin held", "event",
 };
 
 struct actor {
@@ -72,6 +72,7 @@ struct session {
 };
 
 static struct shelf shelves[2];
+static struct rack rack;
 static bool has_faults;
 static _Atomic bool stopping;
 /* These change with each load. The module may be gone before they are used. */
@@ -214,6 +215,23 @@ static void rearrange(struct actor *actor)
 	shelf_leave(shelf);
 }
 
+static void view_run(struct actor *actor)
+{
+	shelf_enter(rack.shelf);
+	feats[RUN_PLAY] += rack_play(&rack, &actor->dice);
+	shelf_leave(rack.shelf);
+}
+
+static void change_run(struct actor *actor)
+{
+	enum rack_change change = actor->turn % (RACK_APPEND + 1);
+
+	shelf_enter(rack.shelf);
+	rack_change(&rack, change, &actor->dice);
+	feats[RUN_SLIDE + change]++;
+	shelf_leave(rack.shelf);
+}
+
 static struct wire *wire_of(struct actor *actor)
 {
 	actor->wire.family = family;
@@ -235,31 +253,20 @@ static void tally(struct actor *actor, enum feat feat, int error)
 
 static void set(struct actor *actor)
 {
-	struct dice *dice = &actor->dice;
-	uint32_t split = dice_one_in(dice, 4) ? dice_between(dice, 0, REELCACHE_RATIO_ONE) :
-						REELCACHE_SPLIT_DYNAMIC;
-
-	tally(actor, SET,
-	      wire_do(wire_of(actor), SET,
-		      WIRE_U64(MEMORY, MIB << dice_between(dice, 1, 7)),
-		      WIRE_U64(ROUND_US, dice_between(dice, REELCACHE_ROUND_US_MIN, 600000)),
-		      WIRE_U64(RATE, dice_between(dice, 256 * KIB, 4 * MIB)),
-		      WIRE_U32(ADMISSION, dice_between(dice, 0, REELCACHE_ADMISSION_ENFORCE)),
-		      WIRE_U32(SPLIT, split),
-		      WIRE_STRING(EXTENSION, "mp4")));
+	tally(actor, SET, whim_settings(wire_of(actor), &actor->dice));
 }
 
 static void set_disk(struct actor *actor)
 {
-	struct dice *dice = &actor->dice;
-	struct stat st;
+	const char *device = dice_pick(&actor->dice, shelves).device;
 
-	if (stat(dice_pick(dice, shelves).device, &st))
-		err(1, "stat");
-	tally(actor, DISK_SET,
-	      wire_do(wire_of(actor), DISK_SET, WIRE_U32(DISK_DEV, st.st_rdev),
-		      WIRE_U64(DISK_ACCESS_US, dice_between(dice, 0, 100000)),
-		      WIRE_U64(DISK_TRANSFER, dice_between(dice, 4 * MIB, 100 * MIB))));
+	tally(actor, DISK_SET, whim_disk(wire_of(actor), device, &actor->dice));
+}
+
+static void load_table(struct actor *actor)
+{
+	tally(actor, TABLE,
+	      whim_table(wire_of(actor), shelves, ARRAY_SIZE(shelves), &rack, &actor->dice));
 }
 
 static void watch(struct actor *actor, struct shelf *shelf, enum feat feat, bool nested)
@@ -290,12 +297,25 @@ static void administer(struct actor *actor)
 		watch(actor, shelf, nested ? NESTED_WATCH : WATCH, nested);
 }
 
-static void check_path(const struct nlmsghdr *reply, void *prefix)
+static void require_path(const struct nlmsghdr *reply, int type, const char *prefix)
 {
-	const char *path = wire_string(reply, REELCACHE_A_STREAM_PATH);
+	const char *path = wire_string(reply, type);
 
 	if (strncmp(path, prefix, strlen(prefix)))
 		errx(1, "a dump has the path '%s'", path);
+}
+
+static void check_path(const struct nlmsghdr *reply, void *prefix)
+{
+	require_path(reply, REELCACHE_A_STREAM_PATH, prefix);
+	feats[SEEN_RUN] += wire_number(reply, REELCACHE_A_TITLE_SEGMENTS) > 1 &&
+			   wire_number(reply, REELCACHE_A_TITLE_HELD);
+}
+
+static void check_row(const struct nlmsghdr *reply, void *prefix)
+{
+	require_path(reply, REELCACHE_A_ROW_PATH, prefix);
+	feats[SEEN_PIN] += !!wire_number(reply, REELCACHE_A_ROW_RESIDENT);
 }
 
 static void inspect(struct actor *actor)
@@ -312,6 +332,7 @@ static void inspect(struct actor *actor)
 		feats[SEEN_BYCACHE] += !!wire_number(&status.header, REELCACHE_A_STREAMS_BYCACHE);
 	}
 	tally(actor, DUMP, wire_dump(wire, dice_pick(&actor->dice, dumps), check_path, "/mnt/"));
+	tally(actor, DUMP, wire_dump(wire, REELCACHE_CMD_POPULARITY_GET, check_row, "/mnt/"));
 }
 
 static void monitor(struct actor *actor)
@@ -409,9 +430,12 @@ static void vary_faults(struct actor *actor)
 
 static const struct role roles[] = {
 	{ view, 8, 100 },
+	{ view_run, 3, 100 },
+	{ change_run, 1, 800 },
 	{ edit, 2, 500 },
 	{ rearrange, 1, 500 },
 	{ administer, 2, 500 },
+	{ load_table, 1, 2000 },
 	{ inspect, 1, 100 },
 	{ monitor, 1, 200 },
 	{ reload, 1, 8000 },
@@ -470,19 +494,9 @@ static void race(unsigned int seconds)
 	set_faults(0, 0);
 }
 
-static int64_t free_blocks(void)
+static int64_t shelf_space(void)
 {
-	int64_t blocks = 0;
-
-	sync();
-	for (size_t i = 0; i < ARRAY_SIZE(shelves); i++) {
-		struct statvfs st;
-
-		if (statvfs(shelves[i].root, &st))
-			err(1, "statvfs");
-		blocks += st.f_bfree;
-	}
-	return blocks;
+	return free_space(shelves[0].root) + free_space(shelves[1].root);
 }
 
 /* Whether one read makes a title. The module allocates that in the reader's task. */
@@ -521,7 +535,7 @@ FIXTURE_TEARDOWN(stress)
 /* The guest's time limit is the only one. */
 TEST_F_TIMEOUT(stress, everything_at_once, 0)
 {
-	int64_t blocks = free_blocks(), slab_faults = 0;
+	int64_t space = shelf_space(), slab_faults = 0;
 	struct dice dice = dice_from_seed(0);
 	struct wire wire;
 
@@ -538,6 +552,8 @@ TEST_F_TIMEOUT(stress, everything_at_once, 0)
 		slab_faults = faults_injected(FAULTS_SLAB);
 	}
 	ASSERT_TRUE(is_followed(&wire, &dice));
+	rack_fill(&rack, &shelves[0], &dice);
+	make_title(WHIM_POSTER, 1, 100 * KIB);
 
 	take_memory(MEMORY_USUAL);
 	race(number_from_env("STRESS_SECONDS", 20));
@@ -556,10 +572,12 @@ TEST_F_TIMEOUT(stress, everything_at_once, 0)
 
 	/* With the watches still in place, memory and disk space come back. */
 	wire.family = family;
+	ASSERT_EQ(0, unlink(WHIM_POSTER));
+	rack_empty(&rack);
 	shelf_empty(&shelves[0]);
 	shelf_empty(&shelves[1]);
 	EXPECT_TRUE(wait_until(!wire_gauge(&wire, REELCACHE_A_HELD), 10000));
-	EXPECT_TRUE(wait_until(free_blocks() == blocks, 10000));
+	EXPECT_TRUE(wait_until(shelf_space() == space, 10000));
 	EXPECT_EQ(0, module_unload());
 }
 

@@ -54,6 +54,17 @@ void wire_append(union wire_message *message, const struct wire_attr *attr)
 	memcpy(tail + NLA_HDRLEN, attr->data, attr->len);
 }
 
+void wire_append_nest(union wire_message *message, int type, const struct wire_attr *attrs)
+{
+	uint32_t start = message->header.nlmsg_len;
+	struct nlattr *nest = (void *)(message->bytes + start);
+
+	wire_append(message, &(struct wire_attr){ type | NLA_F_NESTED, 0, "" });
+	while (attrs->data)
+		wire_append(message, attrs++);
+	nest->nla_len = message->header.nlmsg_len - start;
+}
+
 void wire_build(const struct wire *wire, union wire_message *message, int cmd, bool dump,
 		const struct wire_attr *attrs)
 {

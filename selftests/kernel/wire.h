@@ -33,6 +33,7 @@ union wire_message {
 #define WIRE_U32(name, value)	{ REELCACHE_A_##name, 4, &(uint32_t){ value } }
 #define WIRE_U64(name, value)	{ REELCACHE_A_##name, 8, &(uint64_t){ value } }
 #define WIRE_STRING(name, text)	{ REELCACHE_A_##name, strlen(text) + 1, text }
+#define WIRE_FLAG(name)		{ REELCACHE_A_##name, 0, "" }
 /* A list of attributes ends with one that has no data. */
 #define WIRE_ATTRS(...)		((const struct wire_attr[]){ __VA_ARGS__, {} })
 
@@ -46,6 +47,7 @@ void wire_close(struct wire *wire);
 void wire_build(const struct wire *wire, union wire_message *message, int cmd, bool dump,
 		const struct wire_attr *attrs);
 void wire_append(union wire_message *message, const struct wire_attr *attr);
+void wire_append_nest(union wire_message *message, int type, const struct wire_attr *attrs);
 
 /* These return 0 or a negative errno. @each, unless NULL, is given every reply. */
 int wire_exchange(struct wire *wire, const union wire_message *message, wire_reply_fn *each,

@@ -7,17 +7,24 @@
 
 need_compiler()
 {
-	need_packages gcc gcc-12 libc6-dev make pkgconf xz-utils \
-		libnl-genl-3-dev libjson-c-dev libbsd-dev
+	need_packages gcc gcc-12 libc6-dev make pkgconf xz-utils zlib1g-dev \
+		libnl-genl-3-dev libjson-c-dev libbsd-dev libcsv-dev libutf8proc-dev libavformat-dev \
+		libsqlite3-dev libzstd-dev libncurses-dev
 }
 
-# kernel_scripts: prints a directory with checkpatch and the kselftest headers.
+KERNEL_SCRIPTS=(
+	scripts/{checkpatch.pl,const_structs.checkpatch,spelling.txt}
+	tools/testing/selftests/kselftest{,_harness}.h
+	Documentation/netlink/genetlink-c.yaml
+)
+
+# kernel_scripts: prints a directory with those files of the kernel's source.
 kernel_scripts()
 {
 	local version
 
 	version=$(package_field linux-source-6.12 Version)
-	cached "scripts-$version" extract_kernel_scripts
+	cached "scripts-$version-$(digest <<<"${KERNEL_SCRIPTS[*]}")" extract_kernel_scripts
 }
 
 extract_kernel_scripts()
@@ -25,10 +32,8 @@ extract_kernel_scripts()
 	local tarball
 
 	tarball=$(linux_source)
-	say "Extracting checkpatch and the kselftest headers"
-	tar -xf "$tarball" --transform 's,.*/,,' \
-		linux-source-6.12/scripts/{checkpatch.pl,const_structs.checkpatch,spelling.txt} \
-		linux-source-6.12/tools/testing/selftests/kselftest{,_harness}.h
+	say "Extracting checkpatch, the kselftest headers and the schema of netlink specs"
+	tar -xf "$tarball" --transform 's,.*/,,' "${KERNEL_SCRIPTS[@]/#/linux-source-6.12/}"
 }
 
 # build_programs DIR [MAKE ARGUMENT...]: builds $TOP/DIR into $BUILD/DIR.

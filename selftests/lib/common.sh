@@ -17,6 +17,10 @@ export LC_ALL=C.UTF-8
 # A calling make's variables and job server must not reach a kernel's Makefile.
 unset MAKEFLAGS MFLAGS MAKELEVEL MAKEOVERRIDES
 
+# The exit status of a guest that QEMU itself brought down.
+# shellcheck disable=SC2034
+readonly EMULATOR_FAILED=123
+
 say()
 {
 	echo "$*" >&2

@@ -45,25 +45,31 @@ need_packages()
 		sed -E '/^(Selecting|Preparing|Unpacking|Setting up|Processing|\(Reading)/d' >&2
 }
 
-# package_field PACKAGE FIELD: prints a field of the version that apt would
-# install. apt-cache can take seconds, so its answer is kept until the lists
-# change.
-package_field()
+# ask_apt COMMAND NAME: apt-cache can take seconds, so its answer is kept until the
+# lists change.
+ask_apt()
 {
-	local record=$CACHE/records/$1 text
+	local record=$CACHE/records/$1-$2 text
 
 	if [[ ! $record -nt /var/lib/apt/lists ]]; then
-		text=$(apt-cache --no-all-versions show "$1" 2>/dev/null) || true
+		text=$(apt-cache -o APT::Cache::AllVersions=false "$@" 2>/dev/null) || true
 		if [[ -z $text ]]; then
 			update_lists
-			text=$(apt-cache --no-all-versions show "$1") ||
-				die "no package $1: are bookworm and bookworm-security among apt's sources?"
+			text=$(apt-cache -o APT::Cache::AllVersions=false "$@") || true
 		fi
+		[[ $text ]] ||
+			die "no package $2: are bookworm and bookworm-security among apt's sources?"
 		mkdir -p "${record%/*}"
 		echo "$text" >"$record.$BASHPID"
 		mv "$record.$BASHPID" "$record"
 	fi
-	sed -n "s/^$2: //p" "$record"
+	cat "$record"
+}
+
+# package_field PACKAGE FIELD: prints a field of the version that apt would install.
+package_field()
+{
+	ask_apt show "$1" | sed -n "s/^$2: //p"
 }
 
 # dependency PACKAGE REGEX: prints the first dependency whose name matches.

@@ -1,37 +1,49 @@
-#!/bin/bash
+#!/busybox sh
 # SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=dash
 #
-# Usage: nginx.sh start DIR | stop
+# Usage: nginx.sh start DIR [DIRECTIVE]... | stop | finish
 #
 # In a guest, has nginx serve DIR at http://127.0.0.1/media/ as the user
-# www-data. Its logs, in /out, are complete once it has stopped.
+# www-data. A DIRECTIVE, as 'sendfile off', overrides nginx.conf. The logs, in
+# /out, are complete once it has stopped; but only finish waits for the responses
+# that are under way, and so logs them.
 
-set -euo pipefail
+set -eu
 
 start()
 {
+	local directive
+
 	mkdir -p /run/nginx
 	ln -sfn "$(realpath "$1")" /run/nginx/media
+	shift
+	for directive; do
+		echo "$directive;"
+	done >/run/nginx/directives.conf
 	nginx -e stderr -c /src/selftests/lib/nginx.conf
-	until [[ -s /run/nginx/pid ]]; do
+	until [ -s /run/nginx/pid ]; do
 		sleep 0.1
 	done
 }
 
-# The master removes the file once its workers have gone, and closed every title.
+# stop SIGNAL: the master removes the file once its workers have closed every title.
 stop()
 {
-	kill "$(</run/nginx/pid)"
-	while [[ -e /run/nginx/pid ]]; do
+	kill "-$1" "$(cat /run/nginx/pid)"
+	while [ -e /run/nginx/pid ]; do
 		sleep 0.1
 	done
 }
 
-if [[ ${REELCACHE_KERNEL-} && $# == 2 && $1 == start ]]; then
-	start "$2"
-elif [[ ${REELCACHE_KERNEL-} && $* == stop ]]; then
-	stop
+if [ $# -ge 2 ] && [ "$1" = start ]; then
+	shift
+	start "$@"
+elif [ "$*" = stop ]; then
+	stop TERM
+elif [ "$*" = finish ]; then
+	stop QUIT
 else
-	echo "Usage, in a guest only: $0 start DIR | stop" >&2
+	echo "Usage: $0 start DIR [DIRECTIVE]... | stop | finish" >&2
 	exit 1
 fi

@@ -20,11 +20,15 @@ done
 
 # One file a run: the analyzer carries its va_list state from file to file.
 for source in "${sources[@]}"; do
+	note=$CHECKED/$(realpath --relative-to="$TOP" "$source")
+	# Tests build the product's sources again.
+	[[ ! $note -nt $CHECKED/started ]] || continue
 	if ! report=$(clang-tidy --quiet "$source" \
 			-- "${flags[@]}" 2>&1); then
 		grep -vE '^[0-9]+ warnings? generated' <<<"$report" >&2
 		exit 1
 	fi
-	install -D /dev/null "$CHECKED/$(realpath --relative-to="$TOP" "$source")"
+	install -D /dev/null "$note"
 done
-exec gcc -Wall -Wextra -Werror "$@"
+# Nobody runs the output, but tests call the leak checker.
+exec gcc -Wall -Wextra -Werror "$@" -g0 -fno-sanitize=all -fsanitize=leak

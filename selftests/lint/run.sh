@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# Usage: run.sh [style] [module] [user] [shell]
+# Usage: run.sh [style] [module] [user] [shell] [python]
 #
 # Runs the named static checks, or all, side by side. A check passes only if it
 # succeeds and prints nothing, which makes an error of every warning.
@@ -84,6 +84,7 @@ check_user()
 
 	BUILD=$objects/user-$(cat {.,selftests}/.clang-tidy selftests/lint/cc.sh | digest)
 	export CHECKED=$BUILD/checked
+	install -D /dev/null "$CHECKED/started"
 	for makefile in {ctl,selftests/*}/Makefile; do
 		[[ -f $makefile ]] || continue
 		build_programs "${makefile%/*}" -k CC="$TOP/selftests/lint/cc.sh" || status=1
@@ -109,14 +110,24 @@ check_shell()
 	} | sort -u | in_parallel shellcheck --format=gcc
 }
 
-(($#)) || set -- style module user shell
+prepare_python()
+{
+	need_packages flake8
+}
+
+check_python()
+{
+	sources -name '*.py' | in_parallel /usr/bin/flake8 --max-line-length=100
+}
+
+(($#)) || set -- style module user shell python
 cd "$TOP"
 objects=$BUILD/lint
 mkdir -p "$objects"
 
 for check; do
 	declare -F "check_$check" >/dev/null ||
-		die "no check '$check': choose from style, module, user and shell"
+		die "no check '$check': choose from style, module, user, shell and python"
 	"prepare_$check"
 done
 

@@ -9,6 +9,23 @@
 
 options=$(grep '^CONFIG_' "$TOP/selftests/vm/debug.config")
 
+# KASAN leaves out code that never touches the module's objects, and the other
+# checkers' own books, which are where an emulated guest spends its time.
+readonly PLAIN_DIRS=(arch/x86/events drivers/{acpi,pci,pnp,tty} fs/9p kernel/{events,trace}
+	net/{9p,ipv4})
+readonly PLAIN_FILES=(extable kmemleak lockdep stacktrace)
+
+spare_kasan()
+{
+	local makefile
+
+	find "${PLAIN_DIRS[@]}" -name Makefile | while read -r makefile; do
+		echo 'KASAN_SANITIZE := n' >>"$makefile"
+	done
+	printf 'KASAN_SANITIZE_%s.o := n\n' "${PLAIN_FILES[@]}" |
+		tee -a {kernel,kernel/locking,mm}/Makefile >/dev/null
+}
+
 # Kconfig silently drops an option whose dependencies are unmet.
 check_options()
 {
@@ -39,10 +56,11 @@ build()
 
 	need_packages gcc libc6-dev make bc bison flex libelf-dev libssl-dev kmod perl xz-utils
 	tarball=$(linux_source)
-	say "Building the debug kernel, once: about 20 minutes on two cores"
+	say "Building the debug kernel, once: about 15 minutes on two cores"
 	mkdir source
 	cd source
 	tar -xf "$tarball" --strip-components=1
+	spare_kasan
 	configure
 	# KASAN makes stack frames outgrow tinyconfig's limit.
 	make -s -j"$(nproc)" CONFIG_FRAME_WARN=0 bzImage modules
@@ -57,4 +75,5 @@ build()
 }
 
 version=$(package_field linux-source-6.12 Version)
-cached "debug-$version-$(sort <<<"$options" | digest)" build
+key=$(sort <<<"$options ${PLAIN_DIRS[*]} ${PLAIN_FILES[*]}" | digest)
+cached "debug-$version-$key" build

@@ -13,29 +13,45 @@ usage()
 	Usage: $0 [OPTION]... [COMMAND [ARGUMENT]...]
 
 	COMMAND is a kselftest's name, a file on the host or a program in the guest.
-	With none, you get a shell. The exit status is the command's, or 125 if the
-	guest did not finish or its kernel complained.
+	With none, you get a shell. The exit status is the command's, 125 if the
+	guest did not finish or its kernel complained, or $EMULATOR_FAILED if QEMU was at fault.
 
-	  -k KERNEL      6.1, 6.12 (default) or debug
+	  -k KERNEL      6.1, 6.12 (default), debug, or one of Debian 13 as trixie-7.3
 	  -m MIB         the guest's RAM (384)
+	  -p COUNT       its processors (2)
 	  -t SECONDS     the time limit (600; none for a shell)
 	  -e NAME=VALUE  set a variable in the guest
 	  -d IMAGE       a disk in place of the usual four; the file is never changed
+	  -f PORT        lead this port of the host's 127.0.0.1 to the guest's 10.0.2.15:80
 	  -o DIR         keep the kernel's log and the guest's /out here
 	  -n             build nothing first
 	EOF
 }
 
 readonly GUEST_FAILED=125
+readonly GUEST_PATH=/opt/reelcache:/opt/tools/usr/sbin:/opt/tools/usr/bin:/usr/sbin:/usr/bin
+
+# The default machine computes interrupt routes in ACPI bytecode, which takes the
+# debug kernel 20 s for each device. Emulated, "fast" strings go a byte at a time.
+readonly QEMU=(
+	qemu-system-x86_64 -nodefaults -no-user-config -display none -no-reboot
+	-machine q35 -nic none -cpu 'max,-erms,-fsrm,-la57'
+)
 
 # What a kernel prints when something is wrong, after any timestamp.
 readonly COMPLAINT='^(\[[ 0-9.]*\] )?(WARNING|BUG|Oops|UBSAN|INFO: |rcu: INFO|watchdog: BUG)'\
 '|Call Trace:|Kernel panic|Busy inodes|still in use \(|kmemleak.*disabled|^unreferenced object'
 
-name=6.12 memory=384 limit='' out='' build=true
-disks=()
+# The kernel patches its own code by way of a breakpoint. If the other processor
+# translates that code meanwhile, QEMU 7.2 may keep the breakpoint after it has
+# gone from memory: the byte before the one in <> is then not "cc". Most patching
+# is done at boot.
+readonly STALE_CODE='int3: 0000 \[#1\](.*\n){1,8}?.*Code: .* (?!cc)\w\w <'
+
+name=6.12 memory=384 processors=2 limit='' out='' port='' build=true
+disks=() in_ram=()
 environment=(
-	PATH=/opt/reelcache:/opt/tools/usr/sbin:/opt/tools/usr/bin:/usr/sbin:/usr/bin
+	"PATH=$GUEST_PATH"
 	HOME=/root
 	REELCACHE_KO=/opt/reelcache/reelcache.ko
 	REELCTL=/opt/reelcache/reelctl
@@ -46,19 +62,23 @@ parse_options()
 {
 	local option
 
-	while getopts k:m:t:e:d:o:nh option; do
+	while getopts k:m:p:t:e:d:f:o:nh option; do
 		case $option in
 		k) name=$OPTARG ;;
 		m) memory=$OPTARG ;;
+		p) processors=$OPTARG ;;
 		t) limit=$OPTARG ;;
 		e) environment+=("$OPTARG") ;;
 		d) disks+=("$OPTARG") ;;
+		f) port=$OPTARG ;;
 		o) out=$OPTARG ;;
 		n) build=false ;;
 		h) usage; exit ;;
 		*) usage >&2; exit 1 ;;
 		esac
 	done
+	[[ -z $port ]] || { [[ $port =~ ^[1-9][0-9]{0,4}$ ]] && ((port < 65536)); } ||
+		die "-f takes a port from 1 to 65535, not '$port'"
 }
 
 build_all()
@@ -90,10 +110,21 @@ copy_programs()
 {
 	local file
 
-	for file in "$BUILD"/{"$name/reelcache.ko",ctl/reelctl} \
-		    "$BUILD"/selftests/{lib/mktitle,bench/viewers,kernel/*_test}; do
+	for file in "$BUILD"/{"$name/reelcache.ko",ctl/reelctl{,-scan,-renditions}} \
+		    "$BUILD"/selftests/{lib/mktitle,bench/{viewers,reads},kernel/*_test}; do
 		[[ ! -f $file ]] || install "$file" "$work/programs"
 	done
+}
+
+# The debug kernel starts a program three times as fast from RAM as from a share.
+keep_in_ram()
+{
+	in_ram=(/bin/{sh,cat,grep,mkdir,rm} "$work/programs/reelctl")
+	memory=$((memory + 6))
+	environment+=(
+		"PATH=/bin:$GUEST_PATH"
+		REELCTL=/bin/reelctl REELCTL_SCANNER=/opt/reelcache/reelctl-scan
+	)
 }
 
 # guest_path COMMAND: prints what the guest knows COMMAND as.
@@ -126,6 +157,7 @@ quote()
 write_command()
 {
 	echo "export$(quote "${environment[@]}" "REELCACHE_KERNEL=$name")"
+	[[ -z $port ]] || echo 'modprobe virtio_net && /busybox ifconfig eth0 10.0.2.15 up || exit'
 	if (($#)); then
 		echo 'stty -opost'
 		echo "exec$(quote "$(guest_path "$1")" "${@:2}") </dev/null"
@@ -140,29 +172,84 @@ share()
 	qemu+=(-virtfs "local,mount_tag=$1,path=$2,readonly=$3,security_model=none,multidevs=remap")
 }
 
+# Inside another virtual machine, KVM may open and then fail to run a kernel.
+# One that has no root filesystem runs as far as a panic.
+try_kvm()
+{
+	timeout --foreground -k 5 10 "${QEMU[@]}" -accel kvm -m 256 -kernel "$kernel/vmlinuz" \
+		-append 'console=ttyS0 panic=-1' -serial file:console.log \
+		</dev/null &>qemu.log || true
+	if grep -qs 'Unable to mount root' console.log; then
+		touch works
+	else
+		say "KVM cannot run a guest here, so guests are emulated"
+	fi
+}
+
+accelerator()
+{
+	local boot
+
+	boot=$(digest </proc/sys/kernel/random/boot_id)
+	if [[ -w /dev/kvm && -e $(cached "kvm-$boot" try_kvm)/works ]]; then
+		echo kvm
+	else
+		echo tcg,thread=multi
+	fi
+}
+
+# header_field OFFSET BYTES: prints a number from the x86 boot protocol's header.
+header_field()
+{
+	od -An -j "$1" -N "$2" -tu"$2" "$kernel/vmlinuz"
+}
+
+# Emulated, Debian's kernels take as long to unpack themselves as to boot.
+unpack_kernel()
+{
+	local start length
+
+	need_packages zstd
+	start=$((($(header_field 0x1f1 1) + 1) * 512 + $(header_field 0x248 4)))
+	# The last four bytes are the unpacked size.
+	length=$(($(header_field 0x24c 4) - 4))
+	dd if="$kernel/vmlinuz" iflag=skip_bytes,count_bytes skip="$start" count="$length" \
+		bs=1M status=none | zstd -dq >vmlinux
+}
+
 describe_machine()
 {
-	local disk
+	local disk haste='' image=$kernel/vmlinuz
 
-	# KASAN takes an eighth of the RAM, and its kernel is larger too.
-	[[ $name != debug ]] || memory=$((memory * 8 / 7 + 56))
+	if [[ $name == debug ]]; then
+		# KASAN takes an eighth of the RAM, and its kernel is larger too.
+		memory=$((memory * 8 / 7 + 56))
+		# Routing interrupts through ACPI would add seconds to its boot.
+		haste=pci=noacpi
+	else
+		image=$(cached "unpacked-${kernel##*/}" unpack_kernel)/vmlinux
+	fi
 
-	# The default machine computes interrupt routes in ACPI bytecode, which
-	# takes the debug kernel 20 s for each device.
 	# Without KASLR the kernel stays out of the memory that a test unplugs.
+	# The emulator translates code anew for each address that it is mapped at.
+	# With random ones, to reuse a page that held a library stops a processor for
+	# seconds or minutes. See STALE_CODE for why init starts the other processors.
 	qemu=(
-		qemu-system-x86_64 -nodefaults -no-user-config -display none -no-reboot
-		-machine q35 -nic none -cpu max -smp 2 -m "$memory"
-		-kernel "$kernel/vmlinuz" -initrd "$work/initramfs"
-		-append "console=ttyS0 nokaslr loglevel=5 panic=-1 oops=panic panic_on_warn=1 \
+		"${QEMU[@]}" -m "$memory" -smp "$processors"
+		-kernel "$image" -initrd "$work/initramfs"
+		-append "console=ttyS0 nokaslr norandmaps mitigations=off loglevel=5 $haste \
+			maxcpus=1 noreplace-smp panic=-1 oops=panic panic_on_warn=1 \
 			sysctl.kernel.hung_task_timeout_secs=60 \
 			sysctl.kernel.hung_task_check_interval_secs=5"
 		-serial "file:$out/console.log"
 		-chardev 'stdio,id=command,signal=off' -serial chardev:command
 	)
-	# QEMU takes the first accelerator that works.
-	[[ ! -w /dev/kvm ]] || qemu+=(-accel kvm)
-	qemu+=(-accel 'tcg,thread=multi')
+	qemu+=(-accel "$(accelerator)")
+	# Restricted, the guest can answer on that port and reach nothing.
+	[[ -z $port ]] || qemu+=(
+		-netdev "user,id=net,restrict=on,ipv6=off,hostfwd=tcp:127.0.0.1:$port-:80"
+		-device 'virtio-net-pci,netdev=net,romfile='
+	)
 
 	share usr /usr on
 	share alternatives /etc/alternatives on
@@ -192,9 +279,28 @@ boot()
 	((status != 124)) || say "The guest was stopped after $limit s."
 }
 
+# When virtio cannot have a descriptor table at once, it does without, but the
+# allocator logs that with a trace. Prints the kernel's log without those.
+console()
+{
+	awk '/page allocation failure.*GFP_ATOMIC/ { holding = 1 }
+		holding { held = held $0 "\n" }
+		!holding { print }
+		holding && /<\/TASK>/ {
+			if (held !~ / virtqueue_add/)
+				printf "%s", held
+			holding = held = ""
+		}
+		END { printf "%s", held }' "$out/console.log"
+}
+
 judge()
 {
-	if grep -aE -m1 -A60 "$COMPLAINT" "$out/console.log" >&2; then
+	if grep -qazP "$STALE_CODE" "$out/console.log"; then
+		say "The emulator ran code that the kernel had replaced: $out/console.log"
+		return "$EMULATOR_FAILED"
+	fi
+	if grep -aE -m1 -A60 "$COMPLAINT" <(console) >&2; then
 		say "The guest's kernel complained: $out/console.log"
 		return "$GUEST_FAILED"
 	fi
@@ -230,8 +336,9 @@ install -d "$work"/{root,programs}
 
 ((${#disks[@]})) || add_usual_disks
 locked "$BUILD/lock" copy_programs
+[[ $name != debug ]] || keep_in_ram
 write_command "$@" >"$work/root/command"
-"$TOP/selftests/vm/initramfs.sh" "$kernel" "$tools" "$work/root" >"$work/initramfs"
+"$TOP/selftests/vm/initramfs.sh" "$kernel" "$tools" "$work/root" "${in_ram[@]}" >"$work/initramfs"
 
 describe_machine
 if (($#)); then

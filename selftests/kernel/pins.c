@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <limits.h>
+#include <stdio.h>
+
+#include "pins.h"
+
+#define TABLE		"/tmp/table.csv"
+#define UNPINNED_TITLE	19
+/* A second visitor leaves a trail of what it read, and of two rounds more. */
+#define SLACK		(256 * KIB + patience_ms(128) * KIB)
+
+const char *title_path(const char *dir, unsigned int title)
+{
+	static char path[PATH_MAX];
+
+	snprintf(path, sizeof(path), "%s/%u.mp4", dir, title);
+	return path;
+}
+
+const char *stage_title(unsigned int title)
+{
+	return title_path(STAGE_MEDIA, title);
+}
+
+void pins_load(const char *text)
+{
+	write_text(TABLE, "%s", text);
+	stage_ctl("popularity load " TABLE " >/dev/null");
+}
+
+void pins_wake_disk(const char *dir)
+{
+	struct viewer v;
+
+	stage_view(&v, dir, UNPINNED_TITLE, VIEWER_CHUNK);
+	viewer_close(&v);
+}
+
+void pins_begin_learning(int64_t rate, const char *settings)
+{
+	stage_mount();
+	stage_require(!module_load(), "insmod");
+	stage_ctl("set round %lldms rate %lldB/s %s", (long long)patience_ms(200),
+		  (long long)rate, settings);
+	stage_watch(STAGE_MEDIA);
+}
+
+/* A paced thread would catch up after a delay, and might then pass for a download. */
+void pins_visit(unsigned int title, unsigned int steps, int64_t chunk)
+{
+	struct viewer v;
+
+	viewer_init(&v, STAGE_MEDIA, title, UID_SERVER);
+	v.chunk = chunk;
+	stage_require(!viewer_open(&v) && !viewer_step(&v), "starting a visit");
+	while (--steps) {
+		sleep_ms(PINS_STEP_MS);
+		stage_require(!viewer_step(&v), "a visitor's read");
+	}
+	viewer_close(&v);
+}
+
+void pins_end_period(void)
+{
+	stage_ctl("set period 1s");
+}
+
+int64_t pin_mib(const char *path)
+{
+	return stage_held(path, 0, 0) / MIB;
+}
+
+static bool is_resident(const char *path, int64_t offset, int64_t length)
+{
+	return !length || resident_bytes(path, offset, length) >= length;
+}
+
+static bool has_only(const char *path, int64_t prefix, int64_t offset, int64_t length)
+{
+	/* Dropping is slow, and would take pages that the module has read but not yet held. */
+	return is_resident(path, 0, prefix) && is_resident(path, offset, length) &&
+	       stage_held(path, 0, 0) <= prefix + length + SLACK &&
+	       is_resident(path, 0, prefix) && is_resident(path, offset, length);
+}
+
+bool pin_is_with(const char *path, int64_t prefix, int64_t offset, int64_t length)
+{
+	if (wait_until(has_only(path, prefix, offset, length), STAGE_WAIT_MS))
+		return true;
+	printf("# %s has %lld KiB held, not %lld\n", path, stage_held(path, 0, 0) / KIB,
+	       (prefix + length) / KIB);
+	return false;
+}
+
+bool pin_is(const char *path, int64_t prefix)
+{
+	return pin_is_with(path, prefix, 0, 0);
+}

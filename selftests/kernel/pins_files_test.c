@@ -1,0 +1,151 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Pins follow files that come, change and go, and keep nothing else from going. */
+#include "pins.h"
+#include "stage_harness.h"
+
+#define FILM		STAGE_MEDIA "/film.mp4"
+#define DRAFT		STAGE_MOUNT "/draft.tmp"
+#define FILM_SIZE	(6 * MIB)
+/* By how much the kernel's own figures may stray. */
+#define NOISE		(3 * MIB)
+
+enum replacement {
+	BY_RENAME,
+	BY_OVERWRITE,
+	BY_DELETE_AND_CREATE,
+	REPLACEMENTS
+};
+
+static void replace_film(enum replacement how, unsigned int version, int64_t size)
+{
+	stage_require(how != BY_DELETE_AND_CREATE || !unlink(FILM), "unlink");
+	make_title(how == BY_RENAME ? DRAFT : FILM, version, size);
+	stage_require(how != BY_RENAME || !rename(DRAFT, FILM), "rename");
+}
+
+/* The reader is no viewer, and so changes nothing. */
+static bool is_read_from_ram(unsigned int version)
+{
+	struct viewer v = { .path = FILM, .title = version };
+	int64_t from_disk = disk_bytes(DISK);
+	int error = viewer_open(&v) ?: viewer_read_to(&v, INT64_MAX);
+
+	viewer_close(&v);
+	return !error && disk_bytes(DISK) - from_disk < VIEWER_CHUNK;
+}
+
+TEST(pin_moves_to_a_new_version)
+{
+	int64_t cache, space, size = FILM_SIZE;
+
+	stage_begin(PINS_SHARE);
+	cache = stuck_cache();
+	space = free_space(STAGE_MOUNT);
+	make_title(FILM, REPLACEMENTS, size);
+	pins_load("path,popularity\nfilm.mp4,1\n");
+	ASSERT_TRUE(pin_is(FILM, size));
+
+	for (enum replacement how = 0; how < REPLACEMENTS; how++) {
+		size = FILM_SIZE + (how % 2 ? MIB : -MIB);
+		replace_film(how, how, size);
+		ASSERT_TRUE(pin_is(FILM, size))
+			TH_LOG("replacement %d", how);
+		EXPECT_TRUE(is_read_from_ram(how));
+		EXPECT_SOON(free_space(STAGE_MOUNT) > space - size - MIB);
+		EXPECT_SOON(stuck_cache() < cache + size + NOISE);
+	}
+
+	/* Under another name it keeps its popularity, and shares the pool with no other. */
+	ASSERT_EQ(0, rename(FILM, STAGE_MEDIA "/feature.mp4"));
+	stage_force_round();
+	EXPECT_TRUE(pin_is(STAGE_MEDIA "/feature.mp4", size));
+
+	ASSERT_EQ(0, unlink(STAGE_MEDIA "/feature.mp4"));
+	EXPECT_SOON(free_space(STAGE_MOUNT) > space - MIB);
+	EXPECT_SOON(stuck_cache() < cache + NOISE);
+}
+
+TEST(new_episode_is_pinned_before_its_first_viewer)
+{
+	static const struct {
+		const char *path;
+		bool pinned;
+	} arrivals[] = {
+		{ "New/Season 1/S01E01.mp4", false },
+		{ "films/sequel.mp4", false },
+		{ "Show/Season 1/S01E02.mp4", true },
+		{ "Show/Season 2/S02E01.mp4", true },
+		{ "loose/Serial 1x02.mp4", true },
+		{ "talks/closing.mp4", true },
+	};
+
+	stage_begin(PINS_SHARE);
+	ASSERT_EQ(0, chdir(STAGE_MEDIA));
+	ASSERT_EQ(0, shell("mkdir -p 'Show/Season 1' 'Show/Season 2' 'New/Season 1' %s",
+			   "loose talks films"));
+	make_title("Show/Season 1/S01E01.mp4", 1, MIB);
+	make_title("loose/Serial 1x01.mp4", 1, MIB);
+	make_title("talks/opening.mp4", 1, MIB);
+	make_title("talks/keynote.mp4", 1, MIB);
+	make_title("films/original.mp4", 1, MIB);
+	pins_load("path,popularity,series\nShow/Season 1/S01E01.mp4,5,\nloose/Serial 1x01.mp4,5,\n"
+		  "talks/opening.mp4,5,Talks\ntalks/keynote.mp4,0,Talks\nfilms/original.mp4,5,\n");
+	EXPECT_TRUE(pin_is("talks/keynote.mp4", MIB));
+
+	for (size_t i = 0; i < ARRAY_SIZE(arrivals); i++)
+		make_title(arrivals[i].path, 1, MIB);
+	/* By the time that the last are pinned, the first would have been. */
+	for (size_t i = ARRAY_SIZE(arrivals); i--;)
+		EXPECT_TRUE(pin_is(arrivals[i].path, arrivals[i].pinned ? MIB : 0));
+	EXPECT_EQ(0, stage_gauge(SERVED_BYTES));
+	ASSERT_EQ(0, chdir("/"));
+}
+
+static bool both_are_pinned(int64_t bytes)
+{
+	return pin_is(stage_title(1), bytes) && pin_is(stage_title(2), bytes);
+}
+
+TEST(pins_end_with_their_mount_watch_or_module)
+{
+	int64_t cache;
+
+	stage_begin(PINS_SHARE);
+	cache = stuck_cache();
+	pins_load("path,popularity\n1.mp4,1\n2.mp4,1\n");
+	ASSERT_TRUE(both_are_pinned(PINS_POOL / 2));
+
+	ASSERT_EQ(0, disk_umount(STAGE_MOUNT));
+	EXPECT_SOON(stuck_cache() < cache + NOISE);
+	ASSERT_EQ(0, disk_mount(DISK, STAGE_MOUNT, "ext4"));
+	stage_watch(STAGE_MEDIA);
+	ASSERT_TRUE(both_are_pinned(PINS_POOL / 2));
+
+	stage_ctl("unwatch " STAGE_MEDIA);
+	EXPECT_TRUE(both_are_pinned(0));
+	stage_watch(STAGE_MEDIA);
+	ASSERT_TRUE(both_are_pinned(PINS_POOL / 2));
+
+	stage_ctl("set pin-share 12.5%%");
+	ASSERT_TRUE(both_are_pinned(PINS_POOL / 4));
+	ASSERT_EQ(0, module_unload());
+	EXPECT_TRUE(both_are_pinned(0));
+	EXPECT_EQ(0, disk_umount(STAGE_MOUNT));
+}
+
+/* The slow disk takes most of a second over these pins. */
+TEST(filling_keeps_neither_mount_nor_module)
+{
+	stage_reset();
+	stage_load(PINS_SHARE);
+	for (int unload = 0; unload < 2; unload++) {
+		ASSERT_EQ(0, disk_mount(SLOW_DISK, STAGE_MOUNT, "ext4"));
+		stage_watch(STAGE_MEDIA);
+		pins_load("path,popularity\n1.mp4,1\n");
+		ASSERT_SOON(resident_bytes(stage_title(1), 0, 0));
+		ASSERT_EQ(0, unload ? module_unload() : disk_umount(STAGE_MOUNT));
+	}
+	EXPECT_TRUE(pin_is(stage_title(1), 0));
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,66 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A setup of docs/setups.md, and a trial of it: a leader and a follower play
+ * SETUP_TITLE through it. Whatever fails here exits, as in guest.h.
+ */
+#ifndef SELFTESTS_SETUP_H
+#define SELFTESTS_SETUP_H
+
+#include "player.h"
+#include "stage.h"
+
+#define SETUP_TITLE	STAGE_MEDIA "/1.mp4"
+
+/* Players. */
+#define READ(path)	"dd status=none bs=128k if=" path
+#define GET		"wget -q -O - http://127.0.0.1/media/1.mp4"
+
+/* Only @steps is needed. */
+struct setup {
+	const char *steps;	/* for setups.sh, to build it */
+	const char *proof;	/* likewise: fails if it is not what its name says */
+	const char *player;	/* in place of reading the viewer's own mount */
+	const char *watch;	/* for reelctl, in place of STAGE_MEDIA and the players' user */
+	const char *cache;	/* a second copy of the title on the server, to evict too */
+	const char *problem;	/* the check of "reelctl doctor" that must object */
+	const char *doubt;	/* or that must say that it cannot tell */
+	int64_t gap;		/* for a client that reads far ahead */
+	bool one_descriptor;	/* serves both viewers */
+	bool remote;		/* each viewer's mount has a cache of its own */
+	bool nameless;		/* the server has forgotten the title's name */
+	bool large_folios;	/* must be among what is held */
+	bool unseen;		/* the module cannot help */
+	bool unseen_on_6_1;	/* and doctor objects only there */
+};
+
+struct trial {
+	const struct setup *setup;
+	struct player leader, follower;
+	int64_t gap;
+	int fd;			/* of the title, for evicting it */
+};
+
+enum feed {
+	FED_BY_RAM,
+	FED_BY_BOTH,
+	FED_BY_DISK,
+};
+
+/* Returns the exit status of setups.sh. */
+int setup_run(const char *commands);
+/* Whether doctor's one finding on the setup is @check's @verdict, or it has none for NULL. */
+bool setup_doctor_finds(const char *check, const char *verdict);
+
+void trial_prepare(struct trial *t, const struct setup *setup);
+/* The follower starts with nothing in RAM, and comes to where the leader then was. */
+void trial_start(struct trial *t);
+/*
+ * Has the follower play half the gap while the title is evicted again and again,
+ * and the leader stands still. The disks' counters tell what fed it.
+ */
+enum feed trial_follow(struct trial *t);
+/* Has the leader pass over folios of several pages. Whether they outlast eviction. */
+bool trial_keeps_large_folio(struct trial *t);
+void trial_stop(struct trial *t);
+
+#endif /* SELFTESTS_SETUP_H */
