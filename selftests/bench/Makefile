@@ -1,10 +1,34 @@
 # SPDX-License-Identifier: GPL-2.0
 
 O ?= $(abspath ../../build/selftests/bench)
+PKG_CONFIG ?= pkg-config
 CFLAGS ?= -O2 -g
 override CFLAGS += -Wall -Wextra -pthread
 override CPPFLAGS += -D_GNU_SOURCE
 
-$(O)/viewers: $(wildcard *.[ch]) Makefile
+tool := $(abspath $(O)/../../ctl)
+
+.PHONY: all FORCE
+all: $(O)/viewers $(O)/mux $(O)/reads $(O)/events
+
+$(O)/viewers: $(filter-out events.c mux.c reads.c,$(wildcard *.[ch])) ../lib/title.h Makefile
 	@mkdir -p $(O)
 	$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.c,$^) -lm
+
+$(O)/reads: reads.c Makefile
+	@mkdir -p $(O)
+	$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $<
+
+# The policy as reelctl has it.
+$(O)/events: $(O)/events.o FORCE
+	$(MAKE) -C ../../ctl O=$(tool) $(tool)/libreelctl.a
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $< $(tool)/libreelctl.a
+
+$(O)/events.o: events.c $(wildcard ../../kmod/policy/*.h) Makefile
+	@mkdir -p $(O)
+	$(CC) $(CPPFLAGS) -iquote ../../kmod/policy -I../../include/uapi $(CFLAGS) -c -o $@ $<
+
+$(O)/mux: mux.c Makefile
+	@mkdir -p $(O)
+	$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $< \
+		$(shell $(PKG_CONFIG) --cflags --libs libavformat libavcodec libavutil)

@@ -2,24 +2,10 @@
 #include <math.h>
 
 #include "arrivals.h"
+#include "programme.h"
+#include "random.h"
 
 #define ZIPF_EXPONENT	0.8
-
-/* SplitMix64, which unlike libc's generators is the same everywhere. */
-static uint64_t next_random(uint64_t *state)
-{
-	uint64_t z = *state += 0x9e3779b97f4a7c15ULL;
-
-	z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9ULL;
-	z = (z ^ z >> 27) * 0x94d049bb133111ebULL;
-	return z ^ z >> 31;
-}
-
-/* In [0, 1). */
-static double uniform(uint64_t *state)
-{
-	return ldexp(next_random(state) >> 11, -53);
-}
 
 static unsigned int zipf(uint64_t *state, unsigned int titles)
 {
@@ -28,7 +14,7 @@ static unsigned int zipf(uint64_t *state, unsigned int titles)
 
 	for (title = 1; title <= titles; title++)
 		left += pow(title, -ZIPF_EXPONENT);
-	left *= uniform(state);
+	left = random_between(state, 0, left);
 	for (title = 1; title < titles; title++) {
 		left -= pow(title, -ZIPF_EXPONENT);
 		if (left < 0)
@@ -37,24 +23,20 @@ static unsigned int zipf(uint64_t *state, unsigned int titles)
 	return title;
 }
 
-void arrivals_init(struct arrivals *arrivals, const char *seed, double per_second,
-		   unsigned int titles)
+bool arrivals_next(struct arrivals *arrivals)
 {
-	uint64_t state = 0;
+	unsigned int earlier = arrivals->number++;
 
-	for (; *seed; seed++) {
-		state ^= (unsigned char)*seed;
-		state = next_random(&state);
-	}
-	*arrivals = (struct arrivals){
-		.random = state,
-		.per_second = per_second,
-		.titles = titles,
-	};
-}
+	if (arrivals->count)
+		arrivals->time = arrivals->duration * earlier / arrivals->count;
+	else
+		arrivals->time += random_exponential(&arrivals->random) / arrivals->per_second;
 
-void arrivals_next(struct arrivals *arrivals)
-{
-	arrivals->time -= log(1 - uniform(&arrivals->random)) / arrivals->per_second;
-	arrivals->title = zipf(&arrivals->random, arrivals->titles);
+	if (arrivals->programmed)
+		arrivals->title = programme_draw(&arrivals->random, arrivals->time);
+	else if (arrivals->count)
+		arrivals->title = earlier % arrivals->titles + 1;
+	else
+		arrivals->title = zipf(&arrivals->random, arrivals->titles);
+	return arrivals->count ? earlier < arrivals->count : arrivals->time < arrivals->duration;
 }

@@ -1,23 +1,31 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Poisson arrivals at titles of Zipf popularity, the same for the same seed. */
+/* When viewers come, and for which title: the same for the same seed. */
 #ifndef BENCH_ARRIVALS_H
 #define BENCH_ARRIVALS_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
+/*
+ * With a @count, that many come at even steps and take the titles in turn.
+ * Without, they are a Poisson process, and the titles have Zipf popularity.
+ * With @programmed, the titles are in either case drawn as programme.h says.
+ */
 struct arrivals {
 	uint64_t random;
+	double duration;	/* seconds */
 	double per_second;
+	unsigned int count;
 	unsigned int titles;
+	bool programmed;
 
 	/* The latest arrival. */
+	unsigned int number;	/* from 1 */
 	double time;		/* seconds from the start */
-	unsigned int title;	/* from 1, the most popular */
+	unsigned int title;	/* from 1: the most popular, or the programme's first line */
 };
 
-/* Any text will do for @seed. */
-void arrivals_init(struct arrivals *arrivals, const char *seed, double per_second,
-		   unsigned int titles);
-void arrivals_next(struct arrivals *arrivals);
+/* Returns false when all have come. */
+bool arrivals_next(struct arrivals *arrivals);
 
 #endif /* BENCH_ARRIVALS_H */

@@ -5,31 +5,30 @@
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <time.h>
-#include <unistd.h>
 
 #include "audience.h"
+#include "player.h"
+#include "random.h"
 
 #define STACK_BYTES	(64 << 10)
 
-struct viewer {
-	char *path;
-	double arrival;
-	uint64_t position;
-	enum fate fate;
-};
-
 static struct show show;
 static double epoch;
+/* Apart from the arrivals' numbers, so that a seed gives every manner the same arrivals. */
+static uint64_t habits;
 
-static pthread_mutex_t tally_lock = PTHREAD_MUTEX_INITIALIZER;
-static struct tally tally;
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+/* In order of arrival. Only the main thread uses the list itself. */
+static struct viewer *viewers, **last_viewer = &viewers;
+static unsigned int nr_viewers;
 
-void audience_init(const struct show *new_show)
+void audience_init(const struct show *new_show, const char *seed)
 {
 	show = *new_show;
-	epoch = audience_clock();
+	random_seed(&habits, "habits");
+	random_seed(&habits, seed);
+	epoch = audience_clock() + NOTICE_SECONDS;
 }
 
 double audience_clock(void)
@@ -49,97 +48,64 @@ void audience_sleep_until(double time)
 		;
 }
 
-/* Needs tally_lock. */
-static void set_fate(struct viewer *viewer, enum fate fate)
+void audience_count_start(struct viewer *viewer, bool resident)
 {
-	tally.fates[viewer->fate]--;
-	tally.fates[fate]++;
-	viewer->fate = fate;
+	pthread_mutex_lock(&lock);
+	viewer->resident = resident;
+	viewer->open_time = audience_clock();
+	pthread_mutex_unlock(&lock);
 }
 
-static void count_read(struct viewer *viewer, size_t bytes, double lateness)
+void audience_count_read(struct viewer *viewer, size_t bytes, double lateness)
 {
-	viewer->position += bytes;
-
-	pthread_mutex_lock(&tally_lock);
-	tally.served_bytes += bytes;
-	tally.worst_lateness = fmax(tally.worst_lateness, lateness);
-	if (lateness > STALL_SECONDS)
-		set_fate(viewer, FATE_STALLED);
-	pthread_mutex_unlock(&tally_lock);
-}
-
-static enum fate cut_off(const struct viewer *viewer, int error)
-{
-	warnx("%s failed at byte %llu: %s", viewer->path,
-	      (unsigned long long)viewer->position, strerror(-error));
-	return FATE_CUT_OFF;
-}
-
-/*
- * The schedule is fixed at arrival. A viewer who falls behind reads without a
- * pause until it has caught up, as a player does to refill its buffer.
- */
-static enum fate play(struct viewer *viewer, int fd, uint64_t size)
-{
-	while (viewer->position < size) {
-		uint64_t offset = viewer->position % READ_BYTES;
-		uint64_t left = size - viewer->position;
-		double due = viewer->arrival + (viewer->position - offset) / show.rate;
-		ssize_t moved;
-
-		audience_sleep_until(due);
-		moved = show.source->read(fd, fmin(READ_BYTES - offset, left));
-		if (moved == -EBUSY && viewer->position &&
-		    viewer->position <= show.source->first_read_max)
-			return FATE_REFUSED_LATE;
-		if (moved < 0)
-			return cut_off(viewer, moved);
-		count_read(viewer, moved, audience_clock() - due);
+	pthread_mutex_lock(&lock);
+	if (!viewer->served_bytes)
+		viewer->first_byte = audience_clock() - viewer->open_time;
+	viewer->served_bytes += bytes;
+	viewer->worst_lateness = fmax(viewer->worst_lateness, lateness);
+	if (lateness > STALL_SECONDS && viewer->fate != FATE_STALLED) {
+		viewer->fate = FATE_STALLED;
+		viewer->stall_time = audience_clock() - lateness;
 	}
-	return viewer->fate == FATE_STALLED ? FATE_STALLED : FATE_PLAYED;
+	pthread_mutex_unlock(&lock);
+}
+
+/* One who has stalled already did so while playing straight through, and counts as that. */
+void audience_count_whim(struct viewer *viewer)
+{
+	pthread_mutex_lock(&lock);
+	viewer->strayed = viewer->fate != FATE_STALLED;
+	pthread_mutex_unlock(&lock);
 }
 
 static void *visit(void *arg)
 {
 	struct viewer *viewer = arg;
-	uint64_t size = 0;
-	enum fate fate;
-	int fd;
+	enum fate fate = player_play(&show, viewer);
 
-	fd = show.source->open(viewer->path, &size);
-	if (fd >= 0) {
-		fate = play(viewer, fd, fmin(size, show.length * show.rate));
-		close(fd);
-	} else {
-		fate = fd == -EBUSY ? FATE_REFUSED_OPEN : cut_off(viewer, fd);
-	}
-
-	pthread_mutex_lock(&tally_lock);
-	set_fate(viewer, fate);
-	tally.present--;
-	pthread_mutex_unlock(&tally_lock);
-
-	free(viewer->path);
-	free(viewer);
+	pthread_mutex_lock(&lock);
+	if (fate != FATE_PLAYED || viewer->fate != FATE_STALLED)
+		viewer->fate = fate;
+	viewer->gone = true;
+	pthread_mutex_unlock(&lock);
 	return NULL;
 }
 
-void audience_add(unsigned int title, double arrival)
+double audience_add(unsigned int title, const char *name, double arrival)
 {
 	struct viewer *viewer = calloc(1, sizeof(*viewer));
 	pthread_attr_t attr;
 	pthread_t thread;
 
-	if (!viewer || asprintf(&viewer->path, "%s/%u.mp4", show.dir, title) < 0)
+	if (!viewer)
 		errx(1, "out of memory");
+	viewer->number = ++nr_viewers;
+	viewer->title = title;
+	viewer->name = name;
 	viewer->arrival = arrival;
-
-	pthread_mutex_lock(&tally_lock);
-	tally.viewers++;
-	tally.present++;
-	tally.fates[FATE_PLAYING]++;
-	pthread_mutex_unlock(&tally_lock);
+	player_prepare(&show, viewer, &habits);
+	*last_viewer = viewer;
+	last_viewer = &viewer->next;
 
 	pthread_attr_init(&attr);
 	pthread_attr_setstacksize(&attr, STACK_BYTES);
@@ -148,14 +114,78 @@ void audience_add(unsigned int title, double arrival)
 	if (errno)
 		err(1, "cannot start a viewer");
 	pthread_attr_destroy(&attr);
+	return arrival + viewer->length;
 }
 
 struct tally audience_tally(void)
 {
-	struct tally copy;
+	const struct viewer *viewer;
+	struct tally tally = {};
 
-	pthread_mutex_lock(&tally_lock);
-	copy = tally;
-	pthread_mutex_unlock(&tally_lock);
-	return copy;
+	pthread_mutex_lock(&lock);
+	for (viewer = viewers; viewer; viewer = viewer->next) {
+		tally.viewers++;
+		tally.present += !viewer->gone;
+		tally.served_bytes += viewer->served_bytes;
+		if (viewer->strayed) {
+			tally.strayed[viewer->fate]++;
+		} else {
+			tally.fates[viewer->fate]++;
+			tally.worst_lateness = fmax(tally.worst_lateness, viewer->worst_lateness);
+		}
+	}
+	pthread_mutex_unlock(&lock);
+	return tally;
+}
+
+static void describe(const struct viewer *viewer)
+{
+	static const char * const fates[FATES] = {
+		[FATE_PLAYING] = "still reading",
+		[FATE_PLAYED] = "played",
+		[FATE_STALLED] = "stalled",
+		[FATE_REFUSED_OPEN] = "refused at open",
+		[FATE_REFUSED_LATE] = "refused late",
+		[FATE_CUT_OFF] = "cut off",
+	};
+
+	printf("viewer of title %u from %.2f s", viewer->title, viewer->arrival);
+	if (viewer->burst)
+		printf(", in bursts of %.2f s", viewer->burst);
+	if (viewer->strayed)
+		printf(", %s %.2f s at %.2f s", viewer->whim == WHIM_PAUSE ? "paused for" : "sought to",
+		       viewer->whim_seconds, viewer->whim_time);
+	printf(": %s", fates[viewer->fate]);
+	if (viewer->fate == FATE_STALLED)
+		printf(" at %.2f s", viewer->stall_time);
+	printf(", %llu bytes, at worst %.2f s late\n", (unsigned long long)viewer->served_bytes,
+	       viewer->worst_lateness);
+}
+
+void audience_list(void)
+{
+	const struct viewer *viewer;
+	struct timespec now;
+
+	clock_gettime(CLOCK_REALTIME, &now);
+	printf("viewer times count from time_us %.0f\n",
+	       (now.tv_sec - audience_clock()) * 1e6 + now.tv_nsec / 1e3);
+	pthread_mutex_lock(&lock);
+	for (viewer = viewers; viewer; viewer = viewer->next)
+		describe(viewer);
+	pthread_mutex_unlock(&lock);
+}
+
+/* One who has had no byte has waited until now. */
+void audience_list_starts(void)
+{
+	const struct viewer *viewer;
+
+	pthread_mutex_lock(&lock);
+	for (viewer = viewers; viewer; viewer = viewer->next)
+		printf("start\t%.3f\t%.6f\t%d\t%s\n", viewer->arrival,
+		       viewer->served_bytes ? viewer->first_byte :
+					      audience_clock() - viewer->open_time,
+		       viewer->resident, viewer->name);
+	pthread_mutex_unlock(&lock);
 }

@@ -6,27 +6,28 @@
 #include <stddef.h>
 #include <sys/sendfile.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "source.h"
 
 static int sink;
 
-static int file_open(const char *path, uint64_t *size)
+static int file_open(const struct request *request, uint64_t *size)
 {
-	int fd = open(path, O_RDONLY);
+	int fd = open(request->path, O_RDONLY);
 	struct stat st;
 
 	if (fd < 0)
 		return -errno;
-	if (fstat(fd, &st))
-		err(1, "%s", path);
+	if (fstat(fd, &st) || (request->start && lseek(fd, request->start, SEEK_SET) < 0))
+		err(1, "%s", request->path);
 	*size = st.st_size;
 	return fd;
 }
 
-static ssize_t file_read(int fd, size_t len)
+static ssize_t file_read(int fd, void *buf, size_t len)
 {
-	ssize_t moved = sendfile(sink, fd, NULL, len);
+	ssize_t moved = buf ? read(fd, buf, len) : sendfile(sink, fd, NULL, len);
 
 	if (moved < 0)
 		return -errno;

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Titles fetched over HTTP, each in one request. */
+/* Titles fetched over HTTP, whole or by ranges. */
 #include <errno.h>
 #include <netinet/in.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,13 +16,18 @@
 
 static struct sockaddr_in server;
 
-static int send_request(int fd, const char *path)
+static int send_request(int fd, const struct request *request)
 {
 	int size = RECEIVE_BUFFER;
+	char range[64] = "";
 
+	if (request->end)
+		snprintf(range, sizeof(range), "Range: bytes=%llu-%llu\r\n",
+			 (unsigned long long)request->start, (unsigned long long)request->end - 1);
 	if (setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &size, sizeof(size)) ||
 	    connect(fd, (struct sockaddr *)&server, sizeof(server)) ||
-	    dprintf(fd, "GET %s HTTP/1.0\r\nUser-Agent: viewers\r\n\r\n", path) < 0)
+	    dprintf(fd, "GET %s HTTP/1.0\r\nUser-Agent: %s\r\n%s\r\n", request->path,
+		    request->agent, range) < 0)
 		return -errno;
 	return 0;
 }
@@ -52,22 +58,24 @@ static int receive_header(int fd, char *header, size_t room)
 	return -EMSGSIZE;
 }
 
-static int parse_header(const char *header, uint64_t *size)
+static int parse_header(const char *header, bool ranged, uint64_t *size)
 {
-	static const char field[] = "\r\nContent-Length:";
+	const char *field = ranged ? "\r\nContent-Range:" : "\r\nContent-Length:";
 	const char *length = strcasestr(header, field);
 	const char *space = strchr(header, ' ');
 	long status = space ? strtol(space, NULL, 10) : 0;
 
 	if (status == 503 && strcasestr(header, "\r\nRetry-After:"))
 		return -EBUSY;
-	if (status != 200 || !length)
+	if (length)
+		length = strchr(length, ranged ? '/' : ':');
+	if (status != (ranged ? 206 : 200) || !length)
 		return -EPROTO;
-	*size = strtoull(length + strlen(field), NULL, 10);
+	*size = strtoull(length + 1, NULL, 10);
 	return 0;
 }
 
-static int http_open(const char *path, uint64_t *size)
+static int http_open(const struct request *request, uint64_t *size)
 {
 	int fd = socket(AF_INET, SOCK_STREAM, 0);
 	char header[1024];
@@ -75,11 +83,11 @@ static int http_open(const char *path, uint64_t *size)
 
 	if (fd < 0)
 		return -errno;
-	error = send_request(fd, path);
+	error = send_request(fd, request);
 	if (!error)
 		error = receive_header(fd, header, sizeof(header));
 	if (!error)
-		error = parse_header(header, size);
+		error = parse_header(header, request->end, size);
 	if (error) {
 		close(fd);
 		return error;
@@ -88,11 +96,11 @@ static int http_open(const char *path, uint64_t *size)
 }
 
 /* Once the status is sent, a server can refuse only by closing the connection. */
-static ssize_t http_read(int fd, size_t len)
+static ssize_t http_read(int fd, void *buf, size_t len)
 {
 	/* MSG_TRUNC discards the bytes, so threads can share this and it takes no RAM. */
 	static char unused[READ_BYTES];
-	ssize_t got = recv(fd, unused, len, MSG_TRUNC | MSG_WAITALL);
+	ssize_t got = recv(fd, buf ?: unused, len, (buf ? 0 : MSG_TRUNC) | MSG_WAITALL);
 
 	if (got < 0)
 		return -errno;
@@ -104,8 +112,8 @@ const struct source *http_source(uint16_t port)
 	static const struct source source = {
 		.open = http_open,
 		.read = http_read,
-		/* The server's first read fills both ends' buffers, while we drain ours. */
-		.first_read_max = 4ULL * READ_BYTES,
+		/* nginx's first sendfile goes on for as long as we drain it, up to 2 MiB. */
+		.first_read_max = 2ULL << 20,
 	};
 
 	server.sin_family = AF_INET;

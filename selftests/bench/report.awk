@@ -1,25 +1,27 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # Sets the results of the two sides next to each other, and judges them. The
-# variable targets is "sharing", "overload" or "demo".
-
-function ratio(a, b) {
-	return b ? a / b : 0
-}
+# variable targets is the name of a workload, or "demo". Needs targets.awk.
 
 function row(label, key, format,    a, b) {
 	a = stock[key]
 	b = module[key]
-	printf "  %-36s %10s %10s %7s\n", label, sprintf(format, a), sprintf(format, b),
-	       a ? sprintf("%.3f", b / a) : "-"
+	printf "  %-36s %10s %10s %7s\n", label, compared ? sprintf(format, a) : "-",
+	       sprintf(format, b), a ? sprintf("%.3f", b / a) : "-"
 }
 
-function target(label, value, met) {
-	printf "  %-47s %10s %7s\n", label, value, met ? "met" : "MISSED"
-	missed += !met
+function module_row(label, key, format) {
+	printf "  %-36s %10s %10s\n", label, "-",
+	       key in module ? sprintf(format, module[key]) : "none"
 }
 
 function derive(result) {
+	result["disk_bytes"] -= result["backup_disk_bytes"]
+	result["backup_mib"] = result["backup_bytes"] / 1048576
+	result["strayed"] = result["strayed_played"] + result["strayed_stalled"] + \
+			    result["strayed_cut_off"]
+	result["all_cut_off"] = result["cut_off"] + result["strayed_cut_off"]
+	result["fitted"] = result["viewers"] - result["misfits"]
 	result["free_mib"] = result["free_kib"] / 1024
 	result["served_mib"] = result["served_bytes"] / 1048576
 	result["disk_mib"] = result["disk_bytes"] / 1048576
@@ -36,6 +38,14 @@ function table(    demo) {
 	row(demo ? "  turned away with 503" : "  refused at open", "refused_open", "%d")
 	row(demo ? "  turned away after the first read" : "  refused late", "refused_late", "%d")
 	row("  cut off", "cut_off", "%d")
+	if (targets == "crowd") {
+		row("  paused or sought: best-effort", "strayed", "%d")
+		row("    then played without a stall", "strayed_played", "%d")
+		row("    then stalled", "strayed_stalled", "%d")
+		row("    then cut off", "strayed_cut_off", "%d")
+		row("MiB read by the backup", "backup_mib", "%.0f")
+		row("its longest standstill, seconds", "backup_wait", "%d")
+	}
 	row("MiB served", "served_mib", "%.0f")
 	row("MiB read from the disk", "disk_mib", "%.0f")
 	row("disk bytes per byte served", "miss", "%.3f")
@@ -45,23 +55,86 @@ function table(    demo) {
 	row("latest read, seconds late", "worst_lateness", "%.2f")
 	row("MiB free at the start", "free_mib", "%.0f")
 	row("hit ratio, by the disk's counters", "hit", "%.3f")
-	printf "  %-36s %10s %10s\n", "hit ratio, by reelctl status", "-",
-	       "hit_ratio" in module ? sprintf("%.3f", module["hit_ratio"]) : "none"
+	module_row("hit ratio, by reelctl status", "hit_ratio", "%.3f")
+	module_row("guarantees withdrawn", "withdrawn", "%d")
+	module_row("deadlines missed", "deadlines_missed", "%d")
+	module_row("most streams admitted at once", "most_admitted", "%d")
+	if ("simulated_miss" in module) {
+		row("simulated: disk bytes per byte", "simulated_miss", "%.3f")
+		module_row("viewers who fitted", "fitted", "%d")
+		module_row("simulated: viewers who fitted", "simulated_fitted", "%d")
+	}
+	if (targets == "traces") {
+		module_row("  room if the mean is reserved", "room_mean", "%d")
+		module_row("  room if the 2 s peak is reserved", "room_peak", "%d")
+	}
+}
+
+function judge_saving(most) {
+	ratio_target("disk bytes at most " most " of stock",
+		     ratio(module["disk_bytes"], stock["disk_bytes"]), 0, most + 0)
+}
+
+function judge_stalls() {
+	target("no admitted viewer stalls", module["stalled"], !module["stalled"])
+}
+
+function judge_simulator() {
+	ratio_target("the simulator's miss ratio is within 10%",
+		     ratio(module["simulated_miss"], module["miss"]), 0.9, 1.1)
+	ratio_target("the simulator admits as many, within 10%",
+		     ratio(module["simulated_fitted"], module["fitted"]), 0.9, 1.1)
+}
+
+function judge_crowd() {
+	judge_stalls()
+	# Refusing nearly everyone would meet the other targets.
+	ratio_target("at least a fifth of all play straight through",
+		     ratio(module["played"], module["viewers"]), 0.2, 1)
+	target("the backup never stands still for 30 s", module["backup_wait"],
+	       module["backup_mib"] >= 1 && module["backup_wait"] < 30)
+}
+
+# A viewer counts if it played and had a guarantee; the events tell how many had one.
+function judge_traces(    carried) {
+	judge_stalls()
+	carried = module["played"]
+	if (carried > module["most_admitted"])
+		carried = module["most_admitted"]
+	ratio_target("admits at least 0.70 as many as by the mean",
+		     ratio(carried, module["room_mean"]), 0.7, module["viewers"])
+	target("no event is lost", module["events_lost"], !module["events_lost"])
+	ratio_target("nothing is shared: disk bytes per byte served", module["miss"], 1, 1e9)
+}
+
+function judge_premiere() {
+	target("all play to the end without a stall", module["played"],
+	       module["played"] == module["viewers"])
+	ratio_target("disk bytes within 5% of the title's",
+		     ratio(module["disk_bytes"], ratio(module["served_bytes"], module["played"])),
+		     0.95, 1.05)
 }
 
 function judge(    value) {
 	print ""
 	if (targets == "sharing") {
-		value = ratio(module["disk_bytes"], stock["disk_bytes"])
-		target("disk bytes at most 0.75 of stock", sprintf("%.3f", value),
-		       value && value <= 0.75)
+		judge_saving("0.75")
+		judge_simulator()
+	} else if (targets == "ranges" || targets == "hls") {
+		judge_saving("0.80")
+	} else if (targets == "overload") {
+		judge_stalls()
+		ratio_target("at least half of all viewers play to the end",
+			     ratio(module["played"], module["viewers"]), 0.5, 1)
+		judge_simulator()
+	} else if (targets == "crowd") {
+		judge_crowd()
+	} else if (targets == "traces") {
+		judge_traces()
 	} else {
-		target("no admitted viewer stalls", module["stalled"], !module["stalled"])
-		value = ratio(module["played"], module["viewers"])
-		target("at least half of all viewers play to the end", sprintf("%.3f", value),
-		       value >= 0.5)
+		judge_premiere()
 	}
-	target("no viewer is cut off", module["cut_off"], !module["cut_off"])
+	target("no viewer is cut off", module["all_cut_off"], !module["all_cut_off"])
 	value = "hit_ratio" in module ? 100 * (module["hit_ratio"] - module["hit"]) : 100
 	target("the hit ratios agree within 3 points", sprintf("%+.1f", value),
 	       value >= -3 && value <= 3)
@@ -69,6 +142,7 @@ function judge(    value) {
 
 side == "stock" {
 	stock[$1] = $2 + 0
+	compared = 1
 }
 
 side == "module" {
@@ -81,5 +155,5 @@ END {
 	table()
 	if (targets != "demo")
 		judge()
-	exit missed || stock["cut_off"] || module["cut_off"]
+	exit missed || stock["all_cut_off"] || module["all_cut_off"]
 }

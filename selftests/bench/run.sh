@@ -1,67 +1,199 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# Usage: [SEED=TEXT] [KERNEL=NAME] [SET=WORDS] run.sh [sharing] [overload]
+# Usage: [SEED=TEXT] [KERNEL=NAME] [SET=WORDS] [TRACES=FILES] [STOCK=no]
+#	 [CHARTS=FILE] [RETENTIONS=WORDS] [SEEDS=WORDS] [CASES=WORDS] [SIDES=WORDS] run.sh [WORKLOAD]...
 #
-# Runs each workload without and with the module, in two guests at once, and
+# Runs each workload without and with the module, in guests side by side, and
 # fails if a target is missed. docs/benchmarks.md gives the method.
 
 . "${0%/*}/../lib/common.sh"
 . "$TOP/selftests/lib/build.sh"
 . "$TOP/selftests/lib/disk.sh"
 . "$TOP/selftests/bench/sides.sh"
+. "$TOP/selftests/bench/blank.sh"
+. "$TOP/selftests/bench/traces.sh"
+. "$TOP/selftests/bench/pins.sh"
+. "$TOP/selftests/bench/simulated.sh"
+. "$TOP/selftests/bench/costs.sh"
+. "$TOP/selftests/bench/rivals.sh"
 
-arrival_seconds=${ARRIVAL_SECONDS:-180}
-play_seconds=${PLAY_SECONDS:-120}
+readonly WORKLOAD_NAMES=(sharing overload ranges hls crowd premiere traces "${PIN_WORKLOADS[@]}"
+			 costs rivals)
+readonly TITLE_BYTES=$((60 << 20)) TITLE_SECONDS=120 SEGMENT_SECONDS=4
+readonly SLOW_MODEL='access 16ms transfer 20MiB/s'
 
-run_workload()
+# The segments of 20 titles: whole transport packets, up to a fifth more or less
+# than the mean, and by pairs so that the titles keep to their rate.
+list_segments()
 {
-	local disk=$library arrivals=0.7 settings='memory 256M rate 512KiB/s' model=''
-	local side pids=() pid status=0
+	local count=$((TITLE_SECONDS / SEGMENT_SECONDS)) title i mean swing
 
-	if [[ $1 == overload ]]; then
-		disk=$(slow "$library")
-		arrivals=1.4
-		settings+=' round 2s admission enforce'
-		model='access 16ms transfer 20MiB/s'
-	fi
-
-	say "Running $1"
-	for side in stock module; do
-		run_side "$results/$1" "$side" -m 384 -d "$disk" \
-			-t $((arrival_seconds + play_seconds + 300)) \
-			"$TOP/selftests/bench/guest.sh" "$side" "$settings" "$model" \
-			-a "$arrivals" -t "$arrival_seconds" -l "$play_seconds" &
-		pids+=("$!")
+	mean=$((TITLE_BYTES / count / 188))
+	for title in {1..20}; do
+		for ((i = 0; i < count; i++)); do
+			swing=$(((title * 31 + (i >> 1) * 17) % 41 - 20))
+			echo "media/$title/seg-$i.ts $(((mean + mean * (i % 2 ? -swing : swing) / 100) * 188))"
+		done
 	done
-	for pid in "${pids[@]}"; do
-		wait "$pid" || status=1
-	done
-	((status == 0)) || die "a guest failed: see $results/$1"
 }
 
-(($#)) || set -- sharing overload
-for workload; do
-	[[ $workload =~ ^(sharing|overload)$ ]] ||
-		die "no workload '$workload': choose sharing or overload"
-done
-[[ "$arrival_seconds $play_seconds" =~ ^[1-9][0-9]*\ [1-9][0-9]*$ ]] ||
-	die "ARRIVAL_SECONDS and PLAY_SECONDS take a whole number"
-((play_seconds <= 120)) || die "PLAY_SECONDS is more than a title's 120"
+# list_crowd_files SECONDS: the slow disk cannot deliver all of the archive in that time.
+list_crowd_files()
+{
+	printf "media/%d.mp4 $TITLE_BYTES\n" {1..20}
+	echo "media/archive.mp4 $((($1 + 60) * 20 << 20))"
+}
+
+# describe_workload WORKLOAD TRACE: makes its disk, and sets run_workload's variables.
+describe_workload()
+{
+	local cuts
+
+	case $1 in
+	sharing)
+		options=(-a 0.7)
+		;;
+	overload)
+		options=(-a 1.4)
+		;;
+	ranges)
+		options=(-a 0.7 -R 0 -b "${BUFFER_SECONDS:-30}")
+		;;
+	hls)
+		options=(-a 0.7 -S "$SEGMENT_SECONDS" -b "${BUFFER_SECONDS:-0}")
+		list_segments | blank_image "$disk"
+		;;
+	crowd)
+		options=(-a 1.4 -R 0.2 -b "${BUFFER_SECONDS:-30}")
+		list_crowd_files $((arrive + play)) | blank_image "$disk"
+		;;
+	premiere)
+		# Twice the usual rate gets through a title in a minute.
+		options=(-v 60 -n 1 -r $((TITLE_BYTES / 60)))
+		arrive=0 play=60 rate=$((TITLE_BYTES / 60))B/s
+		;;
+	traces)
+		options=(-v "$TRACE_TITLES" -n "$TRACE_TITLES" -V /tmp/steps)
+		arrive=${ARRIVAL_SECONDS:-20} play=$trace_seconds
+		cuts=$(trace_cuts "$2" "$play")
+		trace_image "$disk" "$cuts"
+		;;
+	esac
+	[[ -f $disk ]] || disk=$(library_image)
+}
+
+# stream_side WORKLOAD DIR SIDE: takes the rest from run_workload's variables.
+stream_side()
+{
+	run_side "$2" "$3" -m 384 -d "$disk" -t $((arrive + play + 600)) \
+		"$TOP/selftests/bench/guest.sh" "$1" "$3" "$settings" "$model" \
+		"${options[@]}" -t "$arrive" -l "$play"
+}
+
+# run_workload WORKLOAD NAME [TRACE]: keeps the results under NAME.
+run_workload()
+{
+	local arrive=${ARRIVAL_SECONDS:-180} play=${PLAY_SECONDS:-$TITLE_SECONDS} rate=512KiB/s
+	local disk=$images/${#runs[@]}.img options settings model=''
+	local sides='stock module'
+
+	describe_workload "$1" "${3-}"
+	settings="memory 256M rate $rate round 2s"
+	if [[ ! $1 =~ ^(sharing|ranges|hls)$ ]]; then
+		disk=$(slow "$disk")
+		settings+=' admission enforce'
+		model=$SLOW_MODEL
+		[[ ${STOCK-} != no ]] || sides=module
+	fi
+
+	say "Running $2"
+	run_sides "$results/$2" "$sides" stream_side "$1"
+	[[ ! $1 =~ ^(sharing|overload)$ ]] || simulate_sides "$results/$2" "$arrive" "$play"
+	runs+=("$2")
+}
+
+check_usage()
+{
+	local workload variable trace
+
+	for workload; do
+		[[ $workload != *' '* && " ${WORKLOAD_NAMES[*]} " == *" $workload "* ]] ||
+			die "no workload '$workload': choose from ${WORKLOAD_NAMES[*]}"
+		[[ $workload != traces || ${#traces[@]} -gt 0 ]] ||
+			die "traces needs TRACES, the paths of frame traces: see docs/benchmarks.md"
+		[[ $workload != charts ]] || check_charts
+	done
+	for variable in ARRIVAL_SECONDS PLAY_SECONDS PAIR_SECONDS; do
+		[[ ${!variable:-1} =~ ^[1-9][0-9]{0,3}$ ]] ||
+			die "$variable takes a whole number from 1 to 9999"
+	done
+	((${PLAY_SECONDS:-0} <= TITLE_SECONDS)) ||
+		die "PLAY_SECONDS is more than a title's $TITLE_SECONDS"
+	[[ ${BUFFER_SECONDS-} =~ ^[0-9]{0,4}$ ]] ||
+		die "BUFFER_SECONDS takes a whole number from 0 to 9999"
+	[[ ${STOCK:-yes} =~ ^(yes|no)$ ]] || die "STOCK takes yes or no"
+	for trace in "${traces[@]}"; do
+		[[ -f $trace && -r $trace ]] || die "cannot read the trace '$trace'"
+	done
+}
+
+read -ra traces <<<"${TRACES-}"
+trace_seconds=${PLAY_SECONDS:-180}
+if (($# == 0)); then
+	for workload in "${WORKLOAD_NAMES[@]}"; do
+		if [[ $workload == traces && ${#traces[@]} == 0 ]]; then
+			say "Leaving out the workload traces, since TRACES names none: see docs/benchmarks.md"
+		elif [[ $workload == charts && -z ${CHARTS-} ]]; then
+			say "Leaving out the workload charts, since CHARTS is not set: see docs/pin-benchmarks.md"
+		else
+			set -- "$@" "$workload"
+		fi
+	done
+fi
+check_usage "$@"
 
 build_sides
-library=$(library_image)
+# A bad trace should not come to light only after the other workloads.
+for trace in "${traces[@]}"; do
+	[[ " $* " != *' traces '* ]] || trace_cuts "$trace" "$trace_seconds" >/dev/null
+done
 results=$(results_dir bench)
+images=$(mktemp -d -t reelcache.XXXXXX)
+trap 'rm -rf "$images"' EXIT
+
+runs=()
 for workload; do
-	run_workload "$workload"
+	if [[ $workload == traces ]]; then
+		for i in "${!traces[@]}"; do
+			run_workload traces "traces-$((i + 1))-${traces[i]##*/}" "${traces[i]}"
+		done
+	elif [[ $workload == @(costs|rivals) ]]; then
+		"run_$workload" "$results/$workload" "$images/${#runs[@]}.img"
+		runs+=("$workload")
+	elif is_pin_workload "$workload"; then
+		run_pin_workload "$workload" "$results/$workload" "$images/${#runs[@]}.img"
+		runs+=("$workload")
+	else
+		run_workload "$workload" "$workload"
+	fi
 done
 
 missed=0
-for workload; do
-	printf '\n%s: kernel %s, seed %s%s\n' "${workload^}" "$kernel" "$seed" "${SET:+, $SET}"
-	((arrival_seconds == 180 && play_seconds == 120)) ||
-		echo "Not the standard workload: arrivals for $arrival_seconds s, plays of $play_seconds s"
-	report "$results/$workload" "$workload" || missed=1
+changes=${ARRIVAL_SECONDS:+ ARRIVAL_SECONDS=$ARRIVAL_SECONDS}
+changes+=${PLAY_SECONDS:+ PLAY_SECONDS=$PLAY_SECONDS}${BUFFER_SECONDS:+ BUFFER_SECONDS=$BUFFER_SECONDS}
+for run in "${runs[@]}"; do
+	[[ $run != rivals ]] || seed=${rival_seeds[*]}
+	printf '\n%s: kernel %s, seed %s%s\n' "${run^}" "$kernel" "$seed" "${SET:+, $SET}"
+	seed=${SEED:-1}
+	[[ -z $changes || $run == premiere ]] || echo "Not the standard workload:$changes"
+	if [[ $run == @(costs|rivals) ]]; then
+		"report_$run" "$results/$run" || missed=1
+	elif is_pin_workload "$run"; then
+		report_pins "$results/$run" "$run" || missed=1
+	else
+		report "$results/$run" "${run%%-*}" || missed=1
+	fi
 done
 printf '\nLogs are in %s\n' "$results"
 ((missed == 0))

@@ -8,12 +8,19 @@
 
 #define READ_BYTES	(128 << 10)
 
+struct request {
+	const char *path;
+	uint64_t start;
+	uint64_t end;		/* or 0 for the whole file */
+	const char *agent;	/* who is asking */
+};
+
 /* Both calls may block, and return -EBUSY if the viewer is turned away. */
 struct source {
 	/* Returns a descriptor and the title's size, or -errno. */
-	int (*open)(const char *path, uint64_t *size);
-	/* Moves up to @len bytes. Returns how many, or -errno. */
-	ssize_t (*read)(int fd, size_t len);
+	int (*open)(const struct request *request, uint64_t *size);
+	/* Moves up to @len bytes, to @buf or if that is NULL nowhere. Returns how many, or -errno. */
+	ssize_t (*read)(int fd, void *buf, size_t len);
 	/* The most that a viewer can get before a late refusal reaches it. */
 	uint64_t first_read_max;
 };

@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Plays a workload. Progress goes to standard error, the result to standard output. */
 #include <err.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
 #include "arrivals.h"
 #include "audience.h"
+#include "programme.h"
+#include "random.h"
 
 #define PROGRESS_SECONDS	15
 #define POLL_SECONDS		0.25
@@ -17,15 +20,31 @@ static const char usage[] =
 	"  -s SEED     any text (1)\n"
 	"  -n TITLES   how many there are (20)\n"
 	"  -a NUMBER   arrivals a second (0.7)\n"
+	"  -v NUMBER   instead, so many in all, at even steps, taking the titles in turn\n"
 	"  -t SECONDS  for how long they arrive (180)\n"
 	"  -l SECONDS  for how long each plays (120)\n"
+	"  -e SECONDS  most leave earlier, at random, after so long on average\n"
+	"  -E SHARE    or this share leave early, anywhere\n"
 	"  -r BYTES    played a second (524288)\n"
-	"  -p PORT     fetch by HTTP from this port of 127.0.0.1";
+	"  -z          instead, each title at the rate that gets through it in that time\n"
+	"  -p PORT     fetch by HTTP from this port of 127.0.0.1\n"
+	"  -A NAME     with -p, the viewers' user agents are NAME-1, NAME-2 and so on\n"
+	"  -c          a viewer is cut off by a byte that is not as mktitle writes it\n"
+	"  -P FILE     draw titles from FILE's lines of time, weight and name; list the starts\n"
+	"  -i DIR      with -P, move titles in from DIR when their time comes\n"
+	"  -m BYTES    with -P, as root: see before each open if so much of the title is in RAM\n"
+	"  -u UID      as root: each viewer then becomes this user\n"
+	"Each opens its title once and reads it evenly, or with one of these:\n"
+	"  -V DIR      reads each quarter second to the offset on the next line of DIR/1.steps\n"
+	"  -R SHARE    opens it anew for each burst; this share of viewers pause or seek once\n"
+	"  -S SECONDS  reads segments of this length, DIR/1/seg-0.ts and on\n"
+	"  -b SECONDS  with -R or -S, the buffer that it fills and keeps full (0)";
 
 struct workload {
 	struct show show;
 	struct arrivals arrivals;
-	double duration;	/* of the arrivals, in seconds */
+	const char *seed;
+	const char *incoming;
 };
 
 static double argument(int option, double min, double max)
@@ -38,39 +57,88 @@ static double argument(int option, double min, double max)
 	return value;
 }
 
+static void set_manner(struct show *show, enum manner manner)
+{
+	if (show->manner != MANNER_EVEN)
+		errx(1, "give only one of -V, -R and -S");
+	show->manner = manner;
+}
+
 static void parse_options(int argc, char **argv, struct workload *workload)
 {
-	unsigned int titles = 20, port = 0;
-	double per_second = 0.7;
-	const char *seed = "1";
+	struct arrivals *arrivals = &workload->arrivals;
+	struct show *show = &workload->show;
+	unsigned int port = 0;
 	int option;
 
-	workload->duration = 180;
-	workload->show.length = 120;
-	workload->show.rate = 512 << 10;
-
-	while ((option = getopt(argc, argv, "s:n:a:t:l:r:p:")) != -1) {
+	while ((option = getopt(argc, argv, "s:n:a:v:t:l:e:E:r:zp:A:cP:i:m:u:V:R:S:b:")) != -1) {
 		switch (option) {
 		case 's':
-			seed = optarg;
+			workload->seed = optarg;
 			break;
 		case 'n':
-			titles = argument(option, 1, 100000);
+			arrivals->titles = argument(option, 1, 100000);
 			break;
 		case 'a':
-			per_second = argument(option, 0.001, 1000);
+			arrivals->per_second = argument(option, 0.001, 1000);
+			break;
+		case 'v':
+			arrivals->count = argument(option, 1, 100000);
 			break;
 		case 't':
-			workload->duration = argument(option, 1, 86400);
+			arrivals->duration = argument(option, 0, 86400);
 			break;
 		case 'l':
-			workload->show.length = argument(option, 1, 86400);
+			show->length = argument(option, 1, 86400);
+			break;
+		case 'e':
+			show->patience = argument(option, 1, 86400);
 			break;
 		case 'r':
-			workload->show.rate = argument(option, 1, 1 << 30);
+			show->rate = argument(option, 1, 1 << 30);
+			break;
+		case 'E':
+			show->leavers = argument(option, 0, 1);
+			break;
+		case 'z':
+			show->own_rates = true;
 			break;
 		case 'p':
 			port = argument(option, 1, UINT16_MAX);
+			break;
+		case 'A':
+			show->agent = optarg;
+			break;
+		case 'c':
+			show->checked = true;
+			break;
+		case 'P':
+			programme_load(optarg);
+			arrivals->programmed = true;
+			break;
+		case 'i':
+			workload->incoming = optarg;
+			break;
+		case 'm':
+			show->probe_bytes = argument(option, 1, 1 << 30);
+			break;
+		case 'u':
+			show->user = argument(option, 1, INT32_MAX);
+			break;
+		case 'V':
+			set_manner(show, MANNER_STEPS);
+			show->steps_dir = optarg;
+			break;
+		case 'R':
+			set_manner(show, MANNER_RANGES);
+			show->restless = argument(option, 0, 1);
+			break;
+		case 'S':
+			set_manner(show, MANNER_SEGMENTS);
+			show->segment = argument(option, 0.1, 3600);
+			break;
+		case 'b':
+			show->buffer = argument(option, 0, 86400);
 			break;
 		default:
 			errx(1, "%s", usage);
@@ -78,20 +146,35 @@ static void parse_options(int argc, char **argv, struct workload *workload)
 	}
 	if (optind != argc - 1)
 		errx(1, "%s", usage);
+	if (show->agent && !port)
+		errx(1, "-A needs -p");
+	if (arrivals->programmed && (port || show->manner != MANNER_EVEN))
+		errx(1, "-P cannot be used with -p, -V, -R or -S");
+	if (!arrivals->programmed && (workload->incoming || show->probe_bytes))
+		errx(1, "-i and -m need -P");
+	if ((show->patience || show->leavers || show->own_rates) && show->manner != MANNER_EVEN)
+		errx(1, "-e, -E and -z cannot be used with -V, -R or -S");
 
-	workload->show.dir = argv[optind];
-	workload->show.source = port ? http_source(port) : file_source();
-	arrivals_init(&workload->arrivals, seed, per_second, titles);
+	show->dir = argv[optind];
+	show->source = port ? http_source(port) : file_source();
+	random_seed(&arrivals->random, workload->seed);
 }
 
 static void print_progress(const struct workload *workload)
 {
+	double seconds = workload->arrivals.duration + workload->show.length;
 	struct tally tally = audience_tally();
+	unsigned int strayed = 0, fate;
 
-	fprintf(stderr, "%3.0f of %.0f s: %3u arrived, %3u playing, %3u done, %3u stalled, %3u refused\n",
-		audience_clock(), workload->duration + workload->show.length, tally.viewers,
+	fprintf(stderr, "%3.0f of %.0f s: %3u arrived, %3u playing, %3u done, %3u stalled, %3u refused",
+		audience_clock(), seconds, tally.viewers,
 		tally.fates[FATE_PLAYING], tally.fates[FATE_PLAYED], tally.fates[FATE_STALLED],
 		tally.fates[FATE_REFUSED_OPEN] + tally.fates[FATE_REFUSED_LATE]);
+	for (fate = 0; fate < FATES; fate++)
+		strayed += tally.strayed[fate];
+	if (strayed)
+		fprintf(stderr, ", %3u paused or sought", strayed);
+	fputc('\n', stderr);
 }
 
 static void wait_until(const struct workload *workload, double time)
@@ -106,45 +189,69 @@ static void wait_until(const struct workload *workload, double time)
 	audience_sleep_until(time);
 }
 
+static void release_until(const struct workload *workload, double time)
+{
+	while (workload->incoming && programme_next_release() <= time) {
+		wait_until(workload, programme_next_release() - NOTICE_SECONDS);
+		programme_release(workload->incoming, workload->show.dir);
+	}
+}
+
 static void run(struct workload *workload)
 {
 	struct arrivals *arrivals = &workload->arrivals;
 	double deadline = 0;
 
-	audience_init(&workload->show);
-	for (arrivals_next(arrivals); arrivals->time < workload->duration;
-	     arrivals_next(arrivals)) {
-		wait_until(workload, arrivals->time);
-		audience_add(arrivals->title, arrivals->time);
-		deadline = arrivals->time + workload->show.length + 2 * STALL_SECONDS;
+	audience_init(&workload->show, workload->seed);
+	while (arrivals_next(arrivals)) {
+		const char *name = arrivals->programmed ? programme_name(arrivals->title) : NULL;
+		double end;
+
+		release_until(workload, arrivals->time);
+		wait_until(workload, arrivals->time - NOTICE_SECONDS);
+		end = audience_add(arrivals->title, name, arrivals->time);
+		deadline = fmax(deadline, end + 2 * STALL_SECONDS);
 	}
 	while (audience_tally().present && audience_clock() < deadline)
 		wait_until(workload, audience_clock() + POLL_SECONDS);
 }
 
-static void print_result(void)
+static void print_fates(const char *prefix, const unsigned int *fates)
+{
+	printf("%splayed %u\n", prefix, fates[FATE_PLAYED]);
+	/* Whoever is still playing is in a read that is by now too late. */
+	printf("%sstalled %u\n", prefix, fates[FATE_STALLED] + fates[FATE_PLAYING]);
+	printf("%scut_off %u\n", prefix, fates[FATE_CUT_OFF]);
+}
+
+static void print_result(const struct workload *workload)
 {
 	struct tally tally = audience_tally();
 
 	printf("viewers %u\n", tally.viewers);
-	printf("played %u\n", tally.fates[FATE_PLAYED]);
-	/* Whoever is still playing is in a read that is by now too late. */
-	printf("stalled %u\n", tally.fates[FATE_STALLED] + tally.fates[FATE_PLAYING]);
+	print_fates("", tally.fates);
+	print_fates("strayed_", tally.strayed);
 	printf("refused_open %u\n", tally.fates[FATE_REFUSED_OPEN]);
 	printf("refused_late %u\n", tally.fates[FATE_REFUSED_LATE]);
-	printf("cut_off %u\n", tally.fates[FATE_CUT_OFF]);
 	printf("served_bytes %llu\n", (unsigned long long)tally.served_bytes);
 	printf("worst_lateness %.3f\n", tally.worst_lateness);
+	audience_list();
+	if (workload->arrivals.programmed)
+		audience_list_starts();
 	if (fflush(stdout))
 		err(1, "write");
 }
 
 int main(int argc, char **argv)
 {
-	struct workload workload;
+	struct workload workload = {
+		.show = { .length = 120, .rate = 512 << 10 },
+		.arrivals = { .duration = 180, .per_second = 0.7, .titles = 20 },
+		.seed = "1",
+	};
 
 	parse_options(argc, argv, &workload);
 	run(&workload);
-	print_result();
+	print_result(&workload);
 	return 0;
 }

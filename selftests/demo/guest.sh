@@ -3,7 +3,8 @@
 #
 # Usage: guest.sh stock|module RATE SMALL_RATE [VIEWERS' OPTION]...
 #
-# One side of the demo, in its guest. The rates are in bytes a second.
+# One side of the demo, in its guest. The rates are in bytes a second. $BUDGET
+# is the module's. The viewers' requests end up in /out/access.log.
 
 . "${0%/*}/../bench/measure.sh"
 
@@ -26,9 +27,15 @@ decode()
 
 mount_library
 [[ $1 == stock ]] ||
-	load_module www-data "memory 160M rate $2B/s round 2s admission enforce" \
+	load_module www-data "memory $BUDGET rate $2B/s round 2s admission enforce" \
 		'access 16ms transfer 20MiB/s'
 "$nginx" start "$MEDIA"
 measure -p 80 -r "$2" "${@:4}" /media
-[[ $1 == stock ]] || decode "$3"
-"$nginx" stop
+"$nginx" finish
+mv /out/nginx-access.log /out/access.log
+
+if [[ $1 == module ]]; then
+	"$nginx" start "$MEDIA"
+	decode "$3"
+	"$nginx" stop
+fi

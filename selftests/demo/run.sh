@@ -12,12 +12,13 @@
 . "$TOP/selftests/bench/sides.sh"
 . "$TOP/selftests/demo/library.sh"
 
-readonly GUEST_MIB=320 ARRIVALS=1.8
+readonly GUEST_MIB=320 ARRIVALS=1.8 BUDGET=160M
 
 # demonstrate SIDE
 demonstrate()
 {
 	run_side "$results" "$1" -m "$GUEST_MIB" -d "$(slow "$library/disk.img")" \
+		-e "BUDGET=$BUDGET" \
 		"$TOP/selftests/demo/guest.sh" "$1" "$rate" "$small_rate" \
 		-n "$TITLES" -a "$ARRIVALS" -t "${ARRIVAL_SECONDS:-50}" -l "${PLAY_SECONDS:-$seconds}"
 }
@@ -55,6 +56,8 @@ demonstrate module
 status=0
 echo
 report "$results" demo || status=1
+echo
+"$TOP/selftests/demo/predict.sh" "$results" "$BUDGET" "$rate"
 echo
 report_decoding
 echo "Logs are in $results"

@@ -3,14 +3,19 @@
 # Reads the access log that lib/nginx.conf defines, and prints how many viewers
 # were being sent the small title while ffmpeg was.
 
-$5 == "/media/small/1.mp4" && $3 ~ /^20[06]$/ {
-	if ($6 == "viewers") {
-		began[++viewers] = $1 - $2
-		ended[viewers] = $1
+$7 == "/media/small/1.mp4" && $9 ~ /^20[06]$/ {
+	split(substr($4, 2), time, "[/:]")
+	end = (time[4] * 60 + time[5]) * 60 + time[6]
+	day = day ? day : time[1]
+	if (time[1] != day)
+		end += 86400
+	if ($12 == "\"viewers\"") {
+		began[++viewers] = end - $NF
+		ended[viewers] = end
 	} else {
 		if (!last)
-			first = $1 - $2
-		last = $1
+			first = end - $NF
+		last = end
 	}
 }
 

@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# The workload "costs": reads timed in a guest, and the policy's instructions counted
+# on the host. Needs sides.sh and blank.sh.
+
+# count_instructions DIR NAME STREAMS TITLES: prints NAME, and what each sort of event takes.
+count_instructions()
+{
+	local out=$1/callgrind.$2
+
+	valgrind -q --tool=callgrind --callgrind-out-file="$out" \
+		"$BUILD/selftests/bench/events" "$3" "$4" >"$out.events"
+	callgrind_annotate --inclusive=yes --threshold=100 --auto=no "$out" |
+		awk -v name="count-$2" '
+			NR == FNR { order[NR] = $1; events[$1] = $2; next }
+			match($0, /:count_[a-z]+/) {
+				event = substr($0, RSTART + 7, RLENGTH - 7)
+				gsub(",", "", $1)
+				if ($1 + 0 > total[event])
+					total[event] = $1 + 0
+			}
+			END {
+				for (i = 1; i in order; i++)
+					name = name " " int(total[order[i]] / events[order[i]])
+				print name
+			}' "$out.events" -
+}
+
+# run_costs DIR IMAGE
+run_costs()
+{
+	local streams
+
+	say "Running costs"
+	need_packages valgrind
+	mkdir -p "$2.root/media"
+	truncate -s 1G "$2"
+	mke2fs -q -t ext4 -d "$2.root" -E lazy_itable_init=0 "$2"
+	# With two processors, the emulated kernel may change its clock on the way.
+	run_side "$1" module -m 1536 -p 1 -d "$2" -d "$2" -t 1200 \
+		"$TOP/selftests/bench/costs-guest.sh"
+	for streams in 1000 10000; do
+		count_instructions "$1" "one-$streams" "$streams" 1
+		count_instructions "$1" "many-$streams" "$streams" "$streams"
+	done >>"$1/module/result"
+}
+
+report_costs()
+{
+	awk -f "$TOP/selftests/bench/targets.awk" -f "$TOP/selftests/bench/costs.awk" \
+		"$1/module/result" | tee "$1/report"
+}

@@ -1,0 +1,26 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# Usage: guest.sh SETTINGS MODEL
+#
+# One host behind the front end. It makes /out/ready, and serves until there is /out/stop.
+
+. "${0%/*}/../bench/measure.sh"
+
+nginx=${0%/*}/../lib/nginx.sh
+
+mount_library
+load_module www-data "$1" "$2"
+"$nginx" start "$MEDIA" 'listen 10.0.2.15:80 sndbuf=64k' 'sendfile_max_chunk 32k'
+observe_module
+
+read -ra before <"/sys/block/$device/stat"
+: >/out/ready
+until [[ -e /out/stop ]]; do
+	nap 0.5
+done
+read -ra after <"/sys/block/$device/stat"
+
+echo $(((after[2] - before[2]) * 512)) >/out/disk_bytes
+reelctl status --json >/out/status.json
+"$nginx" finish
