@@ -53,6 +53,11 @@ void reel_title_put(struct reel_title *title)
 	kref_put(&title->ref, release);
 }
 
+/*
+ * On older kernels, the death of any dentry of an inode with no links takes its
+ * marks away, and may pass over one that is being added. If there is still a link
+ * now that our mark is on, mark_going() is yet to come and will find the title.
+ */
 static bool publish(struct reel_title *title, const struct reel_identity *identity,
 		    struct reel_watch *watch)
 {
@@ -60,7 +65,7 @@ static bool publish(struct reel_title *title, const struct reel_identity *identi
 	bool published;
 
 	spin_lock(&reel_lock);
-	published = reel_watch_is_live(watch) &&
+	published = reel_watch_is_live(watch) && READ_ONCE(title->key.inode->i_nlink) &&
 		    !rhashtable_lookup_insert_fast(&live_titles, &title->by_key, table_params);
 	if (published) {
 		title->disk = watch->disk;
@@ -75,7 +80,7 @@ static bool publish(struct reel_title *title, const struct reel_identity *identi
 	return published;
 }
 
-/* The caller keeps the inode's dentry, so nothing takes the mark away just yet. */
+/* The caller keeps a dentry of the inode. */
 static void create(struct dentry *dentry, const struct reel_identity *identity,
 		   const struct reel_place *place)
 {
@@ -108,7 +113,7 @@ void reel_title_create(struct dentry *dentry, const struct reel_identity *identi
 {
 	struct dentry *owner = identity->key.stem ? dget_parent(dentry) : dget(dentry);
 
-	if (d_inode(owner) == identity->key.inode)
+	if (d_inode(owner) == identity->key.inode && READ_ONCE(d_inode(owner)->i_nlink))
 		create(dentry, identity, place);
 	/* This waits for the disk only if the directory was emptied and removed just now. */
 	dput(owner);

@@ -288,6 +288,23 @@ TEST_F_TIMEOUT(title, hard_linked, TIMEOUT)
 	expect_gone_once_closed(_metadata, self, 0);
 }
 
+/* Older kernels may lose a mark that is put on such a file, so it must get none. */
+TEST_F_TIMEOUT(title, deleted_before_its_first_read, TIMEOUT)
+{
+	struct viewer *leader = &self->couple.leader, *follower = &self->couple.follower;
+
+	viewer_init(leader, SHOW, 1, UID_SERVER);
+	viewer_init(follower, SHOW, 1, UID_SERVER);
+	ASSERT_EQ(0, viewer_open(leader) ?: viewer_open(follower));
+	ASSERT_EQ(0, fsync(self->writer) ?: unlink(TITLE));
+
+	EXPECT_EQ(0, viewer_read_to(follower, MIB) ?: viewer_read_to(leader, GAP));
+	EXPECT_EQ(0, kept_bytes(leader, 0, SIZE));
+	EXPECT_TRUE(both_read_on(self));
+	EXPECT_EQ(0, close_all(self));
+	EXPECT_TRUE(space_falls_to(self, 0));
+}
+
 TEST_F_TIMEOUT(title, deleted_while_open, TIMEOUT)
 {
 	hold(_metadata, self);
