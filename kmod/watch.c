@@ -166,10 +166,11 @@ struct super_block *reel_watch_enter(struct reel_watch *watch)
 	return sb;
 }
 
+/* The mark may be the last user of a deleted root, and then waits for a thaw. */
 void reel_watch_leave(struct reel_watch *watch, struct super_block *sb)
 {
-	fsnotify_put_mark(&watch->mark);
 	reel_unlock_super(sb);
+	fsnotify_put_mark(&watch->mark);
 }
 
 /* Ends a live watch. Called with reel_lock, which it releases. */
