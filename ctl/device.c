@@ -177,21 +177,37 @@ static void add_members(struct device_set *members, dev_t dev, int depth)
 	free(below.devs);
 }
 
-static void add_btrfs_members(struct device_set *members, dev_t source)
+/* The directory in sysfs of the Btrfs that has @source, or NULL. The caller frees it. */
+static char *btrfs_directory(dev_t source)
 {
-	char *pattern = must_format("%s/sys/fs/btrfs/*/devices", path_system_root);
+	char *pattern = must_format("%s/sys/fs/btrfs/*", path_system_root), *dir = NULL;
 	glob_t found = {};
 
 	glob(pattern, 0, NULL, &found);
-	for (size_t i = 0; i < found.gl_pathc; i++) {
-		struct device_set pool = read_devices(must(strdup(found.gl_pathv[i])));
+	for (size_t i = 0; i < found.gl_pathc && !dir; i++) {
+		struct device_set pool = read_devices(must_format("%s/devices", found.gl_pathv[i]));
 
-		for (size_t j = 0; j < pool.count && set_has(&pool, source); j++)
-			add_members(members, pool.devs[j], 0);
+		if (set_has(&pool, source))
+			dir = must(strdup(found.gl_pathv[i]));
 		free(pool.devs);
 	}
 	globfree(&found);
 	free(pattern);
+	return dir;
+}
+
+static void add_btrfs_members(struct device_set *members, dev_t source)
+{
+	char *dir = btrfs_directory(source);
+	struct device_set pool;
+
+	if (!dir)
+		return;
+	pool = read_devices(must_format("%s/devices", dir));
+	for (size_t i = 0; i < pool.count; i++)
+		add_members(members, pool.devs[i], 0);
+	free(pool.devs);
+	free(dir);
 }
 
 struct device_set device_members_under(const struct mount *mounts, const char *path)
@@ -205,6 +221,23 @@ struct device_set device_members_under(const struct mount *mounts, const char *p
 	if (is_btrfs(mount))
 		add_btrfs_members(&members, dev);
 	return members;
+}
+
+char *device_read_ahead_file(const struct mount *mounts, const char *path)
+{
+	const struct mount *mount = mounts_find(mounts, path);
+	dev_t dev = mounted_device(mount, path);
+	char *dir, *file;
+
+	if (!major(dev))
+		return NULL;
+	if (!is_btrfs(mount))
+		return must_format("%s/sys/block/%s/queue/read_ahead_kb", path_system_root,
+				   device_name(whole_device(dev)));
+	dir = btrfs_directory(dev);
+	file = dir ? must_format("%s/bdi/read_ahead_kb", dir) : NULL;
+	free(dir);
+	return file;
 }
 
 enum reelcache_disk_kind device_kind(const struct device_set *members)

@@ -37,6 +37,12 @@ bool device_set_add(struct device_set *set, dev_t dev);
  */
 struct device_set device_members_under(const struct mount *mounts, const char *path);
 
+/*
+ * The file in sysfs that sets the kernel's read-ahead for a canonical path: that of
+ * the topmost device, or a Btrfs's own. May be NULL. The caller frees it.
+ */
+char *device_read_ahead_file(const struct mount *mounts, const char *path);
+
 /* That of the slowest member. One that does not say is taken to rotate. */
 enum reelcache_disk_kind device_kind(const struct device_set *members);
 

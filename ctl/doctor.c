@@ -27,6 +27,7 @@ static const struct {
 	{ "rates", .run = check_rates },
 	{ "model", .run = check_models },
 	{ "scheduler", .run = check_schedulers },
+	{ "read-ahead", .run = check_read_ahead },
 	{ "other-readers", .run = check_other_readers },
 	{ "deadlines", .run = check_deadlines },
 	{ "direct-reads", .run = check_direct_reads },

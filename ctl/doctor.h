@@ -74,6 +74,7 @@ void check_exports(const struct survey *survey);
 
 void check_models(const struct survey *survey);
 void check_schedulers(const struct survey *survey);
+void check_read_ahead(const struct survey *survey);
 void check_other_readers(const struct survey *survey);
 void check_deadlines(const struct survey *survey);
 

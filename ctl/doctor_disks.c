@@ -18,6 +18,8 @@
 #define OTHERS_PARTS	10
 /* The kernel takes no lower limit. */
 #define LIMIT_MIN	2
+/* The read_ahead_kb that the module is measured with. */
+#define USUAL_AHEAD_KB	128
 
 /* Disks that pass their reads on, without the priority, to a queue out of sight. */
 #define VIRTUAL_NAMES	"@(vd|xvd|loop|nbd|rbd)*"
@@ -254,4 +256,46 @@ void check_schedulers(const struct survey *survey)
 		free(members.devs);
 	}
 	free(seen.devs);
+}
+
+/* A window within the module's own two rounds of read-ahead does little harm. */
+static void judge_read_ahead(const struct survey *survey, const struct watch *watch,
+			     uint64_t window_kb, const char *file)
+{
+	uint64_t round_kb = message_number(&survey->state, REELCACHE_A_RATE) *
+			    message_number(&survey->state, REELCACHE_A_ROUND_US) / US_PER_S / 1024;
+	char *word;
+
+	if (window_kb <= USUAL_AHEAD_KB || window_kb <= 2 * round_kb) {
+		finding(RESULT_OK, watch->path, "read_ahead_kb is %" PRIu64 " for %s", window_kb,
+			watch->path);
+		return;
+	}
+	word = path_quote(file);
+	finding(RESULT_PROBLEM, watch->path,
+		"read_ahead_kb is %" PRIu64 " for %s, so the kernel can read further ahead of a viewer than the module has planned for",
+		window_kb, watch->path);
+	finding_advice("lower it at each boot, before the server opens its files");
+	finding_command("echo %d > %s", USUAL_AHEAD_KB, word);
+	free(word);
+}
+
+void check_read_ahead(const struct survey *survey)
+{
+	for (size_t i = 0; i < survey->nr_watches; i++) {
+		const struct watch *watch = &survey->watches[i];
+		char *file = NULL, *text;
+
+		if (watch->mount)
+			file = device_read_ahead_file(survey->mounts, watch->path);
+		text = file ? path_read_line(file) : NULL;
+		if (text)
+			judge_read_ahead(survey, watch, strtoull(text, NULL, 10),
+					 file + strlen(path_system_root));
+		else
+			finding(RESULT_UNCHECKED, watch->path,
+				"sysfs does not tell the read_ahead_kb for %s", watch->path);
+		free(text);
+		free(file);
+	}
 }

@@ -9,6 +9,7 @@
 #define SDA		makedev(8, 0)
 #define MD0		makedev(9, 0)
 #define SCHEDULER(disk)	"sys/devices/" disk "/queue/scheduler"
+#define AHEAD(disk)	"sys/block/" disk "/queue/read_ahead_kb"
 
 #define mock_state(...)	mock_reply(GET, __VA_ARGS__, STRING(EXTENSION, "mp4"))
 #define mock_watch(dir, ...) \
@@ -66,6 +67,7 @@ TEST_F(machine, exit_status_tells_the_worst_finding)
 	mock_disk(SDA, FLAG(DISK_CONFIGURED), U64(DISK_OTHER_US, 0));
 	add_title("films", REELCACHE_RATE_SCANNED);
 	system_write(SCHEDULER("sda"), "none [mq-deadline]");
+	system_write(AHEAD("sda"), "128");
 	system_write("proc/1/maps", "1000-2000 r-xp 00000000 08:01 5 /usr/bin/init");
 
 	ASSERT_EQ(0, reelctl("doctor", "--json"));
@@ -106,8 +108,8 @@ TEST_F(machine, what_cannot_be_told_is_never_ok)
 	mock_reply(WATCH_GET, STRING(WATCH_PATH, "/no/such/\033[2J"), U32(WATCH_DISK, SDA));
 	system_write("proc/1/maps", "");
 	ASSERT_EQ(4, reelctl("doctor", "--json"));
-	EXPECT_JSON("/unchecked", "9");
-	EXPECT_JSON("/findings/9", "missing");
+	EXPECT_JSON("/unchecked", "10");
+	EXPECT_JSON("/findings/10", "missing");
 	ASSERT_EQ(4, reelctl("doctor"));
 	EXPECT_EQ(NULL, strchr(mock.out, '\033'));
 }
@@ -257,6 +259,38 @@ TEST_F(machine, scheduler_is_set_on_each_member)
 	EXPECT_IN(mock.out, "\"echo mq-deadline > /sys/block/sdb/queue/scheduler\"");
 	system_write(SCHEDULER("sdb"), "[none] bfq");
 	EXPECT_IN(found("scheduler", "command"), "problem echo bfq > /sys/block/sdb/queue/");
+}
+
+TEST_F(machine, read_ahead_may_take_two_rounds)
+{
+	watch_films_on_sda();
+	EXPECT_STREQ("unchecked -;", found("read-ahead", "command"));
+	mock_state(U64(ROUND_US, 2000000), U64(RATE, 512 << 10));
+	system_write(AHEAD("sda"), "2048");
+	EXPECT_STREQ("ok -;", found("read-ahead", "command"));
+	system_write(AHEAD("sda"), "2052");
+	EXPECT_STREQ("problem echo 128 > /" AHEAD("sda") ";", found("read-ahead", "command"));
+
+	mock_state(U64(ROUND_US, 100000), U64(RATE, 1000));
+	system_write(AHEAD("sda"), "128");
+	EXPECT_STREQ("ok -;", found("read-ahead", "command"));
+}
+
+TEST_F(machine, read_ahead_is_that_of_the_topmost_device_or_btrfs)
+{
+	system_mount("20 1 253:0 / / rw - ext4 /dev/mapper/a rw");
+	system_mount("21 20 0:40 / @/shows rw - btrfs /dev/nvme0n1p1 rw");
+	mock_watch("films", U32(WATCH_DISK, SDA));
+	mock_watch("shows", U32(WATCH_DISK, SDA));
+	system_write(AHEAD("sda"), "128");
+	system_write(AHEAD("nvme0n1"), "128");
+	system_write(AHEAD("dm-0"), "8192");
+	system_write("sys/fs/btrfs/other/devices/sdb1/dev", "8:17");
+	system_write("sys/fs/btrfs/ours/devices/nvme0n1p1/dev", "259:300");
+	system_write("sys/fs/btrfs/ours/bdi/read_ahead_kb", "4096");
+	EXPECT_STREQ("problem echo 128 > /" AHEAD("dm-0") ";"
+		     "problem echo 128 > /sys/fs/btrfs/ours/bdi/read_ahead_kb;",
+		     found("read-ahead", "command"));
 }
 
 #define LIMIT	"echo '8:0 rbps=10000000 wbps=10000000 riops=10 wiops=10' > /sys/fs/cgroup/CGROUP/io.max;"

@@ -35,6 +35,18 @@ scheduler_is_named_for_the_disk_under_a_volume()
 	[[ $(<"$file") == *'[mq-deadline]'* ]]
 }
 
+read_ahead_is_named_for_the_volume()
+{
+	local file=/sys/block/dm-0/queue/read_ahead_kb
+
+	echo 8192 >$file
+	ctl 3 doctor
+	eval "$(finding read-ahead problem command)"
+	(($(<$file) == 128))
+	ctl 3 doctor
+	finding read-ahead ok subject
+}
+
 limit_for_a_virtual_disk_can_be_set()
 {
 	echo +io >/sys/fs/cgroup/cgroup.subtree_control
@@ -236,7 +248,8 @@ if [[ $REELCACHE_KERNEL != debug ]]; then
 	modprobe -a dm-mod overlay
 	limits=(limit_for_a_virtual_disk_can_be_set)
 fi
-run_checks no_watch_is_a_problem scheduler_is_named_for_the_disk_under_a_volume "${limits[@]}" \
+run_checks no_watch_is_a_problem scheduler_is_named_for_the_disk_under_a_volume \
+	read_ahead_is_named_for_the_volume "${limits[@]}" \
 	default_model_follows_the_disk_under_a_volume settings_are_judged direct_read_is_found \
 	mapped_title_is_found_in_a_container overlay_is_refused_and_judged_rightly \
 	backup_calls_for_a_limit advice_on_the_hit_ratio_takes_a_viewer_off_the_disk \
