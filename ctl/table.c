@@ -192,6 +192,8 @@ static int read_names(const struct reader *reader, struct row *row)
 		naming_season(season, &row->season);
 	row->episode = read_index(cell_of(reader, ROLE_EPISODE));
 	row->year = read_index(cell_of(reader, ROLE_YEAR));
+	/* A season may be "Limited Series". Some exports give a film zeros. */
+	row->in_show = row->episode > 0 || (row->season && !number_is_blank(season));
 	return 0;
 }
 
@@ -205,8 +207,8 @@ static void free_row(struct row *row)
 static size_t place_row(struct reader *reader, struct row *row)
 {
 	const char *series = row->demand.series ?: "";
-	char *key = must_format("%ld %ld %ld %zu %s%s", row->season, row->episode, row->year,
-				strlen(series), series, row->name);
+	char *key = must_format("%d %ld %ld %ld %zu %s%s", row->in_show, row->season, row->episode,
+				row->year, strlen(series), series, row->name);
 	void **place = map_put(&reader->places, row->is_path, key);
 	struct table *table = reader->table;
 

@@ -21,6 +21,7 @@ struct demand {
 struct row {
 	char *name;			/* the bytes of its cell */
 	bool is_path;
+	bool in_show;			/* it has a season or an episode, if only by name */
 	long season, episode, year;	/* or NOT_GIVEN */
 	size_t line;			/* the first that it is on */
 	size_t repeats;			/* how many rows it is the sum of */

@@ -12,6 +12,7 @@
 #include "runs.h"
 #include "text.h"
 #include "titles.h"
+#include "titles_fit.h"
 #include "util.h"
 
 #define FORMS_MAX	3
@@ -268,12 +269,8 @@ static bool has_episodes(const struct titles *titles, const struct node *dir)
 static bool is_namesake(const struct node *file)
 {
 	char *stem = stem_of(file);
-	char *file_says = letters_of(stem, naming_without_year(stem));
-	char *dir_says = letters_of(file->parent->name, naming_without_year(file->parent->name));
-	bool alike = !strcmp(file_says, dir_says);
+	bool alike = titles_alike(stem, strlen(stem), file->parent->name);
 
-	free(dir_says);
-	free(file_says);
 	free(stem);
 	return alike;
 }
@@ -442,7 +439,9 @@ static struct choice *find_by_numbers(const struct titles *titles, const struct 
 		/* A title within a series, with no number of its own, is not the whole season. */
 		if (series && row->episode != NOT_GIVEN)
 			choice = find_in_show(titles, series, row->season, row->episode);
-		choice = choice ?: find_in_show(titles, row->name, row->season, row->episode);
+		/* Nor is it another show that has its name. */
+		if (!choice && (!series || titles_alike(series, strlen(series), row->name)))
+			choice = find_in_show(titles, row->name, row->season, row->episode);
 	}
 	return choice;
 }
@@ -454,6 +453,18 @@ static struct choice *look_up_loosely(const struct titles *titles, const char *n
 	       look_up_joined(titles, KEY_BARE, name, suffix);
 }
 
+/* Returns NULL if the row's other columns rule it out. */
+static struct choice *if_fitting(const struct titles *titles, const struct row *row,
+				 struct choice *choice)
+{
+	const struct node *rival = choice ? choice->rival : NULL;
+
+	if (!choice || titles_fit(row, choice->owner, choice->episodes.count))
+		return choice;
+	return rival && titles_fit(row, rival, rival->is_dir && has_episodes(titles, rival)) ?
+	       choice : NULL;
+}
+
 static struct choice *find_by_columns(const struct titles *titles, const struct row *row)
 {
 	struct choice *choice = find_by_numbers(titles, row);
@@ -463,7 +474,7 @@ static struct choice *find_by_columns(const struct titles *titles, const struct 
 	if (!choice && row->year != NOT_GIVEN) {
 		char *year = must_format("%ld", row->year);
 
-		choice = look_up_loosely(titles, row->name, year);
+		choice = if_fitting(titles, row, look_up_loosely(titles, row->name, year));
 		free(year);
 	}
 	return choice;
@@ -507,14 +518,10 @@ struct choice *titles_find(struct titles *titles, const struct row *row)
 	if (choice && !choice->rival)
 		return choice;
 	exact = look_up(titles, KEY_EXACT, row->name) ?: find_file(titles, row->name);
+	exact = if_fitting(titles, row, exact);
 	if (choice)
 		return exact && !exact->rival && !exact->episodes.count ? exact : choice;
-	choice = exact ?: find_by_letters(titles, row->name);
-	/* The show is there, but not that part of it. */
-	if (choice && choice->episodes.count && !choice->rival &&
-	    (row->season != NOT_GIVEN || row->episode != NOT_GIVEN))
-		return NULL;
-	return choice;
+	return exact ?: if_fitting(titles, row, find_by_letters(titles, row->name));
 }
 
 void titles_free(struct titles *titles)

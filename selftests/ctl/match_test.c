@@ -201,6 +201,35 @@ TEST_F(machine, tautulli_history_loads_as_it_is)
 		    "series,title,views\nLighthouse,Pilot,1\nLighthouse,S01E02,2\n");
 }
 
+#define NUMBERED	"title,series,season,episode,year,views\n"
+
+TEST_F(machine, part_of_a_show_is_no_film_and_no_other_show)
+{
+	static const char *const tables[] = {
+		"show_title,season_title,views\nFargo,Fargo: Season 2,1\n",
+		"show_title,season_title,views\nFargo,Fargo: Limited Series,1\n",
+		NUMBERED "Alien,Show B,1,4,,1\n",
+		NUMBERED "Fargo,Fargo,1,1,1996,1\n",
+		NUMBERED "S02E05,Lost,,,,1\n",
+		NUMBERED "Storm,Lost,,,,1\n",
+		NUMBERED "Lost in Space,Show B,2,5,,1\n",
+		NUMBERED "Lost in Space,,7,,2018,1\n",
+	};
+
+	library("Fargo (1996)/Fargo.mkv", "Alien.mkv", "Lost in Space (2018)/Season 2/S02E05.mkv",
+		"Lost in Space (2018)/Season 2/Storm.mkv", "Course/Intro.mkv");
+	library_watch("media");
+	for (size_t i = 0; i < ARRAY_SIZE(tables); i++) {
+		EXPECT_EQ(1, load(tables[i], "--dry-run", "--json"));
+		EXPECT_JSON("/0/result", "\"unmatched\"");
+	}
+	EXPECT_ROWS("Alien.mkv 3 series=Saga", NUMBERED "Alien,Saga,,,,1\nAlien,,0,0,,2\n");
+	EXPECT_ROWS("Course/Intro.mkv 3 series=Course",
+		    NUMBERED "Intro,Course,1,1,,1\nIntro.mkv,,1,1,,2\n");
+	EXPECT_ROWS("Lost in Space (2018)/Season 2/Storm.mkv 1 series=Lost in Space",
+		    NUMBERED "Storm,Lost in Space,2,6,2019,1\n");
+}
+
 static void stock_hls(void)
 {
 	library("Film/lo/seg-9.ts", "Film/lo/seg-10.ts", "Film/lo/seg-11.ts", "Film/hi/start.mp4",
