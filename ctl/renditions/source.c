@@ -179,9 +179,61 @@ static double picture_end(struct json_object *probe)
 	return end > 0 && end < all ? end : all;
 }
 
+static struct json_object *run_probe(struct child *child)
+{
+	struct json_object *probe;
+	uint64_t size;
+	char *text;
+
+	if (!child_run(child))
+		return NULL;
+	text = bytes_read(child->output, &size);
+	probe = json_tokener_parse(text);
+	free(text);
+	return probe;
+}
+
+/* Whether any picture from the last key frame before @seek on is at @time or later. */
+static bool has_picture_at(const struct source *source, double time, double seek)
+{
+	struct json_object *probe, *packets;
+	struct child child;
+	bool found = false;
+
+	child_init(&child, "ffprobe");
+	child_add_source(&child, source->fd);
+	child_add(&child, "-of json -select_streams V:0 -show_entries packet=pts_time "
+		  "-read_intervals %.0fms%%", seek * 1000);
+	probe = run_probe(&child);
+	packets = json_object_object_get(probe, "packets");
+	if (json_object_is_type(packets, json_type_array))
+		for (size_t i = 0; !found && i < json_object_array_length(packets); i++)
+			found = strtod(text_at(json_object_array_get_idx(packets, i), "/pts_time"),
+				       NULL) >= time;
+	json_object_put(probe);
+	child_free(&child);
+	return found;
+}
+
+/*
+ * For a duration in Matroska or ASF, ffmpeg writes the time of the end, and mkvmerge a
+ * length. Only the pictures tell which it is, as a remux keeps the first writer's tags.
+ */
+static double picture_length(const struct source *source, struct json_object *probe)
+{
+	const char *format = text_at(probe, "/format/format_name");
+	double start = strtod(text_at(probe, "/format/start_time"), NULL);
+	double end = picture_end(probe);
+
+	if (start > 0 && start < end && (strstr(format, "matroska") || !strcmp(format, "asf")) &&
+	    !has_picture_at(source, end, start + end))
+		return end - start;
+	return end;
+}
+
 static int take_probe(struct source *source, struct json_object *probe)
 {
-	double seconds = picture_end(probe);
+	double seconds = picture_length(source, probe);
 
 	if (!take_frame_rate(source, text_at(probe, "/streams/0/avg_frame_rate")) &&
 	    !take_frame_rate(source, text_at(probe, "/streams/0/r_frame_rate")))
@@ -198,6 +250,7 @@ static int take_probe(struct source *source, struct json_object *probe)
 
 static int probe_file(struct source *source)
 {
+	struct json_object *probe;
 	struct child child;
 	int status;
 
@@ -206,18 +259,13 @@ static int probe_file(struct source *source)
 	child_add(&child, "-of json -select_streams V:0 -show_entries format=format_name,start_time,"
 		  "duration:stream=avg_frame_rate,r_frame_rate,start_time,duration:"
 		  "stream_tags=DURATION");
-	if (child_run(&child)) {
-		uint64_t size;
-		char *text = bytes_read(child.output, &size);
-		struct json_object *probe = json_tokener_parse(text);
-
-		status = take_probe(source, probe);
-		json_object_put(probe);
-		free(text);
-	} else {
+	probe = run_probe(&child);
+	if (child.failure)
 		status = bad_input("cannot read '%s' as MP4, Matroska, AVI, MPEG, FLV, Ogg or ASF: %s",
 				   source->name, child.failure);
-	}
+	else
+		status = take_probe(source, probe);
+	json_object_put(probe);
 	child_free(&child);
 	return status;
 }

@@ -150,6 +150,23 @@ pictures()
 	"$REELCTL" renditions get cache "$1" 300k "$2" | ff -i - -an -f framecrc - | grep -c '^0'
 }
 
+# The copy has a length for its duration, as mkvmerge writes it.
+late_start_adds_no_length()
+{
+	local name
+
+	begin preset ultrafast
+	ff -i media/cheap.mp4 -an -c copy -output_ts_offset 3 -write_crc32 0 media/end.mkv \
+	   -an -output_ts_offset 3 media/end.wmv
+	LC_ALL=C sed 's/00:00:07\.0/00:00:04.0/' media/end.mkv >media/length.mkv
+	! cmp -s media/end.mkv media/length.mkv || return
+	for name in end.mkv length.mkv end.wmv; do
+		ctl 0 renditions playlist cache "$name" 300k
+		printed '.duration_us == 4000000'
+	done
+	(($(pictures end.mkv 1) == 2 * FPS))
+}
+
 distant_key_frame_is_found()
 {
 	begin preset ultrafast
@@ -222,6 +239,6 @@ ff -i "$(clips python3-imageio)/cockatoo.mp4" \
 	-t 4 -s 96x54 -pix_fmt yuv420p -preset veryfast -ar 48000 "$TMPDIR/cheap.mp4"
 set +e +o pipefail
 run_checks mix_plays_through_nginx sound_joins_without_a_click \
-	transport_stream_has_every_picture distant_key_frame_is_found \
+	transport_stream_has_every_picture late_start_adds_no_length distant_key_frame_is_found \
 	title_that_fails_to_read_gives_no_segment odd_titles_are_encoded_or_refused \
 	playlist_in_disguise_leads_nowhere source_bytes_are_those_read 3>&1
