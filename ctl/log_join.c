@@ -26,6 +26,8 @@
 /* No player asks for ranges of a fixed length that is larger. */
 #define LONG_BYTES	(32ULL << 20)
 #define SCRIPT_BYTES	(128 << 10)
+/* After so many responses, a run that has shown only gaps is taken to have no more to show. */
+#define DOUBT_RESPONSES	64
 #define FIRST_BUCKETS	1024
 
 void log_join_init(struct log_join *join, bool ignores_sites)
@@ -158,13 +160,31 @@ static void carry_on(struct log_join *join, struct log_viewing *viewing,
 	link_viewing(join, viewing);
 }
 
+static bool is_wide(const struct log_title *title)
+{
+	return title->highest - title->lowest > REELCACHE_MAX_SEGMENTS;
+}
+
 /* Segments that are named by their time would each be a viewing. */
 static bool is_scattered(const struct log_title *title)
 {
+	if (title->is_stepped)
+		return title->highest - title->lowest > UINT32_MAX;
+	return title->leaps > SLACK || (is_wide(title) && title->responses > SLACK + 1);
+}
+
+/* Returns how far @number lay outside those that the run had. */
+static uint64_t widen(struct log_title *title, const char *path, uint64_t number)
+{
 	uint64_t span = title->highest - title->lowest;
 
-	return title->is_stepped ? span > UINT32_MAX : span > REELCACHE_MAX_SEGMENTS &&
-						       title->responses > SLACK + 1;
+	if (number < title->lowest) {
+		free(title->path);
+		title->path = must(strdup(path));
+		title->lowest = number;
+	}
+	title->highest = MAX(title->highest, number);
+	return title->highest - title->lowest - span;
 }
 
 static void add_segment(struct log_join *join, const struct request *request,
@@ -172,20 +192,18 @@ static void add_segment(struct log_join *join, const struct request *request,
 {
 	/* Whoever asks for the whole of the lowest segment again is starting over. */
 	bool starts = request->status == 200 && number == title->lowest && number <= 1;
+	/* A few seeks look the same, so until then a step may still clear it. */
+	bool is_lost = title->is_scattered && (is_wide(title) || title->responses > DOUBT_RESPONSES);
+	uint64_t growth = widen(title, request->path, number);
 	struct log_viewing *viewing;
 
-	if (number < title->lowest) {
-		free(title->path);
-		title->path = must(strdup(request->path));
-		title->lowest = number;
-	}
-	title->highest = MAX(title->highest, number);
-	if (title->is_scattered)
+	if (is_lost)
 		return;
 
 	viewing = take_near(join, request, title->index, number, starts ? 0 : SLACK + 1) ?:
 		  begin(join, request, title->index, number);
-	title->is_stepped |= viewing->responses && viewing->to == number;
+	title->is_stepped |= growth == 1 || (viewing->responses && viewing->to == number);
+	title->leaps += growth > 1;
 	title->is_scattered = is_scattered(title);
 	title->segments += request->status == 200 || viewing->to != number + 1;
 	viewing->is_located = true;
@@ -255,6 +273,7 @@ static struct log_title *find_title(struct log_join *join, const struct request 
 	title->index = join->title_count;
 	title->is_run = segment;
 	title->lowest = segment ? segment->number : 0;
+	title->highest = title->lowest;
 	append(join->titles, join->title_count, title);
 	*place = title;
 	return title;

@@ -17,7 +17,7 @@ struct log_title {
 	char *path;		/* of a run, that of the lowest segment seen */
 	uint32_t index;
 	bool is_run;
-	bool is_stepped;	/* a viewer has gone from one segment to the next */
+	bool is_stepped;	/* a segment has been fetched, and so has the next */
 	bool is_scattered;	/* its segments are not numbered consecutively */
 
 	uint64_t bytes, responses;
@@ -26,6 +26,7 @@ struct log_title {
 	uint64_t stated_bytes;	/* its size by Content-Range, or 0 */
 
 	uint64_t lowest, highest;	/* segment numbers */
+	uint64_t leaps;		/* how often those moved by more than one */
 	uint64_t segments;	/* fetched; several ranges of one count once */
 };
 

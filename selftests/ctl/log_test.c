@@ -128,6 +128,30 @@ TEST_F(machine, segments_named_by_time_are_left_out_and_take_no_memory)
 	EXPECT_GT(10, join.viewing_count);
 }
 
+TEST_F(machine, segments_named_by_time_may_have_a_small_step)
+{
+	static const int steps[] = { 2, 100 };
+
+	for (size_t i = 0; i < ARRAY_SIZE(steps); i++) {
+		unlink("log");
+		for (int n = 0; n < 200; n++)
+			fetch_segment(n, n % 5, n / 5 * steps[i]);
+		EXPECT_STREQ("", viewings("log"));
+		EXPECT_EQ(400 * MB, traffic.scattered_bytes);
+		EXPECT_GT(100, join.viewing_count);
+	}
+}
+
+TEST_F(machine, seeks_and_changing_addresses_leave_a_run_in)
+{
+	for (int i = 0; i < 5; i++)
+		fetch_segment(i, 1, 10 * i);
+	fetch_segment(5, 2, 41);
+	viewings("log");
+	EXPECT_EQ(0, traffic.scattered_bytes);
+	EXPECT_EQ(12 * MB, traffic.bytes);
+}
+
 TEST_F(machine, viewings_outlast_the_growth_of_their_table)
 {
 	for (int pass = 0; pass < 2; pass++)
