@@ -84,10 +84,36 @@ static bool fits_unnumbered(const struct row *row, const struct node *title)
 	       (dir && titles_alike(series, strlen(series), dir->name));
 }
 
+/* The year that follows @title in the name of @node, or 0. */
+static long year_after(const char *title, const struct node *node)
+{
+	const char *name = node ? node->name : "";
+	size_t untagged = naming_without_tags(name), length = naming_year_start(name, untagged);
+
+	if (length == untagged || !titles_alike(name, length, title))
+		return 0;
+	return strtol(name + length + strcspn(name + length, DIGITS), NULL, 10);
+}
+
+/* An episode's year is not its show's, and a year in the title has the last word. */
+static bool fits_year(const struct row *row, const struct node *node)
+{
+	long own, dir;
+
+	if (row->year <= 0 || row->in_show ||
+	    naming_without_year(row->name) < naming_without_tags(row->name))
+		return true;
+	own = year_after(row->name, node);
+	dir = year_after(row->name, node->parent);
+	return own == row->year || dir == row->year || (!own && !dir);
+}
+
 bool titles_fit(const struct row *row, const struct node *node, bool is_show)
 {
 	const struct node *episode;
 
+	if (!fits_year(row, node))
+		return false;
 	/* The show is there, but not that part of it. */
 	if (is_show)
 		return row->season == NOT_GIVEN && row->episode == NOT_GIVEN;

@@ -148,6 +148,18 @@ TEST_F(machine, titles_are_not_guessed)
 		    "title,year,views\nDunes,2021,1\nDunes,1984,2\nDunes,2000,4\n");
 }
 
+TEST_F(machine, year_rules_out_a_title_of_another)
+{
+	library("Heat (1986).mkv", "Orchard (2010)/movie.mkv", "Ferry.1999.1080p.mkv",
+		"Fog (1963)/Season 1/S01E01.mkv", "Best of (2020)/Tide [720p].mkv",
+		"Woman 1984.1080p.mkv");
+	library_watch("media");
+	EXPECT_ROWS("Heat (1986).mkv 2|Best of (2020)/Tide [720p].mkv 3|Woman 1984.1080p.mkv 4",
+		    "title,year,views\nHeat,1995,1\nOrchard,1995,1\nFerry,1995,1\nFog,2005,1\n"
+		    "Heat,1986,2\nTide,1995,3\nWoman 1984,2020,4\n");
+	EXPECT_IN(mock.out, "3 matched, 4 unmatched, 0 ambiguous");
+}
+
 static void stock_show(void)
 {
 	library(PILOT, SECOND, RETURN, "TV/Lighthouse (2019)/trailer.mp4",
