@@ -9,8 +9,8 @@
 #include "encoder.h"
 #include "units.h"
 
-/* Raise it with any change here that older segments or analysis data would not match. */
-#define RECIPE		1
+/* Raise it with any change, here or in probing, that older results would not match. */
+#define RECIPE		2
 
 #define SAMPLE_RATE	48000
 #define AAC_FRAME	1024
@@ -36,6 +36,14 @@ void encoder_save(const struct encoder *encoder, struct index *index)
 {
 	index_run(index, "UPDATE cache SET encoder = ?1, encoder_stamp = ?2 "
 		  "WHERE encoder_stamp IS NOT ?2", T(encoder->version), T(encoder->stamp));
+}
+
+bool encoder_has_recipe(struct index *index)
+{
+	struct encoder stored;
+
+	encoder_load(&stored, index);
+	return strtol(stored.stamp, NULL, 10) == RECIPE;
 }
 
 /* The loader's cache is written anew whenever a package brings a library. */

@@ -14,6 +14,9 @@ struct encoder {
 void encoder_load(struct encoder *encoder, struct index *index);
 void encoder_save(const struct encoder *encoder, struct index *index);
 
+/* Whether what the index has was made by this program's recipe. */
+bool encoder_has_recipe(struct index *index);
+
 /* Brings it up to date, which is quick if it was. Returns an exit status. */
 int encoder_identify(struct encoder *encoder);
 

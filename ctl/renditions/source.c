@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -14,6 +15,7 @@
 
 #include "bytes.h"
 #include "child.h"
+#include "encoder.h"
 #include "path.h"
 #include "source.h"
 #include "units.h"
@@ -22,6 +24,13 @@
 #define SAMPLE_BYTES	65536
 #define DURATION_MAX_S	(24 * 3600)
 #define FRAME_RATE_MAX	60
+/* The shortest segment then has more pictures than the encoder may be short of. */
+#define FRAME_RATE_MIN	5
+/* An interlaced title with a higher rate counts its fields. */
+#define INTERLACED_MAX	30
+/* A higher rate is only that of the clock, for pictures that keep to no grid. */
+#define GRID_RATE_MAX	240
+#define GRIDLESS_RATE	24
 /* A last segment is no shorter, as a few frames make no valid one. */
 #define REMAINDER_US	(US_PER_S / 2)
 
@@ -147,14 +156,39 @@ static const char *text_at(struct json_object *probe, const char *pointer)
 	return json_pointer_get(probe, pointer, &value) ? "" : json_object_get_string(value) ?: "";
 }
 
-static bool take_frame_rate(struct source *source, const char *text)
+struct frame_rate {
+	uint64_t frames, per_seconds;
+};
+
+/* One that is not known has no frames. */
+static struct frame_rate rate_at(struct json_object *probe, const char *pointer)
 {
+	struct frame_rate rate;
 	char *end;
 
-	source->frames = strtoul(text, &end, 10) & INT32_MAX;
-	source->per_seconds = *end == '/' ? strtoul(end + 1, NULL, 10) & INT32_MAX : 0;
-	if (!source->frames || !source->per_seconds)
+	rate.frames = strtoul(text_at(probe, pointer), &end, 10) & INT32_MAX;
+	rate.per_seconds = *end == '/' ? strtoul(end + 1, NULL, 10) & INT32_MAX : 0;
+	return rate.per_seconds ? rate : (struct frame_rate){ 0, 1 };
+}
+
+/* Stills lower the mean, so it takes the grid that the pictures lie on to keep them all. */
+static bool take_frame_rate(struct source *source, struct json_object *probe)
+{
+	struct frame_rate mean = rate_at(probe, "/streams/0/avg_frame_rate");
+	struct frame_rate rate = rate_at(probe, "/streams/0/r_frame_rate");
+	const char *fields = text_at(probe, "/streams/0/field_order");
+
+	if (rate.frames > GRID_RATE_MAX * rate.per_seconds)
+		rate = (struct frame_rate){ GRIDLESS_RATE, 1 };
+	else if ((*fields == 't' || *fields == 'b') && rate.frames > INTERLACED_MAX * rate.per_seconds)
+		rate.per_seconds *= 2;
+	if (mean.frames * rate.per_seconds >= rate.frames * mean.per_seconds)
+		rate = mean;
+	if (!rate.frames)
 		return false;
+
+	source->frames = rate.frames * howmany(FRAME_RATE_MIN * rate.per_seconds, rate.frames);
+	source->per_seconds = rate.per_seconds;
 	while (source->frames > FRAME_RATE_MAX * source->per_seconds)
 		source->per_seconds *= 2;
 	return true;
@@ -235,8 +269,7 @@ static int take_probe(struct source *source, struct json_object *probe)
 {
 	double seconds = picture_length(source, probe);
 
-	if (!take_frame_rate(source, text_at(probe, "/streams/0/avg_frame_rate")) &&
-	    !take_frame_rate(source, text_at(probe, "/streams/0/r_frame_rate")))
+	if (!take_frame_rate(source, probe))
 		return bad_input("'%s' has no picture to encode", source->name);
 	if (!(seconds * US_PER_S >= 1))
 		return bad_input("'%s' does not say how long it is; remux it with ffmpeg",
@@ -257,7 +290,7 @@ static int probe_file(struct source *source)
 	child_init(&child, "ffprobe");
 	child_add_source(&child, source->fd);
 	child_add(&child, "-of json -select_streams V:0 -show_entries format=format_name,start_time,"
-		  "duration:stream=avg_frame_rate,r_frame_rate,start_time,duration:"
+		  "duration:stream=avg_frame_rate,r_frame_rate,field_order,start_time,duration:"
 		  "stream_tags=DURATION");
 	probe = run_probe(&child);
 	if (child.failure)
@@ -272,9 +305,12 @@ static int probe_file(struct source *source)
 
 int source_describe(struct source *source, struct index *index)
 {
+	/* What another recipe made of the file would otherwise be saved again as this one's. */
+	bool is_current = encoder_has_recipe(index);
+
 	for_each_row(row, index, "SELECT stamp, content, duration_us, frames, per_seconds, seekable "
 		     "FROM source WHERE name = ?", T(source->name)) {
-		if (!source_is(source, row_text(row, 0), row_text(row, 1)))
+		if (!is_current || !source_is(source, row_text(row, 0), row_text(row, 1)))
 			continue;
 		source->duration_us = row_number(row, 2);
 		source->frames = row_number(row, 3);

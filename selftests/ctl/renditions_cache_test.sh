@@ -147,6 +147,43 @@ changed_encoder_or_setting_invalidates()
 	is_tidy
 }
 
+older_recipe_is_probed_again()
+{
+	begin_mocked policy lru
+	serves cheap 1
+	sqlite3 cache/index.db "UPDATE cache SET encoder = 'recipe 1', encoder_stamp = '1 0';
+		UPDATE source SET duration_us = 99000000, frames = 3"
+	ctl 0 renditions playlist cache cheap.mp4 500k
+	printed '.duration_us == 64000000'
+	served full cheap.mp4 1
+	[[ $(sqlite3 cache/index.db 'SELECT duration_us, frames FROM source') == '64000000|25' ]]
+}
+
+frame_rate_suits_the_source()
+{
+	local mean grid fields rate
+
+	begin_mocked
+	mkdir bin
+	printf '%s\n' '#!/bin/sh' "cat '$PWD/probe'" >bin/ffprobe
+	chmod +x bin/ffprobe
+	PATH=$PWD/bin:$PATH
+	while read -r mean grid fields rate; do
+		echo "{ \"streams\": [{ \"avg_frame_rate\": \"$mean\", \"r_frame_rate\": \"$grid\",
+			\"field_order\": \"$fields\" }], \"format\": { \"duration\": 64 } }" >probe
+		echo >>media/cheap.mp4
+		served full cheap.mp4 0 </dev/null
+		[[ $(sqlite3 cache/index.db 'SELECT frames / per_seconds FROM source') == "$rate" ]]
+	done <<-EOF
+	25/1 50/1 tt 25
+	10/1 25/1 bb 25
+	4/1 120/1 progressive 60
+	30/1 1000/1 progressive 30
+	4/1 90000/1 progressive 24
+	0/0 2/1 unknown 6
+	EOF
+}
+
 references_fade()
 {
 	begin_mocked policy lru budget "$MOCK_BYTES"
@@ -314,6 +351,7 @@ index_has_a_version()
 run_checks tail_is_kept_from_its_second_request costly_tail_is_demoted_and_rebuilt \
 	damaged_metadata_falls_back lost_or_cut_segment_is_a_miss budget_holds_under_every_policy \
 	prune_has_a_dry_run changed_source_invalidates changed_encoder_or_setting_invalidates \
+	older_recipe_is_probed_again frame_rate_suits_the_source \
 	references_fade others_files_are_left_alone others_databases_are_left_alone \
 	segment_short_of_pictures_is_not_kept links_in_the_cache_lead_nowhere \
 	odd_names_stay_names names_cannot_leave_the_source bad_input_changes_nothing \

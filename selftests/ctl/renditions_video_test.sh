@@ -167,6 +167,17 @@ late_start_adds_no_length()
 	(($(pictures end.mkv 1) == 2 * FPS))
 }
 
+stills_cost_no_pictures()
+{
+	begin preset ultrafast
+	ff -f lavfi -i testsrc=s=64x64:r=10:d=8 -vf 'select=not(between(t\,2\,7))' \
+		-fps_mode passthrough -pix_fmt yuv420p -bf 0 media/still.mp4
+	ff -f lavfi -i testsrc=s=64x64:r=0.2:d=10 -f lavfi -i sine=d=10 -pix_fmt yuv420p \
+		media/slides.mp4
+	(($(pictures still.mp4 0) == 20))
+	(($(pictures slides.mp4 1) == 10 && $(pictures slides.mp4 4) == 10))
+}
+
 distant_key_frame_is_found()
 {
 	begin preset ultrafast
@@ -240,5 +251,6 @@ ff -i "$(clips python3-imageio)/cockatoo.mp4" \
 set +e +o pipefail
 run_checks mix_plays_through_nginx sound_joins_without_a_click \
 	transport_stream_has_every_picture late_start_adds_no_length distant_key_frame_is_found \
-	title_that_fails_to_read_gives_no_segment odd_titles_are_encoded_or_refused \
-	playlist_in_disguise_leads_nowhere source_bytes_are_those_read 3>&1
+	stills_cost_no_pictures title_that_fails_to_read_gives_no_segment \
+	odd_titles_are_encoded_or_refused playlist_in_disguise_leads_nowhere \
+	source_bytes_are_those_read 3>&1
