@@ -279,12 +279,9 @@ static int add_row(struct reader *reader, struct row *row)
 /* A comment, a code fence, or the header again where exports were joined. */
 static bool is_no_row(const struct reader *reader)
 {
-	const char *first = reader->records.cells[0];
 	enum role role = ROLE_POPULARITY;
 
-	if (!strncmp(first, "```", 3) ||
-	    (*first == '#' && (!first[1] || first[1] == ' ' || first[1] == '#') &&
-	     number_read(cell_of(reader, role)).kind >= NUMBER_BLANK))
+	if (records_is_remark(&reader->records, column_of(reader, role)->index))
 		return true;
 	if (!column_of(reader, role)->name)
 		role = column_of(reader, ROLE_PATH)->name ? ROLE_PATH : ROLE_TITLE;

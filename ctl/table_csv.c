@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "table_csv.h"
+#include "table_number.h"
 #include "util.h"
 
 #define RECORD_MAX	(1 << 20)
@@ -138,6 +139,15 @@ bool records_next(struct records *records)
 			return true;
 	}
 	return false;
+}
+
+bool records_is_remark(const struct records *records, long column)
+{
+	const char *first = records->cells[0];
+
+	return !strncmp(first, "```", 3) ||
+	       (*first == '#' && (!first[1] || first[1] == ' ' || first[1] == '#') &&
+		number_read(records_cell(records, column)).kind >= NUMBER_BLANK);
 }
 
 const char *records_cell(const struct records *records, long column)

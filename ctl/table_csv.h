@@ -30,6 +30,9 @@ void records_close(struct records *records);
 /* Returns false at the end, or at a problem. */
 bool records_next(struct records *records);
 
+/* Whether it is a code fence or a comment. With a number in @column, "# 1" is a row's name. */
+bool records_is_remark(const struct records *records, long column);
+
 /* Returns "" if the record has no such column. */
 const char *records_cell(const struct records *records, long column);
 

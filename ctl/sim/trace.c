@@ -64,8 +64,9 @@ struct trace {
 	const char *text;
 	struct records records;
 	long places[NR_COLUMNS];	/* or -1 */
-	size_t width;
-	enum mark mark;			/* or MARK_END until it is needed */
+	size_t width, data_line;
+	bool is_weighed;
+	bool needs[MARK_END];		/* a number makes sense with that mark alone */
 	struct map names;		/* in the scope of their column */
 	u32 nr_series;
 };
@@ -102,6 +103,7 @@ static bool is_header(struct trace *trace)
 static int check_header(struct trace *trace)
 {
 	trace->width = trace->records.count;
+	trace->data_line = trace->records.line + 1;
 	for (size_t i = 0; i < trace->width; i++) {
 		const char *label = trace->records.cells[i];
 		enum column column = column_named(label);
@@ -128,39 +130,68 @@ static int find_header(struct trace *trace)
 	}
 }
 
-/* "1,250" may be either. Any time that can be read in only one way tells. */
-static enum mark find_mark(struct trace *trace)
+/* "1,250" may be either. The numbers that can be read in only one way tell, if they agree. */
+static void weigh_marks(struct trace *trace)
 {
 	struct records records;
 
 	records_open(&records, trace->text, trace->records.separator, true);
-	while (trace->mark == MARK_END && records_next(&records)) {
-		struct number number = number_read(records_cell(&records, trace->places[TIME]));
+	while (records_next(&records)) {
+		if (records.line < trace->data_line || records_is_remark(&records, trace->places[TIME]))
+			continue;
+		for (int column = 0; column < TITLE; column++) {
+			const char *text = records_cell(&records, trace->places[column]);
+			struct number number;
 
-		if (number.kind == NUMBER_PLAIN &&
-		    isnan(number.as[MARK_POINT]) != isnan(number.as[MARK_COMMA]))
-			trace->mark = isnan(number.as[MARK_POINT]) ? MARK_COMMA : MARK_POINT;
+			if (!strpbrk(text, ".,"))
+				continue;
+			number = number_read(text);
+			if (isnan(number.as[MARK_POINT]) != isnan(number.as[MARK_COMMA]))
+				trace->needs[isnan(number.as[MARK_POINT]) ? MARK_COMMA : MARK_POINT] = true;
+		}
 	}
 	records_close(&records);
-	if (trace->mark == MARK_END)
-		trace->mark = trace->records.separator == ';' ? MARK_COMMA : MARK_POINT;
-	return trace->mark;
+	trace->is_weighed = true;
 }
 
-/* A number with no unit is in seconds or bytes. Returns NAN for any other cell. */
-static double plain_number(struct trace *trace, const char *text, bool is_time)
+/* Returns MARK_END if nothing tells how to read the doubtful @text. */
+static enum mark find_mark(struct trace *trace, const char *text)
 {
+	char separator = trace->records.separator;
+
+	if (!trace->is_weighed)
+		weigh_marks(trace);
+	if (trace->needs[MARK_POINT] != trace->needs[MARK_COMMA])
+		return trace->needs[MARK_POINT] ? MARK_POINT : MARK_COMMA;
+	if (trace->needs[MARK_POINT])
+		return MARK_END;
+	/* Milliseconds are usual, with the mark that goes with the separator. */
+	if (separator == ';' && strchr(text, ','))
+		return MARK_COMMA;
+	return separator == ',' && strchr(text, '.') ? MARK_POINT : MARK_END;
+}
+
+/* A number with no unit is in seconds or bytes. Gives NAN for any other cell. */
+static int plain_number(struct trace *trace, enum column column, bool is_time, double *value)
+{
+	const char *text = cell(trace, column);
 	struct number number = number_read(text);
 	double point = number.as[MARK_POINT], comma = number.as[MARK_COMMA];
+	enum mark mark;
 
+	*value = NAN;
 	if (number.kind != NUMBER_PLAIN && (!is_time || number.kind != NUMBER_TIME))
-		return NAN;
-	if (isnan(point) || isnan(comma) || point == comma)
-		return isnan(point) ? comma : point;
+		return 0;
 	/* Nobody counts thousandths of a byte. */
-	if (!is_time)
-		return MAX(point, comma);
-	return number.as[trace->mark == MARK_END ? find_mark(trace) : trace->mark];
+	*value = fmax(point, comma);
+	if (isnan(point) || isnan(comma) || point == comma || !is_time)
+		return 0;
+	mark = find_mark(trace, text);
+	if (mark == MARK_END)
+		return bad_input("line %zu: %s '%s' is ambiguous, as it may have decimals or thousands and the trace does not tell; write it with no mark, or with a fourth decimal",
+				 trace->records.line, columns[column].name, text);
+	*value = number.as[mark];
+	return 0;
 }
 
 static int read_value(struct trace *trace, enum column column, u64 *value)
@@ -175,7 +206,9 @@ static int read_value(struct trace *trace, enum column column, u64 *value)
 	*value = BLANK;
 	if (number_is_blank(text))
 		return 0;
-	number = round(plain_number(trace, text, is_time) * (is_time ? RC_SECOND : 1));
+	if (plain_number(trace, column, is_time, &number))
+		return EXIT_INPUT;
+	number = round(number * (is_time ? RC_SECOND : 1));
 	if (number >= (double)range->min && number <= (double)range->max) {
 		*value = (u64)number;
 		return 0;
@@ -197,13 +230,23 @@ static u64 or_else(u64 value, u64 fallback)
 	return value == BLANK ? fallback : value;
 }
 
+/* Of the name in @column, whichever way its accents are written. */
+static void **place_of(struct trace *trace, enum column column)
+{
+	char *name = text_composed(cell(trace, column));
+	void **place = map_put(&trace->names, column, name);
+
+	free(name);
+	return place;
+}
+
 static u32 series_number(struct trace *trace)
 {
 	void **place;
 
 	if (!*cell(trace, SERIES))
 		return 0;
-	place = map_put(&trace->names, SERIES, cell(trace, SERIES));
+	place = place_of(trace, SERIES);
 	if (!*place) {
 		*place = map_alloc(&trace->names, sizeof(u32));
 		*(u32 *)*place = ++trace->nr_series;
@@ -250,14 +293,14 @@ static int add_title(struct trace *trace, const u64 *values, struct listing **re
 	listing->line = trace->records.line;
 	memcpy(listing->values, values, sizeof(listing->values));
 	append(workload->titles, workload->nr_titles, title);
-	*map_put(&trace->names, TITLE, cell(trace, TITLE)) = listing;
+	*place_of(trace, TITLE) = listing;
 	*result = listing;
 	return 0;
 }
 
 static int find_title(struct trace *trace, const u64 *values, struct listing **listing)
 {
-	*listing = map_get(&trace->names, TITLE, cell(trace, TITLE));
+	*listing = *place_of(trace, TITLE);
 	if (!*listing)
 		return add_title(trace, values, listing);
 	for (int column = 0; column < TIME; column++)
@@ -298,6 +341,8 @@ static int read_row(struct trace *trace)
 	struct listing *listing;
 	u64 values[TITLE];
 
+	if (records_is_remark(&trace->records, trace->places[TIME]))
+		return 0;
 	/* Traces that have been joined have a header each. */
 	if (*cell(trace, TIME) > '9' && column_named(cell(trace, TIME)) == TIME &&
 	    column_named(cell(trace, TITLE)) == TITLE)
@@ -346,7 +391,7 @@ static int read_rows(struct trace *trace)
 int sim_trace_read(struct sim_workload *workload, const char *file,
 		   const struct sim_config *config)
 {
-	struct trace trace = { .workload = workload, .config = config, .mark = MARK_END };
+	struct trace trace = { .workload = workload, .config = config };
 	char *text = NULL;
 	int status = table_input(file, NULL, &text);
 

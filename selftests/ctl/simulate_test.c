@@ -131,6 +131,11 @@ TEST_F(machine, traces_as_people_save_them)
 		"time\ttitle\tsize\trate\n1797995103\t=a, \"b\"\t10M\t512KiB/s\n"
 		"1797995107.5\t=a, \"b\"\t\t\n",
 		"time,title,size,rate\n1:00:00,a,10M,512KiB/s\ntime,title,size,rate\n1:00:04.5,a\n",
+		"time;title;size;rate\n0.0;a;10M;512KiB/s\n4.500;a\n",
+		"time;title;size;rate\n0;a;10M;512KiB/s\n4,500;a\n",
+		"time,title,size,rate\n0,\xc3\xa9,10M,512KiB/s\n4.5,e\xcc\x81\n",
+		"```csv\n" PAIR "# quiet, lately, a, b, c\n```\n",
+		"title,time,size,rate\n# 1,0,10M,512KiB/s\n# again\n# 1,4.5\n",
 	};
 	char clean[MOCK_OUTPUT];
 
@@ -172,6 +177,9 @@ TEST_F(machine, bad_traces)
 		{ PAIR "-1,a\n", "line 4: time '-1' is not valid" },
 		{ PAIR "1e12,a\n", "line 4: time '1e12' is out of range" },
 		{ PAIR "1797995103,a\n", "more than ten years" },
+		{ "time;title;size\n0;a;1M\n1.250;a\n", "line 3: time '1.250' is ambiguous" },
+		{ "time\ttitle\tsize\n1,250\ta\t1M\n", "line 2: time '1,250' is ambiguous" },
+		{ PAIR "\"5,5\",a\n6.250,a\n", "line 5: time '6.250' is ambiguous" },
 		{ PAIR ",a\n", "line 4 has no time" },
 		{ PAIR "5\n", "line 4 has no title" },
 		{ PAIR "5,b,0\n", "line 4: size '0' is out of range" },
