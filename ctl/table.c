@@ -26,7 +26,8 @@ struct evidence {
 	bool has_whole;			/* under a thousand */
 	size_t doubt_line;		/* the first that makes sense with both */
 	char *doubt;
-	size_t time_line, plain_line;
+	size_t time_line, plain_line, scaled_line;
+	size_t form_line[FORM_END];
 	size_t excess_line[MARK_END];	/* the first time that is too long */
 	enum mark mark;			/* the verdict */
 };
@@ -125,12 +126,35 @@ static void weigh(struct reader *reader, enum role role, const struct number *nu
 		evidence->time_line = evidence->time_line ?: line;
 	else if (fmax(point, comma) > 0)
 		evidence->plain_line = evidence->plain_line ?: line;
+	if (number->kind == NUMBER_SCALED)
+		evidence->scaled_line = evidence->scaled_line ?: line;
+	evidence->form_line[number->form] = evidence->form_line[number->form] ?: line;
+}
+
+/* Reads "2:30" and "1.2m" as the column's name has them. */
+static struct number read_cell(const struct reader *reader, enum role role)
+{
+	const struct column *column = column_of(reader, role);
+	struct number number = number_read(cell_of(reader, role));
+	bool millions = number.form == FORM_SMALL_M && column->counts && !column->unit;
+
+	for (int mark = 0; mark < MARK_END; mark++) {
+		if (millions)
+			number.as[mark] = round(number.as[mark] / 60 * 1e6);
+		else if (number.form == FORM_SHORT_CLOCK && column->in_hours)
+			number.as[mark] *= 60;
+	}
+	if (millions) {
+		number.kind = NUMBER_SCALED;
+		number.form = FORM_OTHER;
+	}
+	return number;
 }
 
 /* Gives a popularity in its column's unit, a time in seconds, and NOT_GIVEN for a blank. */
 static int read_number(struct reader *reader, enum role role, double values[MARK_END])
 {
-	struct number number = number_read(cell_of(reader, role));
+	struct number number = read_cell(reader, role);
 	double unit = column_of(reader, role)->unit ?: 1;
 	size_t *excess = reader->evidence[role].excess_line;
 	bool is_time = role != ROLE_POPULARITY;
@@ -350,6 +374,23 @@ static enum mark find_mark(const struct reader *reader, enum role role)
 	       strchr(evidence->doubt, ',') ? MARK_POINT : MARK_END;
 }
 
+/* Refuses a time that the rest of its column puts in doubt. */
+static int check_forms(const struct reader *reader, enum role role)
+{
+	const struct evidence *evidence = &reader->evidence[role];
+	const size_t *lines = evidence->form_line;
+	bool in_hours = column_of(reader, role)->in_hours;
+
+	if (in_hours && lines[FORM_SHORT_CLOCK] && lines[FORM_LONG_CLOCK])
+		return bad_input("line %zu: the %s is ambiguous, as it may be h:mm like its header or m:ss like the end of line %zu; write it as h:mm:ss",
+				 lines[FORM_SHORT_CLOCK], noun_of(role), lines[FORM_LONG_CLOCK]);
+	if (role == ROLE_POPULARITY && lines[FORM_SMALL_M] &&
+	    (evidence->scaled_line || (in_hours && evidence->plain_line)))
+		return bad_input("line %zu: the popularity is ambiguous, as its 'm' may be minutes or millions; write 'min' or 'M'",
+				 lines[FORM_SMALL_M]);
+	return 0;
+}
+
 static int settle(struct reader *reader, enum role role)
 {
 	struct evidence *evidence = &reader->evidence[role];
@@ -358,6 +399,8 @@ static int settle(struct reader *reader, enum role role)
 	if (evidence->mark == MARK_END)
 		return bad_input("line %zu: the %s '%s' is ambiguous, as it may have decimals or thousands and its column does not tell; give '--decimal point' or '--decimal comma'",
 				 evidence->doubt_line, noun_of(role), evidence->doubt);
+	if (check_forms(reader, role))
+		return EXIT_INPUT;
 	if (evidence->excess_line[evidence->mark])
 		return bad_input("line %zu: the %s is out of range; give up to 24 hours",
 				 evidence->excess_line[evidence->mark], noun_of(role));

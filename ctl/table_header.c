@@ -113,6 +113,15 @@ static double unit_of(const struct label *label)
 	return strstr(label->name, "playduration") ? 1 : 0;
 }
 
+static bool is_in_hours(const struct label *label)
+{
+	if (place_in("hmm hhmm hm hoursminutes ", label->unit))
+		return true;
+	/* As "Hours viewed (total)". */
+	return unit_of(label) ? unit_of(label) >= 3600 :
+				strstr(label->name, "hours") && !strstr(label->unit, "mmss");
+}
+
 static bool is_position(const char *wish)
 {
 	return wish && *wish && !wish[strspn(wish, DIGITS)];
@@ -196,6 +205,7 @@ static void assign(struct trial *trial, const struct records *records, struct la
 		.index = index,
 		.name = must(strdup(records->cells[index])),
 		.unit = unit_of(&labels[index]),
+		.in_hours = is_in_hours(&labels[index]),
 		/* Servers give a play's duration in whole seconds. */
 		.counts = !labels[index].has_unit &&
 			  place_in(COUNTS "playduration ", labels[index].name),

@@ -12,6 +12,7 @@
 #define CELL_MAX	127
 /* Far from where a sum would overflow. */
 #define VALUE_MAX	1e100
+#define DAY		86400
 
 #define MINUS_SIGN	"\xe2\x88\x92"
 #define APOSTROPHE	"\xe2\x80\x99"
@@ -40,7 +41,7 @@ double number_time_unit(const char *word, size_t length)
 		{ "s sec secs second seconds ", 1 },
 		{ "m min mins minute minutes ", 60 },
 		{ "h hr hrs hour hours ", 3600 },
-		{ "d day days ", 86400 },
+		{ "d day days ", DAY },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(units); i++)
@@ -116,8 +117,8 @@ static double scan_decimal(const char **text, char decimal)
 	return whole || fraction ? strtod(plain, NULL) : NAN;
 }
 
-/* What follows the first number of m:ss or h:mm:ss. */
-static double scan_clock(double value, const char *text, char decimal)
+/* What follows the first number of h:mm:ss; or of m:ss, which is h:mm if it @has_hours. */
+static double scan_clock(double value, const char *text, char decimal, bool has_hours)
 {
 	int parts = 0;
 
@@ -128,6 +129,8 @@ static double scan_clock(double value, const char *text, char decimal)
 	}
 	if (*text == decimal)
 		value += scan_decimal(&text, decimal);
+	if (has_hours && parts == 1)
+		value *= 60;
 	return *text ? NAN : value;
 }
 
@@ -141,8 +144,8 @@ static double scan_time(double value, const char *text, char decimal)
 		double unit;
 
 		if (*text == ':')
-			return value == floor(value) ? seconds + scan_clock(value, text, decimal) :
-						       NAN;
+			return value != floor(value) ? NAN :
+			       seconds + scan_clock(value, text, decimal, last_unit == DAY);
 		text += strspn(text, " ");
 		while (isalpha((unsigned char)text[length]))
 			length++;
@@ -177,9 +180,20 @@ static double read_with(const char *text, char decimal, enum number_kind *kind)
 	return value;
 }
 
+static enum time_form form_of(const char *time)
+{
+	const char *colon = strchr(time, ':'), *letters = time;
+
+	while (*letters && !isalpha((unsigned char)*letters))
+		letters++;
+	if (colon && !*letters)
+		return strchr(colon + 1, ':') ? FORM_LONG_CLOCK : FORM_SHORT_CLOCK;
+	return strcmp(letters, "m") != 0 ? FORM_OTHER : FORM_SMALL_M;
+}
+
 struct number number_read(const char *cell)
 {
-	struct number number = { NUMBER_INVALID, { NAN, NAN } };
+	struct number number = { .kind = NUMBER_INVALID, .as = { NAN, NAN } };
 	char *text = strlen(cell) <= CELL_MAX ? text_plain(cell) : NULL;
 	size_t sign;
 
@@ -192,6 +206,8 @@ struct number number_read(const char *cell)
 		number.as[MARK_COMMA] = read_with(text + sign, ',', &number.kind);
 		if (sign && *text != '+' && fmax(number.as[MARK_POINT], number.as[MARK_COMMA]) > 0)
 			number.kind = NUMBER_NEGATIVE;
+		if (number.kind == NUMBER_TIME)
+			number.form = form_of(text);
 	}
 	free(text);
 	return number;

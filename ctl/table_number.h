@@ -23,8 +23,19 @@ enum number_kind {
 	NUMBER_INVALID,
 };
 
+/* Ways to write a time on which its column has a bearing. */
+enum time_form {
+	FORM_OTHER,
+	FORM_SHORT_CLOCK,	/* 2:30, read as minutes and seconds */
+	FORM_LONG_CLOCK,	/* 1:02:30 */
+	FORM_SMALL_M,		/* 1.2m, read as minutes */
+
+	FORM_END
+};
+
 struct number {
 	enum number_kind kind;
+	enum time_form form;
 	double as[MARK_END];	/* NAN by a mark with which it makes no sense */
 };
 

@@ -167,6 +167,28 @@ TEST_F(machine, times_and_plain_numbers_need_a_unit_to_mix)
 	EXPECT_ROWS("a.mp4 2|b.mp4 3", "path,Watch time (hours)\na.mp4,2:00:00\nb.mp4,3\n");
 }
 
+TEST_F(machine, header_settles_a_short_clock)
+{
+	stock();
+	EXPECT_ROWS("a.mp4 " FULL "|b.mp4 " HALF, "path,hours viewed\na.mp4,2:30\nb.mp4,1.25\n");
+	EXPECT_ROWS("a.mp4 9000|b.mp4 60", "path,watch time (h:mm)\na.mp4,2:30\nb.mp4,1 min\n");
+	EXPECT_ROWS("a.mp4 150|b.mp4 95400", "path,watch time\na.mp4,2:30\nb.mp4,1 day 2:30\n");
+	EXPECT_ROWS("a.mp4 1 resume=300000000", "path,views,resume (hh:mm)\na.mp4,1,0:05\n");
+	EXPECT_REFUSAL("line 3: the popularity is ambiguous, as it may be h:mm",
+		       "path,hours viewed\na.mp4,1:02:03\nb.mp4,45:10\n");
+}
+
+TEST_F(machine, small_m_is_not_guessed)
+{
+	stock();
+	EXPECT_ROWS("a.mp4 1200000|b.mp4 900000", "path,views\na.mp4,1.2m\nb.mp4,900k\n");
+	EXPECT_ROWS("a.mp4 2|b.mp4 3", "path,hours viewed\na.mp4,120m\nb.mp4,3h\n");
+	EXPECT_REFUSAL("line 2: the popularity is ambiguous, as its 'm'",
+		       "path,hours viewed\na.mp4,1.2m\nb.mp4,900k\n");
+	EXPECT_REFUSAL("line 3: the popularity is ambiguous, as its 'm'",
+		       "path,hours viewed\na.mp4,900000\nb.mp4,1.2m\n");
+}
+
 TEST_F(machine, proportions_survive_the_scale)
 {
 	stock();
