@@ -151,6 +151,13 @@ static struct number read_cell(const struct reader *reader, enum role role)
 	return number;
 }
 
+/* Whether it would mean something else with another unit. */
+static bool needs_unit(const struct number *number)
+{
+	return (number->kind < NUMBER_TIME || number->form == FORM_SMALL_M) &&
+	       fmax(number->as[MARK_POINT], number->as[MARK_COMMA]) > 0;
+}
+
 /* Gives a popularity in its column's unit, a time in seconds, and NOT_GIVEN for a blank. */
 static int read_number(struct reader *reader, enum role role, double values[MARK_END])
 {
@@ -165,6 +172,10 @@ static int read_number(struct reader *reader, enum role role, double values[MARK
 		return 0;
 	if (number.kind == NUMBER_NEGATIVE)
 		return refuse_number(reader, role, "is negative; give 0 or more");
+	if (is_time && column_of(reader, role)->has_other_unit && needs_unit(&number))
+		return bad_input("line %zu: the %s '%.60s' is in the column '%s', whose unit is no known length of time; give seconds and say so, or leave it out with '%s none'",
+				 reader->records.line, noun_of(role), cell_of(reader, role),
+				 column_of(reader, role)->name, role_option(role));
 	if (number.kind == NUMBER_INVALID || (is_time && number.kind == NUMBER_SCALED))
 		return refuse_number(reader, role,
 				     "is not a number; give one such as 12 or 0.5, or a time such as 1:23:45");

@@ -64,7 +64,7 @@ struct trial {
 /* A cell of it, as "Watch time (hours)". */
 struct label {
 	char *whole, *name, *unit;
-	bool has_unit, taken;
+	bool has_unit, has_percent, taken;
 };
 
 const char *role_option(enum role role)
@@ -88,13 +88,28 @@ static const char *place_in(const char *list, const char *name)
 	return NULL;
 }
 
+/* Returns the last word of @text if that is a unit, as in "resume_ms", or else "". */
+static const char *trailing_unit(const char *text)
+{
+	const char *word = text + strlen(text);
+
+	while (word > text && !strchr(" _-", word[-1]))
+		word--;
+	return word > text && number_time_unit(word, strlen(word)) ? word : "";
+}
+
 static struct label read_label(const char *cell)
 {
 	char *text = text_plain(strlen(cell) <= NAME_MAX_BYTES ? cell : "");
 	char *bracket = text + strcspn(text, "([");
-	struct label label = { .whole = text_letters(text), .unit = text_letters(bracket) };
+	const char *unit = *bracket ? bracket + 1 : trailing_unit(text);
+	struct label label = {
+		.whole = text_letters(text),
+		.unit = text_letters(strncasecmp(unit, "in ", 3) ? unit : unit + 3),
+		.has_unit = *bracket,
+		.has_percent = strchr(text, '%'),
+	};
 
-	label.has_unit = *bracket;
 	*bracket = '\0';
 	label.name = text_letters(text);
 	free(text);
@@ -103,7 +118,7 @@ static struct label read_label(const char *cell)
 
 static double unit_of(const struct label *label)
 {
-	static const char *const words[] = { "hours", "minutes", "seconds" };
+	static const char *const words[] = { "hours", "minutes", "milliseconds", "seconds" };
 
 	if (*label->unit)
 		return number_time_unit(label->unit, strlen(label->unit));
@@ -111,6 +126,20 @@ static double unit_of(const struct label *label)
 		if (strstr(label->name, words[i]))
 			return number_time_unit(words[i], strlen(words[i]));
 	return strstr(label->name, "playduration") ? 1 : 0;
+}
+
+static bool has_other_unit(const struct label *label)
+{
+	static const char *const words[] = {
+		"ticks", "frames", "percent", "bytes", "microseconds", "nanoseconds",
+	};
+
+	if (label->has_unit || label->has_percent)
+		return !number_time_unit(label->unit, strlen(label->unit));
+	for (size_t i = 0; i < ARRAY_SIZE(words); i++)
+		if (strstr(label->name, words[i]))
+			return true;
+	return false;
 }
 
 static bool is_in_hours(const struct label *label)
@@ -205,6 +234,7 @@ static void assign(struct trial *trial, const struct records *records, struct la
 		.index = index,
 		.name = must(strdup(records->cells[index])),
 		.unit = unit_of(&labels[index]),
+		.has_other_unit = has_other_unit(&labels[index]),
 		.in_hours = is_in_hours(&labels[index]),
 		/* Servers give a play's duration in whole seconds. */
 		.counts = !labels[index].has_unit &&

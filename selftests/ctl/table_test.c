@@ -210,6 +210,26 @@ TEST_F(machine, optional_columns_are_sent)
 	EXPECT_REFUSAL("the resume position '5%'", "path,views,resume\na.mp4,1,5%\n");
 }
 
+TEST_F(machine, unknown_unit_is_not_taken_for_seconds)
+{
+	static const char *const names[] = {
+		"resume (%)", "resume %", "resume (ticks)", "Resume [frames]", "pin (MB)",
+		"seconds (%)", "resume (h:mm)",
+	};
+	char table[256], part[64];
+
+	stock();
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
+		snprintf(table, sizeof(table), "path,views,%s\na.mp4,1,50\n", names[i]);
+		snprintf(part, sizeof(part), "the column '%s', whose unit", names[i]);
+		EXPECT_REFUSAL(part, table);
+	}
+	EXPECT_REFUSAL("'--resume-column none'", "path,views,PositionTicks\na.mp4,1,50\n",
+		       "--resume-column=3");
+	EXPECT_ROWS("a.mp4 1 pin=120000000 resume=50000",
+		    "path,views,pin (in minutes),offset_ms\na.mp4,1,2,50\n", "--resume-column=4");
+}
+
 TEST_F(machine, blanks_are_reported)
 {
 	stock();
