@@ -14,7 +14,7 @@
 struct reel_fs {
 	struct fsnotify_mark mark;
 	struct list_head link;
-	const struct super_block *sb;	/* only ever compared */
+	const struct super_block *sb;	/* only ever compared; NULL once unmounted */
 	struct reel_disk *disk;
 	unsigned int nr_watches;
 };
@@ -114,6 +114,14 @@ static void put_fs(struct reel_fs *fs)
 	spin_unlock(&reel_lock);
 	if (last)
 		reel_mark_drop(&fs->mark);
+}
+
+/* A watch that is ending may outlast the superblock, whose address another can get. */
+static void fs_going(struct fsnotify_mark *mark, struct fsnotify_group *group)
+{
+	spin_lock(&reel_lock);
+	container_of(mark, struct reel_fs, mark)->sb = NULL;
+	spin_unlock(&reel_lock);
 }
 
 static void free_fs(struct fsnotify_mark *mark)
@@ -388,6 +396,7 @@ void reel_watch_del_all(void)
 
 static const struct fsnotify_ops fs_ops = {
 	.handle_event = reel_reader_event,
+	.freeing_mark = fs_going,
 	.free_mark = free_fs,
 };
 
