@@ -180,7 +180,10 @@ static void tend_shelf(struct rc_shelf *shelf, bool bound_too)
 		errand.key = node->key;
 		if (bound_too || !item->title)
 			tend_item(item, &errand);
-		cond_resched_lock(&reel_lock);
+		/* cond_resched_lock() lets waiters in only on a fully preemptible kernel. */
+		spin_unlock(&reel_lock);
+		cond_resched();
+		spin_lock(&reel_lock);
 		node = rc_tree_ceil(&shelf->holders, errand.key + 1);
 	}
 }
