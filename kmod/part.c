@@ -49,7 +49,18 @@ static struct dentry *get_directory(struct reel_title *title)
 	return dir;
 }
 
+static struct dentry *if_positive(struct dentry *dentry)
+{
+	/* Pairs with the store that types a new file's dentry, after its inode is set. */
+	if (IS_ERR(dentry) || !d_flags_negative(smp_load_acquire(&dentry->d_flags)))
+		return dentry;
+	dput(dentry);
+	return ERR_PTR(-ENOENT);
+}
+
 /*
+ * Returns a dentry that has an inode, or an error.
+ *
  * With s_umount held we must not wait for a thaw, as XFS may for an inode that is
  * not in memory, nor for the directory's lock, which its users can keep at will.
  * Returns -EAGAIN then, and if it would have to read but may not.
@@ -60,13 +71,13 @@ struct dentry *reel_lookup(struct dentry *dir, const char *name, size_t len, boo
 	struct dentry *dentry = try_lookup_noperm(&qname, dir);
 
 	if (dentry)
-		return dentry;
+		return if_positive(dentry);
 	if (!may_read || dir->d_sb->s_writers.frozen != SB_UNFROZEN ||
 	    !inode_trylock_shared(d_inode(dir)))
 		return ERR_PTR(-EAGAIN);
 	dentry = lookup_noperm(&qname, dir);
 	inode_unlock_shared(d_inode(dir));
-	return dentry == ERR_PTR(-ENOMEM) ? ERR_PTR(-EAGAIN) : dentry;
+	return dentry == ERR_PTR(-ENOMEM) ? ERR_PTR(-EAGAIN) : if_positive(dentry);
 }
 
 /*
@@ -78,7 +89,6 @@ int reel_part_lookup(struct reel_title *title, const char *name, bool may_read,
 {
 	struct dentry *dir = get_directory(title), *dentry;
 	struct super_block *sb;
-	struct inode *inode;
 
 	if (!dir)
 		return -EAGAIN;
@@ -86,10 +96,9 @@ int reel_part_lookup(struct reel_title *title, const char *name, bool may_read,
 	part->flags = memalloc_nofs_save();
 	dentry = reel_lookup(dir, name, strlen(name), may_read);
 	dput(dir);
-	inode = IS_ERR(dentry) ? NULL : d_inode_rcu(dentry);
-	if (inode && reel_reads_unopened(inode)) {
+	if (!IS_ERR(dentry) && reel_reads_unopened(d_inode(dentry))) {
 		part->dentry = dentry;
-		part->mapping = inode->i_mapping;
+		part->mapping = d_inode(dentry)->i_mapping;
 		return 0;
 	}
 

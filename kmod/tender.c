@@ -50,7 +50,7 @@ static bool is_pinnable(struct dentry *dentry, const struct errand *errand)
 {
 	struct reel_place place;
 
-	if (!d_is_reg(dentry) || !reel_reads_unopened(d_inode(dentry)))
+	if (!reel_reads_unopened(d_inode(dentry)))
 		return false;
 	spin_lock(&reel_lock);
 	reel_locate_as(dentry, REEL_TITLES | REEL_GENERAL, &place);
