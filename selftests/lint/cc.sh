@@ -18,6 +18,9 @@ for word; do
 	previous=$word
 done
 
+# The analyzer's graphs are large, and a fifth quicker to walk on huge pages.
+export GLIBC_TUNABLES=glibc.malloc.hugetlb=1
+
 # One file a run: the analyzer carries its va_list state from file to file.
 for source in "${sources[@]}"; do
 	note=$CHECKED/$(realpath --relative-to="$TOP" "$source")
