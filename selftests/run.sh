@@ -95,7 +95,7 @@ prepare_guest()
 processors()
 {
 	case $1,$2 in
-	debug,* | *,stress_test | *,teardown_test) echo 2 ;;
+	debug,*files_test | *,stress_test | *,teardown_test) echo 2 ;;
 	*) echo 1 ;;
 	esac
 }

@@ -9,21 +9,25 @@
 
 options=$(grep '^CONFIG_' "$TOP/selftests/vm/debug.config")
 
-# KASAN leaves out code that never touches the module's objects, and the other
-# checkers' own books, which are where an emulated guest spends its time.
-readonly PLAIN_DIRS=(arch/x86/events drivers/{acpi,pci,pnp,tty} fs/9p kernel/{events,trace}
-	net/{9p,ipv4})
-readonly PLAIN_FILES=(extable kmemleak lockdep stacktrace)
+# KASAN and UBSAN leave out code that never touches the module's objects, and the
+# other checkers' own books, which are where an emulated guest spends its time.
+readonly PLAIN_DIRS=(arch/x86/{events,kernel,mm,pci} block crypto drivers
+	fs/{9p,jbd2,kernfs,netfs,proc,sysfs} kernel/{events,irq,trace} net/{9p,ipv4,ipv6,unix})
+readonly PLAIN_FILES=(build_policy debugobjects extable fair kmemleak lockdep stacktrace)
 
-spare_kasan()
+# Only the module's stack frames get KASAN's guards. Others outgrow tinyconfig's limit even so.
+readonly OVERRIDES=(CONFIG_KASAN_STACK= CONFIG_FRAME_WARN=0)
+
+spare_sanitizers()
 {
-	local makefile
+	local makefile file
 
 	find "${PLAIN_DIRS[@]}" -name Makefile | while read -r makefile; do
-		echo 'KASAN_SANITIZE := n' >>"$makefile"
+		printf '%s_SANITIZE := n\n' KASAN UBSAN >>"$makefile"
 	done
-	printf 'KASAN_SANITIZE_%s.o := n\n' "${PLAIN_FILES[@]}" |
-		tee -a {kernel,kernel/locking,mm}/Makefile >/dev/null
+	for file in "${PLAIN_FILES[@]}"; do
+		printf "%s_SANITIZE_$file.o := n\n" KASAN UBSAN
+	done | tee -a {kernel,kernel/locking,kernel/sched,lib,mm}/Makefile >/dev/null
 }
 
 # Kconfig silently drops an option whose dependencies are unmet.
@@ -56,14 +60,13 @@ build()
 
 	need_packages gcc libc6-dev make bc bison flex libelf-dev libssl-dev kmod perl xz-utils
 	tarball=$(linux_source)
-	say "Building the debug kernel, once: about 15 minutes on two cores"
+	say "Building the debug kernel, once: about 10 minutes on two cores"
 	mkdir source
 	cd source
 	tar -xf "$tarball" --strip-components=1
-	spare_kasan
+	spare_sanitizers
 	configure
-	# KASAN makes stack frames outgrow tinyconfig's limit.
-	make -s -j"$(nproc)" CONFIG_FRAME_WARN=0 bzImage modules
+	make -s -j"$(nproc)" "${OVERRIDES[@]}" bzImage modules
 
 	cp arch/x86/boot/bzImage "$entry/vmlinuz"
 	make -s modules_install INSTALL_MOD_PATH="$entry"
@@ -75,5 +78,5 @@ build()
 }
 
 version=$(package_field linux-source-6.12 Version)
-key=$(sort <<<"$options ${PLAIN_DIRS[*]} ${PLAIN_FILES[*]}" | digest)
+key=$(sort <<<"$options ${PLAIN_DIRS[*]} ${PLAIN_FILES[*]} ${OVERRIDES[*]}" | digest)
 cached "debug-$version-$key" build

@@ -224,8 +224,8 @@ describe_machine()
 	if [[ $name == debug ]]; then
 		# KASAN takes an eighth of the RAM, and its kernel is larger too.
 		memory=$((memory * 8 / 7 + 56))
-		# Routing interrupts through ACPI would add seconds to its boot.
-		haste=pci=noacpi
+		# ACPI's tables give it its clocks, but running their bytecode takes seconds.
+		haste='pci=noacpi initcall_blacklist=acpi_init,pnpacpi_init'
 	else
 		image=$(cached "unpacked-${kernel##*/}" unpack_kernel)/vmlinux
 	fi
