@@ -137,9 +137,21 @@ static bool shed_newest_first(struct rc_policy *p, enum reelcache_cause cause, b
 	return any;
 }
 
+/* A follower whose interval is whole would keep its disk share until its next round. */
+static void promote_all(struct rc_policy *p)
+{
+	struct rc_node *node, *next;
+
+	for (node = rc_tree_first(&p->preparing); node; node = next) {
+		next = rc_tree_next(node);
+		rc_promote(p, rc_stream_of(node, by_gap));
+	}
+}
+
 /* Restores every bound after one of them has moved. */
 void rc_shed(struct rc_policy *p, enum reelcache_cause cause)
 {
+	promote_all(p);
 	give_up_intervals(p);
 	shed_newest_first(p, cause, false);
 	while (shed_newest_first(p, cause, true))

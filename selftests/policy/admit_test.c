@@ -269,6 +269,36 @@ WORLD_TEST(lower_bounds_withdraw_the_newest_and_cut_off_nobody, 64 * MIB, 4)
 	EXPECT_STATE(BYDISK, second);
 }
 
+/* The follower has reached what was kept for it, and no round has come since. */
+static struct pair pair_between_rounds(struct world *w)
+{
+	struct pair pair = start_pair(w, 0, 4);
+
+	while (viewer_stream(pair.follower)->ahead < viewer_stream(pair.follower)->kept)
+		world_run(w, TICK / MS);
+	return pair;
+}
+
+WORLD_TEST(slower_disk_takes_back_an_unneeded_share_first, 64 * MIB, 2)
+{
+	struct pair pair = pair_between_rounds(w);
+
+	ASSERT_EQ(PREPARE, (int)viewer_state(pair.follower));
+	world_set_shares(w, 0, 1);
+	EXPECT_STATE(BYDISK, pair.leader);
+	EXPECT_STATE(BYCACHE, pair.follower);
+}
+
+WORLD_TEST(pressure_takes_back_unneeded_read_ahead_first, 64 * MIB, 2)
+{
+	struct pair pair = pair_between_rounds(w);
+
+	ASSERT_EQ(PREPARE, (int)viewer_state(pair.follower));
+	rc_set_ceiling(&w->policy, 5 * MIB, w->now);
+	EXPECT_STATE(BYDISK, pair.leader);
+	EXPECT_STATE(BYCACHE, pair.follower);
+}
+
 WORLD_TEST(pressure_takes_trails_then_intervals, 64 * MIB, 4)
 {
 	struct pair pair = settled_pair(w, 0, 20);
