@@ -47,6 +47,20 @@ static bool counts_against_limit(struct folio *folio)
 	return limited;
 }
 
+/* A segment's deletion is reported before its pages go, and long before if it is open. */
+static bool has_left(const struct reel_title *title, struct folio *folio)
+{
+	struct address_space *mapping;
+	bool left;
+
+	/* An inode is freed by RCU, after its last folio has lost its mapping. */
+	rcu_read_lock();
+	mapping = READ_ONCE(folio->mapping);
+	left = !mapping || (title->run && !READ_ONCE(mapping->host->i_nlink));
+	rcu_read_unlock();
+	return left;
+}
+
 /* Makes @folio, with its reference, the hold at the index of @xas. Returns what to put, if any. */
 static struct folio *store(struct reel_title *title, struct xa_state *xas, struct folio *folio,
 			   long max_pages)
@@ -55,7 +69,7 @@ static struct folio *store(struct reel_title *title, struct xa_state *xas, struc
 	long pages = folio_nr_pages(folio) - (old ? folio_nr_pages(old) : 0);
 
 	/* A title's retirement or truncation is followed by a release, under this lock. */
-	if (old == folio || !READ_ONCE(title->watch) || !READ_ONCE(folio->mapping))
+	if (old == folio || !READ_ONCE(title->watch) || has_left(title, folio))
 		return folio;
 	if (atomic_long_add_return(pages, &held_pages) <= max_pages) {
 		xas_store(xas, folio);
@@ -205,7 +219,7 @@ u64 reel_held_within(struct reel_title *title, struct rc_range range)
 
 /*
  * Takes out of the holds the folios that lie wholly within @range, or only those
- * that have left the file. Returns the offset up to which it has looked.
+ * that have left the title. Returns the offset up to which it has looked.
  */
 static u64 take(struct reel_title *title, struct rc_range range, bool only_stale,
 		struct batch *batch)
@@ -226,7 +240,7 @@ static u64 take(struct reel_title *title, struct rc_range range, bool only_stale
 			range.end = pos;
 			break;
 		}
-		if (only_stale && READ_ONCE(folio->mapping))
+		if (only_stale && !has_left(title, folio))
 			continue;
 		xas_store(&xas, NULL);
 		pages += folio_nr_pages(folio);

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* HLS and DASH, where a title is a run of numbered files. */
+#include <fcntl.h>
 #include <sys/stat.h>
 
+#include "couple.h"
 #include "listing.h"
 #include "segments.h"
 #include "stage_harness.h"
@@ -314,6 +316,19 @@ TEST_F(playing, segment_is_replaced)
 	ASSERT_EQ(0, advance(show, GAP));
 	EXPECT_TRUE(reads_ahead(&show->leader));
 	EXPECT_EQ(2, stage_gauge(ADMITTED));
+}
+
+/* Its last close raises no event on the run. */
+TEST_F(playing, open_segment_is_deleted)
+{
+	const char *path = run_path(&self->show.run, GAP + 1);
+	int fd = open(path, O_RDONLY | O_CLOEXEC);
+
+	ASSERT_EQ(0, posix_fadvise(fd, 0, 0, POSIX_FADV_DONTNEED));
+	ASSERT_GE(resident_bytes(path, 0, 0), SEGMENT_SIZE);
+	ASSERT_EQ(0, unlink(path));
+	EXPECT_SOON(kept_bytes(&(struct viewer){ .fd = fd }, 0, SEGMENT_SIZE) == 0);
+	EXPECT_EQ(0, close(fd));
 }
 
 /* That moves all that comes after it. The viewers play on, and the next has read-ahead. */
