@@ -6,6 +6,7 @@
 #include <linux/memcontrol.h>
 #include <linux/pagemap.h>
 #include <linux/sched/mm.h>
+#include <linux/wait_bit.h>
 
 #include "reelcache.h"
 #include "trace.h"
@@ -14,6 +15,8 @@
 #define BATCH		64
 /* How much of the page cache is searched at once. */
 #define PROBE_MAX	SZ_64M
+/* How long a fetch may wait for room that other tasks are making. */
+#define SWEEP_WAIT	(HZ / 10)
 
 struct batch {
 	unsigned int count;
@@ -22,6 +25,7 @@ struct batch {
 };
 
 static atomic_long_t held_pages;
+static atomic_t sweepers;		/* tasks in reel_release_spent() */
 
 u64 reel_held(void)
 {
@@ -61,45 +65,48 @@ static bool has_left(const struct reel_title *title, struct folio *folio)
 	return left;
 }
 
-/* Makes @folio, with its reference, the hold at the index of @xas. Returns what to put, if any. */
-static struct folio *store(struct reel_title *title, struct xa_state *xas, struct folio *folio,
-			   long max_pages)
+/*
+ * Makes *@slot, with its reference, the hold at the index of @xas, and leaves in
+ * @slot what is to be put, if any. Returns false if the budget has no room for it.
+ */
+static bool store(struct reel_title *title, struct xa_state *xas, struct folio **slot,
+		  long max_pages)
 {
-	struct folio *old = xas_load(xas);
+	struct folio *folio = *slot, *old = xas_load(xas);
 	long pages = folio_nr_pages(folio) - (old ? folio_nr_pages(old) : 0);
+	bool fits;
 
 	/* A title's retirement or truncation is followed by a release, under this lock. */
 	if (old == folio || !READ_ONCE(title->watch) || has_left(title, folio))
-		return folio;
-	if (atomic_long_add_return(pages, &held_pages) <= max_pages) {
+		return true;
+	fits = atomic_long_add_return(pages, &held_pages) <= max_pages;
+	if (fits)
 		xas_store(xas, folio);
-		if (!xas_error(xas)) {
-			WRITE_ONCE(title->held_pages, title->held_pages + pages);
-			return old;
-		}
+	if (fits && !xas_error(xas)) {
+		WRITE_ONCE(title->held_pages, title->held_pages + pages);
+		*slot = old;
+	} else {
+		atomic_long_sub(pages, &held_pages);
 	}
-	atomic_long_sub(pages, &held_pages);
-	return folio;
+	return fits;
 }
 
-/* Empties @found. Returns false if it left out folios for their cgroup's sake. */
-static bool hold_batch(struct reel_title *title, const struct reel_part *part,
-		       struct folio_batch *found, long max_pages)
+/* Empties @found, and returns what reel_hold() does. */
+static unsigned int hold_batch(struct reel_title *title, const struct reel_part *part,
+			       struct folio_batch *found, long max_pages)
 {
-	unsigned int i = 0, count = folio_batch_count(found);
+	unsigned int i = 0, count = folio_batch_count(found), left_out = 0;
 	struct folio **folios = found->folios;
 	XA_STATE(xas, &title->holds, 0);
-	bool all = true;
 
 	do {
 		xas_lock(&xas);
 		for (; i < count; i++) {
-			if (counts_against_limit(folios[i])) {
-				all = false;
-				continue;
-			}
 			xas_set(&xas, (part->span.start >> PAGE_SHIFT) + folios[i]->index);
-			folios[i] = store(title, &xas, folios[i], max_pages);
+			if (counts_against_limit(folios[i]))
+				left_out |= REEL_FOR_CGROUP;
+			else if (!store(title, &xas, &folios[i], max_pages))
+				left_out |= REEL_FOR_BUDGET;
 			if (xas_error(&xas))
 				break;
 		}
@@ -110,7 +117,7 @@ static bool hold_batch(struct reel_title *title, const struct reel_part *part,
 		if (folios[i])
 			folio_put(folios[i]);
 	folio_batch_init(found);
-	return all;
+	return left_out;
 }
 
 /* Which pages of @part a range of its title covers, if any. */
@@ -130,17 +137,18 @@ static bool find_pages(const struct reel_part *part, struct rc_range range, pgof
  * @part: one of its files, which the caller keeps alive
  * @range: in the title; what lies outside @part is left out
  *
- * Return: false if it left out folios for their cgroup's sake.
+ * Return: why it left out folios, as REEL_FOR_CGROUP and REEL_FOR_BUDGET; or 0.
  */
-bool reel_hold(struct reel_title *title, const struct reel_part *part, struct rc_range range)
+unsigned int reel_hold(struct reel_title *title, const struct reel_part *part,
+		       struct rc_range range)
 {
+	unsigned int left_out = 0;
 	struct folio_batch found;
 	pgoff_t index, last;
-	bool all = true;
 	u64 limit;
 
 	if (!find_pages(part, range, &index, &last))
-		return true;
+		return 0;
 	spin_lock(&reel_lock);
 	limit = rc_limit(&reel_policy);
 	spin_unlock(&reel_lock);
@@ -149,7 +157,7 @@ bool reel_hold(struct reel_title *title, const struct reel_part *part, struct rc
 
 	folio_batch_init(&found);
 	while (filemap_get_folios(part->mapping, &index, last, &found)) {
-		all &= hold_batch(title, part, &found, limit >> PAGE_SHIFT);
+		left_out |= hold_batch(title, part, &found, limit >> PAGE_SHIFT);
 		cond_resched();
 	}
 
@@ -158,7 +166,7 @@ bool reel_hold(struct reel_title *title, const struct reel_part *part, struct rc
 	if (title->watch)
 		rc_title_changed(&reel_policy, &title->pol);
 	spin_unlock(&reel_lock);
-	return all;
+	return left_out;
 }
 
 /*
@@ -375,6 +383,7 @@ void reel_release_spent(bool evict)
 	struct rc_title *pol;
 	unsigned int left;
 
+	atomic_inc(&sweepers);
 	spin_lock(&reel_lock);
 	/* Viewers keep on adding to the queue. */
 	for (left = reel_policy.changed.count; left; left--) {
@@ -397,4 +406,12 @@ void reel_release_spent(bool evict)
 		spin_lock(&reel_lock);
 	}
 	spin_unlock(&reel_lock);
+	if (atomic_dec_and_test(&sweepers))
+		wake_up_var(&sweepers);
+}
+
+/* Waits for the titles that other tasks have taken off the queue. Not for event handlers. */
+void reel_await_releases(void)
+{
+	wait_var_event_timeout(&sweepers, !atomic_read(&sweepers), SWEEP_WAIT);
 }

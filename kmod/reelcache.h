@@ -366,9 +366,15 @@ int reel_reader_event(struct fsnotify_group *group, u32 mask, const void *data, 
 void reel_stream_gone(struct rc_policy *p, struct rc_stream *pol);
 
 /* hold.c */
-bool reel_hold(struct reel_title *title, const struct reel_part *part, struct rc_range range);
+/* Why folios were not held. */
+#define REEL_FOR_CGROUP	BIT(0)
+#define REEL_FOR_BUDGET	BIT(1)
+
+unsigned int reel_hold(struct reel_title *title, const struct reel_part *part,
+		       struct rc_range range);
 u64 reel_resident(const struct reel_part *part, struct rc_range range);
 void reel_release_spent(bool evict);
+void reel_await_releases(void);
 void reel_release_all(struct reel_title *title);
 u64 reel_held(void);
 u64 reel_held_within(struct reel_title *title, struct rc_range range);
