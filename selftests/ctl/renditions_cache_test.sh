@@ -74,7 +74,8 @@ budget_holds_under_every_policy()
 		begin_mocked budget $((3 * MOCK_BYTES + 500)) policy "$policy"
 		RANDOM=1
 		for _ in {1..25}; do
-			title=$([[ $((RANDOM % 3)) == 0 ]] && echo costly || echo cheap)
+			title=cheap
+			((RANDOM % 3)) || title=costly
 			serves "$title" $((RANDOM % 4))
 			is_tidy
 		done

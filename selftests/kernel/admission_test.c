@@ -434,10 +434,11 @@ TEST(decisions_are_traced)
 	trace_begin(NULL);
 
 	stage_view(&v, STAGE_MEDIA, 1, VIEWER_CHUNK);
+	/* Dropping the caches amid the fetch would have part of it read twice. */
+	EXPECT_SOON(traced_sum("bytes", "fetch: * purpose=stream * path=%s", v.path) >= STAGE_WINDOW);
 	ASSERT_TRUE(stage_reads_ahead(&v));
 	EXPECT_EQ(1, traced("admit: * was=best-effort state=bydisk * pos=%lld rate=%lld * path=%s",
 			    VIEWER_CHUNK, 32 * KIB, v.path));
-	EXPECT_SOON(traced_sum("bytes", "fetch: * purpose=stream * path=%s", v.path) >= STAGE_WINDOW);
 	fetched = traced_sum("from_disk", "fetch: *");
 	EXPECT_GT(fetched, 0);
 	EXPECT_LE(fetched, resident_bytes(v.path, 0, 0));
@@ -450,8 +451,8 @@ TEST(decisions_are_traced)
 	EXPECT_EQ(0, traced("state: *") + traced("round: *"));
 	stage_ctl("disk " STAGE_MOUNT " transfer 1KiB/s 2>/dev/null");
 	EXPECT_EQ(1, traced("state: * was=bydisk state=best-effort cause=settings * path=%s", v.path));
+	EXPECT_SOON(traced_sum("bytes", "release: *") >= STAGE_WINDOW);
 	EXPECT_SOON(traced("release: * held=0") > 0);
-	EXPECT_GE(traced_sum("bytes", "release: *"), STAGE_WINDOW);
 
 	stage_ctl("set round auto 2>/dev/null");
 	EXPECT_EQ(1, traced("round: * round_us=%ld chosen=1", stage_gauge(ROUND_US)));

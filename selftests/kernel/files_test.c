@@ -299,7 +299,8 @@ TEST_F_TIMEOUT(title, deleted_before_its_first_read, TIMEOUT)
 	ASSERT_EQ(0, fsync(self->writer) ?: unlink(TITLE));
 
 	EXPECT_EQ(0, viewer_read_to(follower, MIB) ?: viewer_read_to(leader, GAP));
-	EXPECT_EQ(0, kept_bytes(leader, 0, SIZE));
+	/* The kernel's own read-ahead may still be under way. */
+	EXPECT_TRUE(wait_until(!kept_bytes(leader, 0, SIZE), 5000));
 	EXPECT_TRUE(both_read_on(self));
 	EXPECT_EQ(0, close_all(self));
 	EXPECT_TRUE(space_falls_to(self, 0));

@@ -216,6 +216,11 @@ int64_t disk_requests(const char *device)
 	return disk_stat(device, 0);
 }
 
+int64_t disk_in_flight(const char *device)
+{
+	return disk_stat(device, 8);
+}
+
 int64_t meminfo(const char *key)
 {
 	char prefix[64];

@@ -55,6 +55,8 @@ const char *json_text(struct json_object *object, const char *key);
 /* What has been read from a disk or partition since the guest booted. */
 int64_t disk_bytes(const char *device);
 int64_t disk_requests(const char *device);
+/* Its requests that have yet to end. */
+int64_t disk_in_flight(const char *device);
 
 /* How much of a range is in the page cache. A @length of 0 means to the end. */
 int64_t resident_bytes(const char *path, int64_t offset, int64_t length);

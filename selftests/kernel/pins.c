@@ -53,8 +53,9 @@ void pins_visit(unsigned int title, unsigned int steps, int64_t chunk)
 	viewer_init(&v, STAGE_MEDIA, title, UID_SERVER);
 	v.chunk = chunk;
 	stage_require(!viewer_open(&v) && !viewer_step(&v), "starting a visit");
-	while (--steps) {
-		sleep_ms(PINS_STEP_MS);
+	for (unsigned int step = 1; step < steps; step++) {
+		/* After half a round it is seen to play, and a delay is then only a pause. */
+		sleep_ms(step == 1 ? 2 * PINS_STEP_MS : PINS_STEP_MS);
 		stage_require(!viewer_step(&v), "a visitor's read");
 	}
 	viewer_close(&v);

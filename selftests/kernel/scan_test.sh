@@ -73,6 +73,8 @@ echo "TAP version 13"
 check "a title has no profile at first" has_no_profile /mnt/clips/film.mp4
 check "the module takes a file and a run" scan scanned
 check "the file has its profile" has_profile film.mp4 0
+# A run that nobody has played is forgotten after a round.
+"$REELCTL" set round 60s
 check "any segment has the run's profile" has_profile part2.ts 1
 
 rmmod reelcache

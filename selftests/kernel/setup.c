@@ -87,9 +87,12 @@ static int64_t settled_disk_bytes(void)
 	int64_t before, bytes = -1;
 
 	for (;; sleep_ms(QUIET_MS)) {
+		bool busy = disk_in_flight(DISK) || disk_in_flight(DISK2) ||
+			    disk_in_flight(SCRATCH_DISK);
+
 		before = bytes;
 		bytes = disk_bytes(DISK) + disk_bytes(DISK2) + disk_bytes(SCRATCH_DISK);
-		if (bytes == before)
+		if (!busy && bytes == before)
 			return bytes;
 	}
 }
@@ -114,6 +117,9 @@ void trial_start(struct trial *t)
 		player_read_to(&t->follower, pos);
 		player_read_to(&t->leader, t->gap + pos);
 	}
+	/* A client may still be reading ahead for the leader. */
+	if (t->setup->remote)
+		settled_disk_bytes();
 }
 
 enum feed trial_follow(struct trial *t)
