@@ -22,8 +22,9 @@ spare_sanitizers()
 {
 	local makefile file
 
+	# Some Makefiles do not end in a newline.
 	find "${PLAIN_DIRS[@]}" -name Makefile | while read -r makefile; do
-		printf '%s_SANITIZE := n\n' KASAN UBSAN >>"$makefile"
+		printf '\n%s_SANITIZE := n\n' KASAN UBSAN >>"$makefile"
 	done
 	for file in "${PLAIN_FILES[@]}"; do
 		printf "%s_SANITIZE_$file.o := n\n" KASAN UBSAN
