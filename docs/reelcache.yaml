@@ -142,6 +142,8 @@ attribute-sets:
       - {name: round-auto, type: flag}
       - {name: popularity-source, type: string}
       - {name: release, type: string}
+      - {name: memory-auto, type: flag}
+      - {name: buffer-auto, type: flag}
   - name: watch
     name-prefix: reelcache-a-watch-
     enum-name: reelcache-watch-attr
@@ -283,7 +285,7 @@ operations:
                        refused-shared, withdrawn, deadlines-missed, buffer-us, profiles,
                        downloads, pin-share, retention, learning, period-us, opening-us,
                        pin-quota, pin-quota-general, pins, rows, round-auto, popularity-source,
-                       release]
+                       release, memory-auto, buffer-auto]
     - name: set
       doc: Change any of the settings.
       attribute-set: status

@@ -216,7 +216,7 @@ enum reelcache_rate_source {
 enum reelcache_outcome {
 	REELCACHE_OUTCOME_NONE,
 	REELCACHE_OUTCOME_OPEN,		/* its open failed */
-	REELCACHE_OUTCOME_LATE,		/* its second read fails */
+	REELCACHE_OUTCOME_LATE,		/* its first read fails */
 	REELCACHE_OUTCOME_OBSERVED,	/* it may not be refused, and plays on */
 	REELCACHE_OUTCOME_SHARED,	/* it shares a descriptor, and plays on */
 };
@@ -226,7 +226,7 @@ enum reelcache_attr {
 	REELCACHE_A_PAD,
 
 	/* Settings. */
-	REELCACHE_A_MEMORY,		/* u64: the budget */
+	REELCACHE_A_MEMORY,		/* u64: the budget; set 0 for auto */
 	REELCACHE_A_ROUND_US,		/* u64: set 0 to have the module choose */
 	REELCACHE_A_RATE,		/* u64: assumed for each title */
 	REELCACHE_A_ADMISSION,		/* u32: enum reelcache_admission */
@@ -235,7 +235,7 @@ enum reelcache_attr {
 
 	/* Memory, all u64. */
 	REELCACHE_A_MEMORY_MAX,		/* the largest budget this machine can give */
-	REELCACHE_A_MEMORY_LIMIT,	/* the budget, or less under memory pressure */
+	REELCACHE_A_MEMORY_LIMIT,	/* the budget, or less while the machine needs it */
 	REELCACHE_A_HELD,		/* page cache that is held now */
 	REELCACHE_A_READAHEAD,		/* reserved for read-ahead */
 	REELCACHE_A_INTERVALS,		/* reserved for intervals */
@@ -270,7 +270,7 @@ enum reelcache_attr {
 	REELCACHE_A_WITHDRAWN,		/* guarantees lost, other than by idling */
 	REELCACHE_A_DEADLINES_MISSED,
 
-	REELCACHE_A_BUFFER_US,		/* u64 setting: the most that a player reads ahead */
+	REELCACHE_A_BUFFER_US,		/* u64 setting: a player's read-ahead; 0 sets auto */
 	REELCACHE_A_PROFILES,		/* u32 gauge */
 	REELCACHE_A_DOWNLOADS,		/* u64 counter: readers too fast to be viewers */
 
@@ -290,6 +290,14 @@ enum reelcache_attr {
 	REELCACHE_A_ROUND_AUTO,		/* flag: the module has chosen ROUND_US */
 	REELCACHE_A_POPULARITY_SOURCE,	/* string: the table's SOURCE, if it had one */
 	REELCACHE_A_RELEASE,		/* string: the module's REELCACHE_RELEASE */
+
+	/*
+	 * Flags, in replies only. Under auto, MEMORY replies MEMORY_MAX and MEMORY_LIMIT
+	 * is what is idle just now; BUFFER_US replies 60 s, which is not in force. So a
+	 * client that knows neither flag still reads a value that it can set.
+	 */
+	REELCACHE_A_MEMORY_AUTO,	/* the budget is whatever memory is idle */
+	REELCACHE_A_BUFFER_AUTO,	/* no player's read-ahead is assumed */
 
 	__REELCACHE_A_MAX
 };
