@@ -292,12 +292,12 @@ enum reelcache_attr {
 	REELCACHE_A_RELEASE,		/* string: the module's REELCACHE_RELEASE */
 
 	/*
-	 * Flags, in replies only. Under auto, MEMORY replies MEMORY_MAX and MEMORY_LIMIT
+	 * In replies only. Under auto, MEMORY replies MEMORY_MAX and MEMORY_LIMIT
 	 * is what is idle just now; BUFFER_US replies 60 s, which is not in force. So a
 	 * client that knows neither flag still reads a value that it can set.
 	 */
-	REELCACHE_A_MEMORY_AUTO,	/* the budget is whatever memory is idle */
-	REELCACHE_A_BUFFER_AUTO,	/* no player's read-ahead is assumed */
+	REELCACHE_A_MEMORY_AUTO,	/* flag: the budget is whatever memory is idle */
+	REELCACHE_A_BUFFER_AUTO,	/* flag: no read-ahead of players is set */
 
 	__REELCACHE_A_MAX
 };
