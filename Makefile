@@ -13,7 +13,8 @@ HELPERS := reelctl-scan reelctl-renditions
 
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all module tool deb test test-debug test-install lint fuzz bench cluster demo reproduce clean help
+.PHONY: all module tool deb check test test-all test-debug test-install lint fuzz bench cluster \
+	demo reproduce clean help
 
 all: module tool
 
@@ -44,8 +45,15 @@ include install.mk
 deb:
 	@debian/build.sh
 
+# selftests/programs.txt says what each of these three runs.
+check:
+	@selftests/run.sh check host $(or $(KERNELS),6.12 6.1)
+
 test:
-	@selftests/run.sh host $(or $(KERNELS),6.1 6.12)
+	@selftests/run.sh test host $(if $(KERNELS),any $(KERNELS),6.12 6.1)
+
+test-all:
+	@selftests/run.sh all host $(or $(KERNELS),6.12 6.1 debug)
 
 test-debug:
 	@selftests/run.sh debug
@@ -87,7 +95,9 @@ help:
 	@echo 'These install the Debian 12 packages they lack, and load the module only in a VM:'
 	@echo 'make deb               the packages reelcache-dkms and reelctl, in build/deb'
 	@echo 'make demo              nginx serving video, without and with the module'
-	@echo 'make test              host tests and kselftests  [KERNELS=6.12] [TESTS=caching]'
+	@echo 'make check             unit tests and the core kselftests, in a few minutes'
+	@echo 'make test              most host tests and kselftests  [KERNELS=6.12] [TESTS=caching]'
+	@echo 'make test-all          every test, on 6.1, 6.12 and the debug kernel'
 	@echo 'make test-debug        kselftests under KASAN, lockdep and kmemleak  [TESTS=caching]'
 	@echo 'make test-install      install, reboot and remove, in a Debian VM  [WAYS=clone]'
 	@echo 'make lint              static checks  [CHECKS="style module user shell python"]'

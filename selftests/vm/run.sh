@@ -1,7 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# Runs one command in a new guest. docs/testing.md describes the guest.
+# Runs one command, or a series of kselftests, in a new guest.
+# docs/testing.md describes the guest.
 
 . "${0%/*}/../lib/common.sh"
 . "$TOP/selftests/lib/build.sh"
@@ -11,6 +12,7 @@ usage()
 {
 	cat <<-EOF
 	Usage: $0 [OPTION]... [COMMAND [ARGUMENT]...]
+	       $0 [OPTION]... -s KSELFTEST...
 
 	COMMAND is a kselftest's name, a file on the host or a program in the guest.
 	With none, you get a shell. The exit status is the command's, 125 if the
@@ -25,10 +27,15 @@ usage()
 	  -f PORT        lead this port of the host's 127.0.0.1 to the guest's 10.0.2.15:80
 	  -o DIR         keep the kernel's log and the guest's /out here
 	  -n             build nothing first
+	  -s             run up to $SERIES_MAX kselftests in turn, until one fails or leaves the guest
+	                 unfit for the next. Each has the time limit, new disks, and DIR/NAME
+	                 for its logs and, if it ran, a file "result" with its status and seconds
 	EOF
 }
 
 readonly GUEST_FAILED=125
+# Each program's disks take a PCI slot.
+readonly SERIES_MAX=12
 readonly GUEST_PATH=/opt/reelcache:/opt/tools/usr/sbin:/opt/tools/usr/bin:/usr/sbin:/usr/bin
 
 # The default machine computes interrupt routes in ACPI bytecode, which takes the
@@ -49,7 +56,8 @@ readonly COMPLAINT='^(\[[ 0-9.]*\] )?(WARNING|BUG|Oops|UBSAN|INFO: |rcu: INFO|wa
 readonly STALE_CODE='int3: 0000 \[#1\](.*\n){1,8}?.*Code: .* (?!cc)\w\w <'
 
 name=6.12 memory=384 processors=2 limit='' out='' port='' build=true
-disks=() in_ram=()
+disks=() in_ram=() series=() in_series=false
+declare -A seconds
 environment=(
 	"PATH=$GUEST_PATH"
 	HOME=/root
@@ -62,7 +70,7 @@ parse_options()
 {
 	local option
 
-	while getopts k:m:p:t:e:d:f:o:nh option; do
+	while getopts k:m:p:t:e:d:f:o:nsh option; do
 		case $option in
 		k) name=$OPTARG ;;
 		m) memory=$OPTARG ;;
@@ -73,6 +81,7 @@ parse_options()
 		f) port=$OPTARG ;;
 		o) out=$OPTARG ;;
 		n) build=false ;;
+		s) in_series=true ;;
 		h) usage; exit ;;
 		*) usage >&2; exit 1 ;;
 		esac
@@ -81,15 +90,33 @@ parse_options()
 		die "-f takes a port from 1 to 65535, not '$port'"
 }
 
+check_series()
+{
+	local program
+
+	(($# && $# <= SERIES_MAX)) || die "-s takes 1 to $SERIES_MAX kselftests"
+	((${#disks[@]} == 0)) || die "-s uses the usual disks, so it cannot go with -d"
+	[[ -z $(printf '%s\n' "$@" | sort | uniq -d) ]] || die "-s takes each kselftest once"
+	for program; do
+		[[ $program =~ ^[[:alnum:]_-]+_test(\.sh)?$ &&
+		   ( -f $TOP/selftests/kernel/$program || -f $TOP/selftests/kernel/$program.c ) ]] ||
+			die "no kselftest is called $program"
+	done
+}
+
+# build_all [COMMAND]...
 build_all()
 {
+	local program
+
 	need_compiler
 	build_product "$name"
 	build_programs selftests/lib
 	build_programs selftests/bench
-	if [[ -f $TOP/selftests/kernel/${1-}.c ]]; then
-		build_programs selftests/kernel "$BUILD/selftests/kernel/$1"
-	fi
+	for program; do
+		[[ ! -f $TOP/selftests/kernel/$program.c ]] ||
+			build_programs selftests/kernel "$BUILD/selftests/kernel/$program"
+	done
 }
 
 add_usual_disks()
@@ -160,10 +187,24 @@ write_command()
 	[[ -z $port ]] || echo 'modprobe virtio_net && /busybox ifconfig eth0 10.0.2.15 up || exit'
 	if (($#)); then
 		echo 'stty -opost'
+		! $in_series || echo "echo; echo 'series: $1'"
 		echo "exec$(quote "$(guest_path "$1")" "${@:2}") </dev/null"
 	else
 		echo 'exec bash -i'
 	fi
+}
+
+write_series()
+{
+	local program
+
+	echo "${series[*]}" >"$work/root/series"
+	for program in "${series[@]}"; do
+		mkdir -p "$out/$program"
+		rm -f "$out/$program"/{started,status,result,console.log}
+		: >"$out/$program/output.log"
+		write_command "$program" >"$work/root/command-$program"
+	done
 }
 
 # share TAG DIR READONLY
@@ -217,6 +258,23 @@ unpack_kernel()
 		bs=1M status=none | zstd -dq >vmlinux
 }
 
+# series.sh finds each program's disks by their slot.
+add_series_disks()
+{
+	local index disk id address
+
+	for index in "${!series[@]}"; do
+		for disk in "${!disks[@]}"; do
+			id=disk-$index-$disk
+			printf -v address %x.%x $((16 + index)) "$disk"
+			qemu+=(
+				-drive "if=none,id=$id,format=raw,snapshot=on,file=${disks[disk]}"
+				-device "virtio-blk-pci,drive=$id,addr=$address,multifunction=on"
+			)
+		done
+	done
+}
+
 describe_machine()
 {
 	local disk haste='' image=$kernel/vmlinuz
@@ -241,7 +299,7 @@ describe_machine()
 			maxcpus=1 noreplace-smp panic=-1 oops=panic panic_on_warn=1 \
 			sysctl.kernel.hung_task_timeout_secs=60 \
 			sysctl.kernel.hung_task_check_interval_secs=5"
-		-serial "file:$out/console.log"
+		-serial "file:$kernel_log"
 		-chardev 'stdio,id=command,signal=off' -serial chardev:command
 	)
 	qemu+=(-accel "$(accelerator)")
@@ -258,9 +316,13 @@ describe_machine()
 	share programs "$work/programs" on
 	share src "$TOP" on
 	share out "$out" off
-	for disk in "${disks[@]}"; do
-		qemu+=(-drive "if=virtio,format=raw,snapshot=on,file=$disk")
-	done
+	if $in_series; then
+		add_series_disks
+	else
+		for disk in "${disks[@]}"; do
+			qemu+=(-drive "if=virtio,format=raw,snapshot=on,file=$disk")
+		done
+	fi
 }
 
 # boot INPUT. QEMU runs in the background so that a signal reaches clean_up at
@@ -277,6 +339,40 @@ boot()
 	guest=
 	wait
 	((status != 124)) || say "The guest was stopped after $limit s."
+}
+
+# Keeps each program's time here, since a guest that hangs cannot. The first one's
+# includes the boot.
+boot_series()
+{
+	local index=0 start=$SECONDS program=${series[0]}
+
+	TMPDIR=$work timeout --foreground -k 5 0 "${qemu[@]}" </dev/null &>"$output_log" &
+	guest=$!
+	while kill -0 "$guest" 2>/dev/null; do
+		if ((index + 1 < ${#series[@]})) && [[ -e $out/${series[index + 1]}/started ]]; then
+			program=${series[++index]} start=$SECONDS
+		fi
+		seconds[$program]=$((SECONDS - start))
+		if ((limit && SECONDS - start > limit)); then
+			echo "The guest was stopped after $limit s." >"$work/stopped-$program"
+			kill "$guest" || true
+			break
+		fi
+		sleep 0.5
+	done
+	wait "$guest" || true
+	guest=
+}
+
+# split_log FILE NAME: gives each program its part of FILE, as NAME in its directory.
+split_log()
+{
+	OUT=$out awk -v program="${series[0]}" -v name="$2" '
+		match($0, /series: [-_A-Za-z0-9]+_test(\.sh)?/) {
+			program = substr($0, RSTART + 8, RLENGTH - 8)
+		}
+		{ print >(ENVIRON["OUT"] "/" program "/" name) }' "$1"
 }
 
 # When virtio cannot have a descriptor table at once, it does without, but the
@@ -312,6 +408,31 @@ judge()
 	return "$(<"$out/status")"
 }
 
+# Whatever ran after a complaint gets no result: the kernel may have stopped checking.
+judge_series()
+{
+	local program dir status
+
+	: >"$out/${series[0]}/console.log"
+	split_log "$kernel_log" console.log
+	split_log "$output_log" output.log
+	rm "$kernel_log" "$output_log"
+	for program in "${series[@]}"; do
+		dir=$out/$program status=0
+		if [[ ! -e $dir/console.log ]]; then
+			say "The guest ended before $program."
+			return "$GUEST_FAILED"
+		fi
+		[[ ! -e $work/stopped-$program ]] || cat "$work/stopped-$program" >>"$dir/output.log"
+		out=$dir judge 2>>"$dir/output.log" || status=$?
+		echo "$status ${seconds[$program]-0}" >"$dir/result"
+		if ((status)); then
+			say "$program failed: $dir/output.log"
+			return "$status"
+		fi
+	done
+}
+
 clean_up()
 {
 	[[ -z $guest ]] || kill "$guest"
@@ -320,14 +441,24 @@ clean_up()
 
 parse_options "$@"
 shift $((OPTIND - 1))
+if $in_series; then
+	check_series "$@"
+	series=("$@")
+fi
 
 kernel=$("$TOP/selftests/vm/kernel.sh" "$name")
 tools=$("$TOP/selftests/vm/tools.sh")
-! $build || build_all "$@"
+! $build || build_all "${series[@]:-${1-}}"
 
 out=$(results_dir vm "$out")
-rm -f "$out/status"
-: >"$out/console.log"
+if $in_series; then
+	# Several guests may have the same directory.
+	kernel_log=$out/$1-console.log output_log=$out/$1-output.log
+else
+	kernel_log=$out/console.log
+	rm -f "$out/status"
+fi
+: >"$kernel_log"
 
 guest=
 work=$(mktemp -d -t reelcache.XXXXXX)
@@ -337,13 +468,21 @@ install -d "$work"/{root,programs}
 ((${#disks[@]})) || add_usual_disks
 locked "$BUILD/lock" copy_programs
 [[ $name != debug ]] || keep_in_ram
-write_command "$@" >"$work/root/command"
+if $in_series; then
+	write_series
+else
+	write_command "$@" >"$work/root/command"
+fi
 "$TOP/selftests/vm/initramfs.sh" "$kernel" "$tools" "$work/root" "${in_ram[@]}" >"$work/initramfs"
 
 describe_machine
-if (($#)); then
+if $in_series; then
+	limit=${limit:-600} boot_series
+	judge_series
+elif (($#)); then
 	limit=${limit:-600} boot /dev/null
+	judge
 else
 	limit=${limit:-0} boot /dev/stdin
+	judge
 fi
-judge
