@@ -64,6 +64,8 @@ void advise_limit(const struct watch *watch, dev_t dev, enum result result, cons
 void check_watches(const struct survey *survey);
 void check_admission(const struct survey *survey);
 void check_rates(const struct survey *survey);
+void check_direct_reads(const struct survey *survey);
+void check_mappings(const struct survey *survey);
 
 void check_mounts(const struct survey *survey);
 void check_zfs(const struct survey *survey);
@@ -77,9 +79,6 @@ void check_schedulers(const struct survey *survey);
 void check_read_ahead(const struct survey *survey);
 void check_other_readers(const struct survey *survey);
 void check_deadlines(const struct survey *survey);
-
-void check_direct_reads(const struct survey *survey);
-void check_mappings(const struct survey *survey);
 
 void check_users(const struct survey *survey);
 void check_hit_ratio(const struct survey *survey);

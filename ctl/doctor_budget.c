@@ -25,6 +25,11 @@ struct trial {
 	bool found;
 };
 
+static bool memory_is_auto(const struct survey *survey)
+{
+	return message_find(&survey->state, REELCACHE_A_MEMORY_AUTO);
+}
+
 struct budget budget_now(const struct survey *survey)
 {
 	return (struct budget){
@@ -103,8 +108,8 @@ static double pin_claim(const struct survey *survey, const struct budget *budget
 {
 	double quota = (double)figure(survey, REELCACHE_A_PIN_QUOTA);
 	double share = part_of(budget->limit, budget->pin_share);
-	double present = part_of(figure(survey, REELCACHE_A_MEMORY),
-				 figure(survey, REELCACHE_A_PIN_SHARE));
+	int whole = memory_is_auto(survey) ? REELCACHE_A_MEMORY_LIMIT : REELCACHE_A_MEMORY;
+	double present = part_of(figure(survey, whole), figure(survey, REELCACHE_A_PIN_SHARE));
 
 	return quota > present / 2 ? share : fmin(quota, share);
 }
@@ -318,10 +323,13 @@ bool budget_advise(const struct survey *survey, const struct wants *wants, size_
 	};
 
 	trial.carried = budget_carries(survey, &trial.now, wants);
-	try_pressure(&trial);
+	/* Auto has all that is idle already, and is meant to leave programs the rest. */
+	if (!memory_is_auto(survey))
+		try_pressure(&trial);
 	try_split(&trial);
 	try_pins(&trial);
-	try_memory(&trial);
+	if (!memory_is_auto(survey))
+		try_memory(&trial);
 	try_round(&trial);
 	return trial.found;
 }
@@ -329,8 +337,15 @@ bool budget_advise(const struct survey *survey, const struct wants *wants, size_
 void budget_advise_ram(const struct survey *survey, const struct wants *wants)
 {
 	uint64_t needed = memory_for(survey, wants, wants->newcomers ?: wants->nr_gaps);
+	uint64_t limit = figure(survey, REELCACHE_A_MEMORY_LIMIT);
 
-	if (needed < MEMORY_MAX && needed > figure(survey, REELCACHE_A_MEMORY_LIMIT))
+	if (needed >= MEMORY_MAX || needed <= limit)
+		return;
+	if (memory_is_auto(survey))
+		finding_advice("%s would hold them all, and 'memory auto' already uses the %s that is idle; add RAM, or limit the programs that have the rest",
+			       units_rounded(QUANTITY_SIZE, needed).text,
+			       units_rounded(QUANTITY_SIZE, limit).text);
+	else
 		finding_advice("a budget of %s would hold them all, and this machine can spare %s",
 			       units_rounded(QUANTITY_SIZE, needed).text,
 			       units_rounded(QUANTITY_SIZE, memory_to_spare(survey)).text);

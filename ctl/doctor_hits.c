@@ -82,7 +82,7 @@ static void explain_best_effort(const struct survey *survey, const struct tally 
 	const struct message *state = &survey->state;
 
 	finding(RESULT_OK, NULL,
-		"%zu of %zu readers are best-effort, and nothing is kept for them: they did not fit, have just sought, or read too fast to be viewers (%" PRIu64 " downloads so far)",
+		"%zu of %zu readers are best-effort, with no guarantee: they did not fit, have just sought, or read too fast to be viewers (%" PRIu64 " downloads so far)",
 		tally->best_effort, tally->admitted + tally->best_effort,
 		message_number(state, REELCACHE_A_DOWNLOADS));
 	for (size_t i = 0; i < survey->nr_watches; i++) {
@@ -92,9 +92,12 @@ static void explain_best_effort(const struct survey *survey, const struct tally 
 		finding_command("reelctl watch %s user NAME", survey->watches[i].word);
 		return;
 	}
-	finding_advice("see who they are; if they are players that read more than %s ahead, raise that with 'reelctl set buffer'",
-		       units_rounded(QUANTITY_TIME,
-				     message_number(state, REELCACHE_A_BUFFER_US)).text);
+	if (message_find(state, REELCACHE_A_BUFFER_AUTO))
+		finding_advice("see who they are");
+	else
+		finding_advice("see who they are; if they are players that read more than %s ahead, use 'reelctl set buffer auto'",
+			       units_rounded(QUANTITY_TIME,
+					     message_number(state, REELCACHE_A_BUFFER_US)).text);
 	finding_command("reelctl streams");
 }
 

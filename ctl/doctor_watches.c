@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* doctor's checks of what is watched, and of how its viewers are admitted. */
 #include <inttypes.h>
+#include <string.h>
 
 #include "command.h"
 #include "doctor.h"
@@ -110,4 +111,41 @@ void check_rates(const struct survey *survey)
 	else
 		for (size_t i = 0; i < survey->nr_watches; i++)
 			judge_rates(survey, &survey->watches[i]);
+}
+
+static void check_direct(const struct watch *watch)
+{
+	uint64_t reads;
+
+	if (!attr_number(message_find(&watch->attrs, REELCACHE_A_WATCH_DIRECT_READS), &reads))
+		finding(RESULT_UNCHECKED, watch->path,
+			"the module does not count O_DIRECT reads under %s", watch->path);
+	else if (!reads)
+		finding(RESULT_OK, watch->path, "no O_DIRECT read under %s has gone to the disk",
+			watch->path);
+	else
+		finding(RESULT_OK, watch->path,
+			"%" PRIu64 " O_DIRECT reads under %s went to the disk, as the module did not have their data in RAM",
+			reads, watch->path);
+}
+
+void check_direct_reads(const struct survey *survey)
+{
+	for (size_t i = 0; i < survey->nr_watches; i++)
+		check_direct(&survey->watches[i]);
+}
+
+/* An upgrade leaves the old module loaded, which may be one that follows only read calls. */
+void check_mappings(const struct survey *survey)
+{
+	const char *release = attr_string(message_find(&survey->state, REELCACHE_A_RELEASE));
+
+	if (!release || strverscmp(release, REELCACHE_RELEASE) >= 0) {
+		finding(RESULT_OK, NULL, "the module follows viewers who use mmap, like any others");
+		return;
+	}
+	finding(RESULT_UNCHECKED, NULL,
+		"the loaded module (%s) is older than reelctl, and may not see viewers who use mmap, libaio or O_DIRECT",
+		release);
+	finding_advice("upgrade the module, or restart reelcache.service to load a newer one");
 }

@@ -59,9 +59,9 @@ static bool parse(struct mount *mount)
 	return true;
 }
 
-struct mount *mounts_read_of(const char *process)
+struct mount *mounts_read(void)
 {
-	char *path = must_format("%s/proc/%s/mountinfo", path_system_root, process);
+	char *path = must_format("%s/proc/self/mountinfo", path_system_root);
 	struct mount *mounts = NULL, **tail = &mounts;
 	FILE *file = fopen(path, "re");
 	char *line = NULL;
@@ -86,11 +86,6 @@ struct mount *mounts_read_of(const char *process)
 	free(line);
 	fclose(file);
 	return mounts;
-}
-
-struct mount *mounts_read(void)
-{
-	return mounts_read_of("self");
 }
 
 void mounts_free(struct mount *mounts)

@@ -19,9 +19,8 @@ struct mount {
 	char line[];		/* holds the strings */
 };
 
-/* These return an empty list if the table cannot be read. @process is a name in /proc. */
+/* Returns an empty list if the table cannot be read. */
 struct mount *mounts_read(void);
-struct mount *mounts_read_of(const char *process);
 void mounts_free(struct mount *mounts);
 
 /* The mount that a canonical path lies on. In a chroot there may be none. */

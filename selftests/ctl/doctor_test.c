@@ -68,7 +68,6 @@ TEST_F(machine, exit_status_tells_the_worst_finding)
 	add_title("films", REELCACHE_RATE_SCANNED);
 	system_write(SCHEDULER("sda"), "none [mq-deadline]");
 	system_write(AHEAD("sda"), "128");
-	system_write("proc/1/maps", "1000-2000 r-xp 00000000 08:01 5 /usr/bin/init");
 
 	ASSERT_EQ(0, reelctl("doctor", "--json"));
 	EXPECT_JSON("/problems", "0");
@@ -106,9 +105,8 @@ TEST_F(machine, what_cannot_be_told_is_never_ok)
 {
 	mock_state(U32(ADMISSION, 77));
 	mock_reply(WATCH_GET, STRING(WATCH_PATH, "/no/such/\033[2J"), U32(WATCH_DISK, SDA));
-	system_write("proc/1/maps", "");
 	ASSERT_EQ(4, reelctl("doctor", "--json"));
-	EXPECT_JSON("/unchecked", "10");
+	EXPECT_JSON("/unchecked", "9");
 	EXPECT_JSON("/findings/10", "missing");
 	ASSERT_EQ(4, reelctl("doctor"));
 	EXPECT_EQ(NULL, strchr(mock.out, '\033'));
@@ -323,35 +321,20 @@ TEST_F(machine, other_readers_call_for_io_max)
 	EXPECT_IN(mock.out, "sda gives up 12.5% of each round");
 }
 
-TEST_F(machine, direct_reads_name_the_setting)
-{
-	watch_films_on_sda();
-	mock_watch("shows", U64(WATCH_DIRECT_READS, 5));
-	EXPECT_IN(found("direct-reads", "advice"), "ok -;problem in nginx set 'directio off'");
-}
-
-#define MAPS(dev, path)	"7f00-7f10 r--s 00000000 " dev " 12      " path
-
-TEST_F(machine, mapped_title_is_found_by_any_mount)
+TEST_F(machine, direct_reads_and_mapped_titles_are_no_problem)
 {
 	watch_films_on_sda();
 	mock_state(U32(PROFILES, 0));
-	system_write("proc/7/maps", "junk: /a.mp4\n" MAPS("00:00", "[heap]") "\n"
-		     MAPS("08:01", "@/films/a.db") "\n" MAPS("08:01", "@/films2/a.mp4"));
+	mock_watch("shows", U64(WATCH_DIRECT_READS, 5));
+	system_write("proc/7/maps", "7f00-7f10 r--s 00000000 08:01 12      @/films/a.mp4");
+	EXPECT_STREQ("ok -;ok -;", found("direct-reads", "advice"));
+	EXPECT_IN(found("direct-reads", "message"), "5 O_DIRECT reads under /shows went to the disk");
 	EXPECT_STREQ("ok -;", found("mmap", "subject"));
 
-	system_write("proc/7/comm", "httpd");
-	system_write("proc/7/maps", MAPS("08:01", "@/films/a b.MP4") "\n"
-		     MAPS("08:01", "@/films/c.mp4"));
-	EXPECT_IN(found("mmap", "message"), "problem httpd (process 7) has /films/a b.MP4 mapped");
-
-	system_write("proc/7/maps", MAPS("08:01", "/media/a.mp4"));
-	system_write("proc/7/mountinfo", "30 1 8:1 @/films /media rw - ext4 /dev/sda1 rw");
-	EXPECT_STREQ("problem 7;", found("mmap", "subject"));
-
-	system_write("proc/7/maps", MAPS("00:3c", "/media/a.mp4"));
-	system_write("proc/7/mountinfo", "30 1 0:60 / / rw - overlay none rw");
-	EXPECT_STREQ("unchecked 7;", found("mmap", "subject"));
+	mock_state(STRING(RELEASE, REELCACHE_RELEASE));
+	EXPECT_STREQ("ok -;", found("mmap", "subject"));
+	mock_state(STRING(RELEASE, "0.0.9"));
+	EXPECT_IN(found("mmap", "message"), "unchecked the loaded module (0.0.9) is older");
 }
 
 TEST_F(machine, watch_of_the_wrong_user_is_found_out)
@@ -462,6 +445,29 @@ TEST_F(machine, what_keeps_a_gap_out_of_the_budget_is_named)
 	EXPECT_STREQ("ok -;problem reelctl set round 5s;" NO_SHARING, found("hit-ratio", "command"));
 	mock_reply(DISK_GET, U32(DISK_DEV, MD0), U32(DISK_STREAMS, 2), U64(DISK_ACCESS_US, 3000000));
 	EXPECT_STREQ("ok -;ok -;" NO_SHARING, found("hit-ratio", "command"));
+}
+
+TEST_F(machine, auto_is_never_told_to_raise_a_setting)
+{
+	add_couple(200);
+	mock_budget(FLAG(MEMORY_AUTO), U64(MEMORY, 1000 * MIB), U64(AVAILABLE, 900 * MIB));
+	EXPECT_STREQ("ok -;ok -;" NO_SHARING, found("hit-ratio", "command"));
+	EXPECT_IN(mock.out, "236 MiB would hold them all, and 'memory auto' already uses the 100 MiB");
+	mock_budget(FLAG(MEMORY_AUTO), U64(MEMORY_LIMIT, 100 * MIB), U64(AVAILABLE, 900 * MIB));
+	EXPECT_STREQ("ok -;ok -;" NO_SHARING, found("hit-ratio", "command"));
+
+	/* The other remedies stand. */
+	mock_budget(FLAG(MEMORY_AUTO), U64(MEMORY, 1000 * MIB), U64(MEMORY_LIMIT, 300 * MIB),
+		    U32(SPLIT, 380000));
+	EXPECT_STREQ("ok -;problem reelctl set split dynamic;" NO_SHARING,
+		     found("hit-ratio", "command"));
+
+	mock_viewer("/b.mp4", BEST_EFFORT, 5, UNLED);
+	mock_budget(U64(BUFFER_US, 60000000));
+	EXPECT_IN(found("hit-ratio", "advice"), "1 min ahead, use 'reelctl set buffer auto';");
+	mock_budget(U64(BUFFER_US, 60000000), FLAG(BUFFER_AUTO));
+	EXPECT_IN(found("hit-ratio", "advice"), "ok see who they are;");
+	EXPECT_EQ(NULL, strstr(mock.out, "set buffer"));
 }
 
 #define mock_full_disk(...)	mock_disk(SDA, __VA_ARGS__, U32(DISK_STREAMS, 2), U32(DISK_ROOM, 0))

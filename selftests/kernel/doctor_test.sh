@@ -86,13 +86,11 @@ settings_are_judged()
 		 contains(["admission", "model", "mmap"])'
 }
 
-direct_read_is_found()
+direct_read_is_no_problem()
 {
-	ctl 3 doctor
-	finding direct-reads ok subject
 	dd if=$MEDIA/1.mp4 of=/dev/null bs=64K count=2 iflag=direct
 	ctl 3 doctor
-	[[ $(finding direct-reads problem advice) == *"directio off"* ]]
+	printed '[.findings[] | select(.check == "direct-reads") | .result] == ["ok"]'
 }
 
 # The model makes a little reading a large part of the round, however slow the host.
@@ -112,14 +110,13 @@ backup_calls_for_a_limit()
 	[[ $(finding other-readers problem command) == *"$(<"/sys/block/$DISK/dev") rbps="* ]]
 }
 
-# Running a program maps its file, here by a path that only its own namespace has.
-mapped_title_is_found_in_a_container()
+# Running a program maps its file.
+mapped_title_is_no_problem()
 {
 	local pid
 
 	cp /usr/bin/sleep $MEDIA/mapped.mp4
-	mkdir /mnt/inside
-	unshare -m sh -c "mount --bind $MEDIA /mnt/inside && exec /mnt/inside/mapped.mp4 60" &
+	$MEDIA/mapped.mp4 60 &
 	pid=$!
 	until [[ $(<"/proc/$pid/maps") == *mapped.mp4* ]]; do
 		sleep 0.1
@@ -127,7 +124,7 @@ mapped_title_is_found_in_a_container()
 	done
 	ctl 3 doctor
 	kill $pid
-	[[ $(finding mmap problem subject) == "$pid" ]]
+	printed '[.findings[] | select(.check == "mmap") | .result] == ["ok"]'
 }
 
 overlay_is_refused_and_judged_rightly()
@@ -241,6 +238,22 @@ metrics_count_what_viewers_saw()
 	[[ $(metric '[^ ]*') == 0 ]]
 }
 
+new_module_is_reported_as_auto()
+{
+	insmod "$REELCACHE_KO"
+	ctl 0 status
+	printed '.memory_auto and .buffer_auto and .memory_limit_bytes <= .memory_bytes'
+	"$REELCTL" metrics "$scratch/reelcache.prom"
+	(($(metric memory_auto) == 1 && $(metric buffer_auto) == 1))
+
+	ctl 0 set memory 8M
+	ctl 0 status
+	printed '.memory_auto == false and .buffer_auto'
+	ctl 0 set memory auto buffer 90s
+	ctl 0 status
+	printed '.memory_auto and .buffer_auto == false and .buffer_us == 90000000'
+}
+
 insmod "$REELCACHE_KO"
 # The debug kernel has these built in, and no io.max.
 limits=()
@@ -250,7 +263,8 @@ if [[ $REELCACHE_KERNEL != debug ]]; then
 fi
 run_checks no_watch_is_a_problem scheduler_is_named_for_the_disk_under_a_volume \
 	read_ahead_is_named_for_the_volume "${limits[@]}" \
-	default_model_follows_the_disk_under_a_volume settings_are_judged direct_read_is_found \
-	mapped_title_is_found_in_a_container overlay_is_refused_and_judged_rightly \
+	default_model_follows_the_disk_under_a_volume settings_are_judged \
+	direct_read_is_no_problem mapped_title_is_no_problem overlay_is_refused_and_judged_rightly \
 	backup_calls_for_a_limit advice_on_the_hit_ratio_takes_a_viewer_off_the_disk \
-	advice_on_a_refusal_lets_the_viewer_in metrics_count_what_viewers_saw
+	advice_on_a_refusal_lets_the_viewer_in metrics_count_what_viewers_saw \
+	new_module_is_reported_as_auto
