@@ -65,6 +65,9 @@ int disk_print(const struct message *disk, void *round_us);
 /* A handler of REELCACHE_CMD_GET, which refuses a SET @request for too large a budget. */
 int set_check_budget(const struct message *state, void *request);
 
+/* A time, or 0 for "auto". */
+int set_parse_buffer(const char *key, const char *text, uint64_t *us);
+
 /* Checks the arguments of watch, and puts them in a WATCH_ADD @request. */
 int watch_parse(char **args, struct nl_msg *request);
 

@@ -13,6 +13,7 @@
 #include "conf.h"
 #include "mounts.h"
 #include "policy.h"
+#include "units.h"
 #include "util.h"
 
 /* Sends a request on behalf of a line of @conf, and frees it. */
@@ -218,6 +219,63 @@ static bool differs(const struct conf *now, const struct conf *wanted, const str
 	return result;
 }
 
+/* @request, with the defaults of a module that has no auto in place of auto. */
+static struct nl_msg *without_auto(struct nl_msg *request)
+{
+	struct nl_msg *plain = module_request(REELCACHE_CMD_SET);
+	struct message attrs = message_of(request);
+	uint64_t quarter = 0, value;
+
+	units_memory("memory", "25%", &quarter);
+	for (const struct field *setting = conf_settings; setting->attr; setting++) {
+		bool zero = attr_number(message_find(&attrs, setting->attr), &value) && !value;
+
+		if (zero && setting->attr == REELCACHE_A_MEMORY)
+			nla_put_u64(plain, setting->attr, quarter - quarter % MIB);
+		else if (zero && setting->attr == REELCACHE_A_BUFFER_US)
+			nla_put_u64(plain, setting->attr, 60ULL * US_PER_S);
+		else
+			message_copy(plain, &attrs, setting->attr);
+	}
+	return plain;
+}
+
+/* A line of @conf that says "memory auto" or "buffer auto", or 0. */
+static size_t line_with_auto(const struct conf *conf)
+{
+	for (int i = 0; i < CONF_SETTINGS; i++) {
+		const struct field *setting = &conf_settings[i];
+
+		if (conf->lines[i] && conf_setting_is_auto(conf, setting) &&
+		    (setting->attr == REELCACHE_A_MEMORY || setting->attr == REELCACHE_A_BUFFER_US))
+			return conf->lines[i];
+	}
+	return 0;
+}
+
+/*
+ * An upgrade leaves the old module loaded. A file that leaves these settings out worked
+ * with that module, and has to go on working. One that asks for auto is refused.
+ */
+static int send_settings(const struct conf *wanted, size_t line, struct nl_msg *request)
+{
+	size_t auto_line = line_with_auto(wanted);
+	bool lacks_auto;
+	int status;
+
+	report_at(wanted->file, line);
+	status = module_try_set(request, &lacks_auto);
+	if (lacks_auto && auto_line) {
+		report_at(wanted->file, auto_line);
+		status = module_refuse_auto();
+	}
+	report_at(NULL, 0);
+	if (status || !lacks_auto)
+		return status;
+	report_warning("the loaded module is too old for auto, so the defaults are 'memory 25%%' and 'buffer 60s'; restart reelcache.service to load a newer one");
+	return send_for(wanted, line, without_auto(request));
+}
+
 /* To send "round auto" again would have the module choose at once, among viewers. */
 static int set_settings(const struct conf *now, const struct conf *wanted)
 {
@@ -225,6 +283,7 @@ static int set_settings(const struct conf *now, const struct conf *wanted)
 	struct message settings = message_of(wanted->settings);
 	bool new_policy = false;
 	size_t line = 0, count = 0;
+	int status;
 
 	for (int i = 0; i < CONF_SETTINGS; i++) {
 		int attr = conf_settings[i].attr;
@@ -237,10 +296,9 @@ static int set_settings(const struct conf *now, const struct conf *wanted)
 		message_copy(request, &settings, attr);
 		line = count++ ? 0 : wanted->lines[i];
 	}
-	if (count)
-		return send_for(wanted, line, request);
+	status = count ? send_settings(wanted, line, request) : 0;
 	nlmsg_free(request);
-	return 0;
+	return status;
 }
 
 static int set_capacity(const struct conf *now, const struct conf *wanted)

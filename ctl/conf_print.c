@@ -128,17 +128,31 @@ static void print_table(const struct source *table)
 	}
 }
 
+/* Scripts take the memory and the buffer for numbers, so auto has those that the module gave. */
+static void print_setting(const struct conf *conf, const struct field *setting)
+{
+	const struct field alone[] = { *setting, {} };
+	struct message attrs = message_of(conf->settings);
+	bool is_auto = conf_setting_is_auto(conf, setting);
+
+	if (setting->attr == REELCACHE_A_MEMORY || setting->attr == REELCACHE_A_BUFFER_US) {
+		print_fields(alone, is_auto ? &conf->state : &attrs);
+		print_flag(setting->attr == REELCACHE_A_MEMORY ? "memory_auto" : "buffer_auto", NULL,
+			   is_auto && message_find(&attrs, setting->attr));
+	} else if (is_auto) {
+		print_none(setting->key, NULL, setting->kind);
+	} else {
+		print_fields(alone, &attrs);
+	}
+}
+
 static int print_json(const struct conf *conf)
 {
-	struct message attrs = message_of(conf->settings);
+	struct message attrs;
 
 	print_begin(LAYOUT_BLOCK);
-	for (const struct field *setting = conf_settings; setting->attr; setting++) {
-		if (conf_setting_is_auto(conf, setting))
-			print_none(setting->key, NULL, setting->kind);
-		else
-			print_fields((const struct field[]){ *setting, {} }, &attrs);
-	}
+	for (const struct field *setting = conf_settings; setting->attr; setting++)
+		print_setting(conf, setting);
 	print_array("watches");
 	for (size_t i = 0; i < conf->watch_count; i++) {
 		attrs = message_of(conf->watches[i].request);

@@ -49,7 +49,7 @@ static char *number_text(enum kind kind, uint64_t value)
 
 	switch (kind) {
 	case KIND_SIZE:
-		return amount_text(QUANTITY_SIZE, value);
+		return value ? amount_text(QUANTITY_SIZE, value) : must(strdup("auto"));
 	case KIND_TIME:
 		return value ? amount_text(QUANTITY_TIME, value) : must(strdup("auto"));
 	case KIND_BIT_RATE:
@@ -79,25 +79,16 @@ bool conf_setting_is_auto(const struct conf *conf, const struct field *setting)
 {
 	struct message settings = message_of(conf->settings);
 
-	return setting->kind == KIND_TIME && !message_number(&settings, setting->attr);
-}
-
-static struct rc_config module_defaults(void)
-{
-	uint64_t quarter = 0;
-
-	units_memory("memory", "25%", &quarter);
-	return rc_defaults(quarter - quarter % MIB);
+	return (setting->kind == KIND_TIME || setting->kind == KIND_SIZE) &&
+	       !message_number(&settings, setting->attr);
 }
 
 static void put_default(struct nl_msg *request, const struct field *setting)
 {
-	const struct rc_config config = module_defaults();
-	/* The round and the period are 0, for auto. */
+	const struct rc_config config = rc_defaults(0);
+	/* The memory, the round, the buffer and the period are 0, for auto. */
 	const uint64_t values[REELCACHE_A_MAX + 1] = {
-		[REELCACHE_A_MEMORY] = config.memory,
 		[REELCACHE_A_RATE] = config.rate,
-		[REELCACHE_A_BUFFER_US] = config.buffer,
 		[REELCACHE_A_ADMISSION] = config.admission,
 		[REELCACHE_A_SPLIT] = config.split,
 		[REELCACHE_A_PIN_SHARE] = config.pin_share,
@@ -136,6 +127,10 @@ static bool module_chooses(const struct message *state, int attr)
 	struct rc_policy policy = {};
 	uint64_t retention = message_number(state, REELCACHE_A_RETENTION);
 
+	if (attr == REELCACHE_A_MEMORY)
+		return message_find(state, REELCACHE_A_MEMORY_AUTO);
+	if (attr == REELCACHE_A_BUFFER_US)
+		return message_find(state, REELCACHE_A_BUFFER_AUTO);
 	if (attr == REELCACHE_A_ROUND_US)
 		return message_find(state, REELCACHE_A_ROUND_AUTO);
 	if (attr != REELCACHE_A_PERIOD_US || !field_name(KIND_RETENTION, retention))

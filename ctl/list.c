@@ -106,7 +106,7 @@ const struct command streams_command = {
 		"  bydisk       it has a share of the disk, and read-ahead\n"
 		"  prepare      it has those, and an interval that is filling\n"
 		"  bycache      it is fed from the interval behind its leader\n"
-		"  best-effort  it is followed, but nothing is reserved for it\n",
+		"  best-effort  it has no guarantee, and shares what memory is spare\n",
 	.run = run_streams,
 };
 

@@ -51,7 +51,11 @@ static const struct metric up = {
 
 static const struct metric module_metrics[] = {
 	NUMBER(MEMORY, "memory_budget_bytes", "The budget for read-ahead, intervals and pins."),
-	NUMBER(MEMORY_LIMIT, "memory_limit_bytes", "The budget, or less under memory pressure."),
+	NUMBER(MEMORY_LIMIT, "memory_limit_bytes", "The budget, or less while programs need it."),
+	{ REELCACHE_A_MEMORY_AUTO, FORM_FLAG, .name = "memory_auto",
+	  "1 if the budget is whatever memory is idle." },
+	{ REELCACHE_A_BUFFER_AUTO, FORM_FLAG, .name = "buffer_auto",
+	  "1 if no limit on players' read-ahead is set." },
 	NUMBER(HELD, "memory_held_bytes", "Page cache that is held."),
 	NUMBER(READAHEAD, "memory_readahead_bytes", "Reserved for read-ahead."),
 	NUMBER(INTERVALS, "memory_interval_bytes", "Reserved for intervals."),
@@ -109,7 +113,7 @@ static const struct metric disk_metrics[] = {
 
 static const struct metric watch_metrics[] = {
 	NUMBER(WATCH_DIRECT_READS, "watch_direct_reads_total",
-	       "Viewers' reads that bypassed the page cache."),
+	       "Viewers' O_DIRECT reads that went to the disk."),
 	{}
 };
 

@@ -28,6 +28,7 @@ struct exchange {
 	enum reelcache_cmd command;
 	message_handler handler;
 	void *context;
+	bool *lacks_auto;	/* or NULL, if that is a failure */
 	bool done;
 };
 
@@ -202,13 +203,33 @@ static int refuse_for_skew(enum reelcache_cmd command)
 		       order < 0 ? ADVICE_UPGRADE_MODULE : ADVICE_UPGRADE_TOOL);
 }
 
-static int handle_ack(const struct nlmsghdr *header, enum reelcache_cmd command)
+/* How a module without auto refuses a 0. reelctl sends nothing else that is out of range. */
+static bool refuses_auto(const char *text)
 {
+	return text && (!strcmp(text, "the budget must be at least 1 MiB") ||
+			!strcmp(text, "the buffer must be from 1 s to 24 h"));
+}
+
+int module_refuse_auto(void)
+{
+	return refused("cannot %s: the loaded module is too old for 'memory auto' and 'buffer auto'; give a figure, or " ADVICE_UPGRADE_MODULE,
+		       actions[REELCACHE_CMD_SET]);
+}
+
+static int handle_ack(const struct nlmsghdr *header, const struct exchange *exchange)
+{
+	enum reelcache_cmd command = exchange->command;
 	const char *text = ack_text(header);
 	int error = 0, status = 0;
 
 	if (nlmsg_datalen(header) >= (int)sizeof(error))
 		error = -*(const int *)nlmsg_data(header);
+	if (error > 0 && refuses_auto(text)) {
+		if (!exchange->lacks_auto)
+			return module_refuse_auto();
+		*exchange->lacks_auto = true;
+		return 0;
+	}
 	if (error > 0) {
 		if (command != REELCACHE_CMD_GET && is_unknown_to_module(error, text))
 			status = refuse_for_skew(command);
@@ -227,7 +248,7 @@ static int handle(struct nlmsghdr *header, struct exchange *exchange)
 
 	if (header->nlmsg_type == NLMSG_ERROR || header->nlmsg_type == NLMSG_DONE) {
 		exchange->done = true;
-		return handle_ack(header, exchange->command);
+		return handle_ack(header, exchange);
 	}
 	if (!genlmsg_valid_hdr(header, 0))
 		return 0;
@@ -269,9 +290,8 @@ static int receive(struct exchange *exchange)
 	return status;
 }
 
-static int receive_all(enum reelcache_cmd command, message_handler handler, void *context)
+static int receive_all(struct exchange exchange)
 {
-	struct exchange exchange = { command, handler, context, false };
 	int status = 0;
 
 	while (!status && !exchange.done)
@@ -293,7 +313,7 @@ struct nl_msg *module_request(enum reelcache_cmd command)
 	return module_large_request(command, 0);
 }
 
-int module_send(struct nl_msg *request, message_handler handler, void *context)
+static int send_request(struct nl_msg *request, struct exchange exchange)
 {
 	struct nlmsghdr *header = nlmsg_hdr(request);
 	int err, status = connect_once();
@@ -307,7 +327,19 @@ int module_send(struct nl_msg *request, message_handler handler, void *context)
 	err = nl_send_auto(sock, request);
 	if (err < 0)
 		return netlink_failed(err);
-	return receive_all(genlmsg_hdr(header)->cmd, handler, context);
+	exchange.command = genlmsg_hdr(header)->cmd;
+	return receive_all(exchange);
+}
+
+int module_send(struct nl_msg *request, message_handler handler, void *context)
+{
+	return send_request(request, (struct exchange){ .handler = handler, .context = context });
+}
+
+int module_try_set(struct nl_msg *request, bool *lacks_auto)
+{
+	*lacks_auto = false;
+	return send_request(request, (struct exchange){ .lacks_auto = lacks_auto });
 }
 
 static int query(enum reelcache_cmd command, int flags, message_handler handler, void *context)
@@ -367,5 +399,7 @@ int module_subscribe(void)
 
 int module_listen(message_handler handler, void *context)
 {
-	return receive_all(REELCACHE_CMD_EVENT, handler, context);
+	return receive_all((struct exchange){
+		.command = REELCACHE_CMD_EVENT, .handler = handler, .context = context,
+	});
 }

@@ -31,6 +31,14 @@ int module_send(struct nl_msg *request, message_handler handler, void *context);
 int module_get(message_handler handler, void *context);
 int module_dump(enum reelcache_cmd command, message_handler handler, void *context);
 
+/*
+ * Sends a SET. A module from before "memory auto" and "buffer auto" refuses them. Here that
+ * is no failure: nothing is changed or said, and *@lacks_auto is set.
+ */
+int module_try_set(struct nl_msg *request, bool *lacks_auto);
+/* Says that the module is such a one, and returns the exit status. */
+int module_refuse_auto(void);
+
 /* Joins the group of events. */
 int module_subscribe(void);
 

@@ -11,12 +11,13 @@
 #include "path.h"
 #include "plan.h"
 #include "print.h"
+#include "simulate.h"
 #include "util.h"
 
 /* Twice this, the largest budget in the table, still suits the policy's arithmetic. */
 #define MEMORY_MAX	(1ULL << 44)
 
-enum { MEMORY, RAM, RATE, ROUND, ACCESS, TRANSFER, NUMBERS };
+enum { MEMORY, RAM, RATE, ROUND, BUFFER, ACCESS, TRANSFER, NUMBERS };
 
 static int parse_memory(const char *key, const char *text, uint64_t *bytes)
 {
@@ -28,13 +29,20 @@ static int parse_memory(const char *key, const char *text, uint64_t *bytes)
 	return 0;
 }
 
+static int parse_budget(const char *key, const char *text, uint64_t *bytes)
+{
+	*bytes = 0;
+	return strcmp(text, "auto") ? parse_memory(key, text, bytes) : 0;
+}
+
 static const struct keyword keywords[] = {
-	{ "memory", .attr = MEMORY, .parse = parse_memory },
+	{ "memory", .attr = MEMORY, .parse = parse_budget },
 	{ "ram", .attr = RAM, .parse = parse_memory },
 	{ "rate", .attr = RATE,
 	  .range = { QUANTITY_BIT_RATE, REELCACHE_RATE_MIN, REELCACHE_RATE_MAX } },
 	{ "round", .attr = ROUND,
 	  .range = { QUANTITY_TIME, REELCACHE_ROUND_US_MIN, REELCACHE_ROUND_US_MAX } },
+	{ "buffer", .attr = BUFFER, .parse = set_parse_buffer },
 	{ "access", .attr = ACCESS, .range = { QUANTITY_TIME, 0, REELCACHE_ACCESS_US_MAX } },
 	{ "transfer", .attr = TRANSFER,
 	  .range = { QUANTITY_BYTE_RATE, REELCACHE_TRANSFER_MIN, REELCACHE_TRANSFER_MAX } },
@@ -52,10 +60,17 @@ static bool names_a_log(const char *word)
 
 static int take_numbers(struct plan_options *options, char **args)
 {
-	uint64_t numbers[NUMBERS] = { [ACCESS] = U64_MAX }, here, machine, share;
+	uint64_t numbers[NUMBERS] = { [MEMORY] = U64_MAX, [BUFFER] = U64_MAX, [ACCESS] = U64_MAX };
 	struct sim_config usual = sim_defaults();
+	uint64_t here, machine, share;
+	bool auto_memory;
 
 	if (command_numbers(keywords, args, numbers))
+		return EXIT_INPUT;
+	auto_memory = !numbers[MEMORY] || (numbers[MEMORY] == U64_MAX && numbers[RAM]);
+	if (numbers[MEMORY] == U64_MAX)
+		numbers[MEMORY] = 0;
+	if (auto_memory && simulate_auto_memory(numbers[RAM], &numbers[MEMORY]))
 		return EXIT_INPUT;
 	units_memory("ram", "100%", &here);
 	machine = numbers[RAM] ?: here;
@@ -69,6 +84,9 @@ static int take_numbers(struct plan_options *options, char **args)
 	*options = (struct plan_options){
 		.memory = numbers[MEMORY],
 		.ram = numbers[RAM],
+		.auto_memory = auto_memory,
+		.has_buffer = numbers[BUFFER] != U64_MAX,
+		.buffer = numbers[BUFFER] != U64_MAX ? numbers[BUFFER] : usual.module.buffer,
 		.machine = machine,
 		.round = numbers[ROUND],
 		.has_disk = numbers[ACCESS] != U64_MAX || numbers[TRANSFER],
@@ -203,10 +221,12 @@ const struct command plan_command = {
 	.help = "Plays the viewings in nginx's or Apache's logs without and with reelcache, and\n"
 		"recommends settings. A log may be gzipped, or - for standard input. It needs neither\n"
 		"the module nor root. Defaults are in brackets.\n\n"
-		"  memory 8G               the budget [it recommends one]\n"
+		"  memory auto|8G          the budget; auto needs ram [auto with ram, or else it\n"
+		"                          recommends one]\n"
 		"  ram 24G                 all that the page cache has [as much as the budget]\n"
 		"  rate 4Mbit              every title's bit rate [its viewers' pace, or 4Mbit]\n"
 		"  round 2s                the round to forecast, and to set [2s]\n"
+		"  buffer auto|60s         the most that a player reads ahead, likewise [auto]\n"
 		"  access 12ms             the disk, as calibrate measures it. With either, viewers\n"
 		"  transfer 100MiB/s       who do not fit are turned away [a disk that keeps up]\n"
 		"  --root DIR              where the URLs' files are, for their real sizes\n"

@@ -11,6 +11,9 @@
 /* What the user said. A number that was not given is 0. */
 struct plan_options {
 	uint64_t memory, ram, round;
+	bool auto_memory;		/* @memory is what that comes to with @ram */
+	bool has_buffer;
+	uint64_t buffer;		/* 0 for auto */
 	uint64_t machine;		/* @ram, or else all that this machine has */
 	bool has_disk;
 	uint64_t access, transfer;	/* a rotating disk's, unless @has_disk */

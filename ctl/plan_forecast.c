@@ -231,7 +231,7 @@ static void choose_effort(struct plan *plan, struct batch *batch, struct sim_con
 	}
 }
 
-/* The module's default is a quarter of RAM. */
+/* About a quarter of RAM, so that the largest in the table leaves half to programs. */
 static uint64_t usual_budget(const struct plan_options *options)
 {
 	uint64_t budget = REELCACHE_MEMORY_MIN;
@@ -306,6 +306,7 @@ static struct sim_config configure(const struct plan *plan)
 	struct sim_config config = sim_defaults();
 
 	config.module.round = plan->options.round ?: config.module.round;
+	config.module.buffer = plan->options.buffer;
 	config.module.rate = plan->traffic.typical_rate;
 	config.module.admission = REELCACHE_ADMISSION_OBSERVE;
 	config.access = 0;

@@ -39,14 +39,19 @@ static char *recommendation(const struct plan *plan)
 {
 	const struct plan_options *options = &plan->options;
 	uint64_t rate = plan->traffic.typical_rate;
+	struct amount memory = units_exact(QUANTITY_SIZE, plan->chosen->memory);
+	struct amount buffer = units_exact(QUANTITY_TIME, options->buffer);
+	const char *buffer_text = options->buffer ? buffer.text : "auto";
 
 	/* A pace is not known to more than three digits. */
 	if (!options->traffic.rate)
 		rate = (rate + 999) / 1000 * 1000;
-	return must_format("reelctl set memory %s rate %s round %s%s",
-			   units_exact(QUANTITY_SIZE, plan->chosen->memory).text,
+	return must_format("reelctl set memory %s rate %s round %s%s%s%s",
+			   options->auto_memory ? "auto" : memory.text,
 			   units_exact(QUANTITY_BIT_RATE, rate).text,
 			   units_exact(QUANTITY_TIME, options->round ?: RC_ROUND_USUAL).text,
+			   options->has_buffer ? " buffer " : "",
+			   options->has_buffer ? buffer_text : "",
 			   plan->chosen->enforces ? " admission enforce" : "");
 }
 
@@ -151,6 +156,8 @@ static void tell_of_machine(const struct plan *plan)
 		item("The page cache has %s in all, and starts empty.", size_text(options->ram));
 	else
 		item("Today's page cache is as large as the budget, and starts empty. If it is larger, the gain is smaller: give 'ram'.");
+	if (options->auto_memory)
+		item("'memory auto' comes to a budget of %s.", size_text(options->memory));
 	item("Today, the disk is read %s at a time, as by the kernel's own read-ahead.",
 	     size_text(sim_defaults().read_size));
 	item(options->has_disk ? "The disk has access %s and transfer %s. reelcache turns away viewers who do not fit; today's traffic is that of all, if none stalled." :
@@ -216,7 +223,8 @@ static void tell_of_room(const struct plan *plan)
 	else if (chosen->guaranteed < chosen->fit || chosen->refused > 0)
 		say("", "The budget is enough to guarantee about %s. Any others play as they do today.",
 		    room_text(chosen->guaranteed).text);
-	if ((double)chosen->memory > SAFE_SHARE * (double)plan->options.machine)
+	if (!plan->options.auto_memory &&
+	    (double)chosen->memory > SAFE_SHARE * (double)plan->options.machine)
 		say("", "The module may refuse so large a budget with %s of RAM. 'reelctl status' shows the largest that it takes.",
 		    size_text(plan->options.machine));
 }
@@ -308,6 +316,7 @@ static int print_json(const struct plan *plan, const char *command)
 {
 	print_begin(LAYOUT_BLOCK);
 	put_forecast(plan, plan->chosen);
+	print_flag("memory_auto", NULL, plan->options.auto_memory);
 	print_string("command", NULL, command);
 	put_log(plan);
 	put_assumptions(plan);

@@ -72,6 +72,17 @@ static int parse_period(const char *key, const char *text, uint64_t *us)
 	return parse_time(key, text, REELCACHE_PERIOD_US_MIN, REELCACHE_PERIOD_US_MAX, us);
 }
 
+int set_parse_buffer(const char *key, const char *text, uint64_t *us)
+{
+	return parse_time(key, text, REELCACHE_BUFFER_US_MIN, REELCACHE_BUFFER_US_MAX, us);
+}
+
+static int parse_memory(const char *key, const char *text, uint64_t *bytes)
+{
+	*bytes = 0;
+	return strcmp(text, "auto") ? units_memory(key, text, bytes) : 0;
+}
+
 static int put_split(struct nl_msg *request, const char *text)
 {
 	uint64_t ratio = REELCACHE_SPLIT_DYNAMIC;
@@ -104,12 +115,11 @@ static int put_extensions(struct nl_msg *request, const char *list)
 }
 
 const struct keyword set_keywords[] = {
-	{ "memory", .attr = REELCACHE_A_MEMORY, .parse = units_memory },
+	{ "memory", .attr = REELCACHE_A_MEMORY, .parse = parse_memory },
 	{ "round", .attr = REELCACHE_A_ROUND_US, .parse = parse_round },
 	{ "rate", .attr = REELCACHE_A_RATE,
 	  .range = { QUANTITY_BIT_RATE, REELCACHE_RATE_MIN, REELCACHE_RATE_MAX } },
-	{ "buffer", .attr = REELCACHE_A_BUFFER_US,
-	  .range = { QUANTITY_TIME, REELCACHE_BUFFER_US_MIN, REELCACHE_BUFFER_US_MAX } },
+	{ "buffer", .attr = REELCACHE_A_BUFFER_US, .parse = set_parse_buffer },
 	{ "admission", .put = put_admission },
 	{ "split", .put = put_split },
 	{ "extensions", .put = put_extensions },
@@ -156,12 +166,14 @@ const struct command set_command = {
 	.summary = "change settings, all or none",
 	.help = "Changes all of the settings given, or none. Streams that no longer fit play on\n"
 		"best-effort. Defaults are in brackets.\n\n"
-		"  memory 256M|50%      the budget, as a size or a share of RAM [25%]\n"
+		"  memory auto|256M|50% the budget, as a size or a share of RAM; auto uses what\n"
+		"                       is idle, and gives it back when programs need it [auto]\n"
 		"  round auto|2s        each disk-fed stream gets one large read a round; auto\n"
 		"                       is 500ms to 4s, by the disks and the budget [auto]\n"
 		"  rate 4Mbit|512KiB/s  assumed until a title is scanned or learned [4Mbit]\n"
-		"  buffer 60s           the most that a player reads ahead; a reader that is\n"
-		"                       further ahead is a download, not a viewer [60s]\n"
+		"  buffer auto|60s      the most that a player reads ahead; a reader that is\n"
+		"                       further ahead is a download, not a viewer; auto leaves\n"
+		"                       it to the module to tell them apart [auto]\n"
 		"  admission MODE       off: no disk test; observe: count who does not fit;\n"
 		"                       enforce: refuse them, if a watch names them [observe]\n"
 		"  split dynamic|0.38   one pool, or a fixed share for intervals [dynamic]\n"

@@ -131,7 +131,7 @@ const struct command simulate_command = {
 		"Defaults are in brackets.\n\n"
 		"The machine:\n"
 		"  ram 8G               all of the page cache, of which memory is a part\n"
-		"                       [as much as memory, which is 1G or 25% of ram]\n"
+		"                       [as much as memory, which is auto, or 1G with no ram]\n"
 		"  disks 4              each title is on one of them [1]\n"
 		"  stripe 10            spindles in each disk [1]\n"
 		"  access 12ms          of a spindle, for each read [12ms]\n"

@@ -19,6 +19,9 @@ extern const char *const sim_policy_names[SIM_NR_POLICIES];
 
 int simulate_parse(char **args, struct simulation *simulation);
 
+/* What "memory auto" comes to in a modelled page cache of @ram, which is 0 if not given. */
+int simulate_auto_memory(u64 ram, u64 *budget);
+
 enum report_form {
 	REPORT_TABLE,			/* or a JSON array */
 	REPORT_OBJECT,			/* one result in JSON */

@@ -214,19 +214,32 @@ static int parse_policies(const char *list, struct simulation *simulation)
 	}
 }
 
+int simulate_auto_memory(u64 ram, u64 *budget)
+{
+	if (!ram)
+		return bad_input("memory 'auto' is what is idle of the RAM; give ram as well, or a size");
+	*budget = rc_excess(ram, rc_memory_floor(ram));
+	if (*budget < REELCACHE_MEMORY_MIN)
+		*budget = REELCACHE_MEMORY_MIN;
+	return 0;
+}
+
 /* A share is of the modelled RAM, so that no result depends on the machine at hand. */
 static int fit_memory(const char *memory, struct sim_config *config)
 {
-	u64 share = REELCACHE_RATIO_ONE / 4, *budget = &config->module.memory;
+	u64 share = 0, *budget = &config->module.memory;
+	bool is_auto = memory ? !strcmp(memory, "auto") : config->ram != 0;
 	bool is_share = memory && strchr(memory, '%');
 
+	if (is_auto && simulate_auto_memory(config->ram, budget))
+		return EXIT_INPUT;
 	if (is_share && !config->ram)
 		return bad_input("memory '%s' is a share of nothing; give ram as well, or a size",
 				 memory);
-	if (is_share)
+	if (is_share) {
 		units_parse(QUANTITY_RATIO, memory, &share);
-	if (is_share || (!memory && config->ram))
 		*budget = mul_u64_u64_div_u64(config->ram, share, REELCACHE_RATIO_ONE);
+	}
 	if (*budget < REELCACHE_MEMORY_MIN || *budget > (config->ram ?: RAM_MAX))
 		return bad_input("a memory of %s is out of range; give 1M to %s%s",
 				 units_rounded(QUANTITY_SIZE, *budget).text,

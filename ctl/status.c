@@ -7,12 +7,25 @@ static const struct field release[] = {
 	{}
 };
 
-static const struct field settings[] = {
+/* A setting, and the flag that says that it is auto. */
+static const struct field budget_setting[] = {
 	{ "memory_bytes", "memory", KIND_SIZE, REELCACHE_A_MEMORY },
+	{ "memory_auto", NULL, KIND_FLAG, REELCACHE_A_MEMORY_AUTO },
+};
+
+static const struct field buffer_setting[] = {
+	{ "buffer_us", "buffer", KIND_TIME, REELCACHE_A_BUFFER_US },
+	{ "buffer_auto", NULL, KIND_FLAG, REELCACHE_A_BUFFER_AUTO },
+};
+
+static const struct field pace_settings[] = {
 	{ "round_us", "round", KIND_TIME, REELCACHE_A_ROUND_US },
 	{ "round_auto", "round is auto", KIND_FLAG, REELCACHE_A_ROUND_AUTO },
 	{ "rate_bytes_per_s", "rate", KIND_BIT_RATE, REELCACHE_A_RATE },
-	{ "buffer_us", "buffer", KIND_TIME, REELCACHE_A_BUFFER_US },
+	{}
+};
+
+static const struct field other_settings[] = {
 	{ "admission", "admission", KIND_ADMISSION, REELCACHE_A_ADMISSION },
 	{ "split", "split", KIND_SPLIT, REELCACHE_A_SPLIT },
 	{ "extensions", "extensions", KIND_STRINGS, REELCACHE_A_EXTENSION },
@@ -81,7 +94,7 @@ static const struct field causes[] = {
 
 static const struct field outcomes[] = {
 	{ "refused_open", "failed at open", KIND_COUNT, REELCACHE_A_REFUSED_OPEN },
-	{ "refused_late", "failed at the second read", KIND_COUNT, REELCACHE_A_REFUSED_LATE },
+	{ "refused_late", "failed at the first read", KIND_COUNT, REELCACHE_A_REFUSED_LATE },
 	{ "refused_observed", "played on, observed", KIND_COUNT, REELCACHE_A_REFUSED_OBSERVED },
 	{ "refused_shared", "played on, shared file", KIND_COUNT, REELCACHE_A_REFUSED_SHARED },
 	{}
@@ -94,6 +107,22 @@ static void print_section(const char *heading, const struct field *fields,
 	print_fields(fields, state);
 }
 
+/* Under auto the module's number is not in force, so only JSON has it. */
+static void print_or_auto(const struct field *pair, const struct message *state)
+{
+	if (!print_is_json() && message_find(state, pair[1].attr))
+		print_string(pair[0].key, pair[0].label, "auto");
+	else
+		print_fields((const struct field[]){ pair[0], pair[1], {} }, state);
+}
+
+static const char *limit_label(const struct message *state, bool lowered)
+{
+	if (message_find(state, REELCACHE_A_MEMORY_AUTO))
+		return "usable now";
+	return lowered ? "limit, lowered by pressure" : NULL;
+}
+
 static int print_state(const struct message *state, void *round_us)
 {
 	uint64_t budget = message_number(state, REELCACHE_A_MEMORY), limit = budget;
@@ -102,7 +131,11 @@ static int print_state(const struct message *state, void *round_us)
 	attr_number(message_find(state, REELCACHE_A_MEMORY_LIMIT), &limit);
 
 	print_fields(release, state);
-	print_section("settings", settings, state);
+	print_heading("settings");
+	print_or_auto(budget_setting, state);
+	print_fields(pace_settings, state);
+	print_or_auto(buffer_setting, state);
+	print_fields(other_settings, state);
 
 	print_heading("cache");
 	print_number("cache_ratio", "cache ratio", KIND_RATIO,
@@ -113,8 +146,7 @@ static int print_state(const struct message *state, void *round_us)
 	print_fields(cache, state);
 
 	print_section("memory", memory, state);
-	print_number("memory_limit_bytes", limit < budget ? "limit, lowered by pressure" : NULL,
-		     KIND_SIZE, limit);
+	print_number("memory_limit_bytes", limit_label(state, limit < budget), KIND_SIZE, limit);
 
 	print_section("pins", pins, state);
 	print_section("streams", streams, state);
@@ -153,6 +185,7 @@ const struct command status_command = {
 		"the module was loaded, the watches, and each disk's model and load.\n\n"
 		"  cache ratio  the part of the budget that is reserved for intervals\n"
 		"  hit ratio    the part of what was served that needed no disk read of its own\n"
-		"  available    the kernel's MemAvailable, less the held pages that it counts\n",
+		"  available    the kernel's MemAvailable, less the held pages that it counts\n"
+		"  usable now   under 'memory auto', the budget of the moment: what is idle\n",
 	.run = run_status,
 };

@@ -25,6 +25,8 @@ static const struct field gauges[] = {
 	{ "round_us", NULL, KIND_TIME, REELCACHE_A_ROUND_US },
 	{ "room", NULL, KIND_COUNT, REELCACHE_A_ROOM },
 	{ "memory_bytes", NULL, KIND_SIZE, REELCACHE_A_MEMORY },
+	{ "memory_auto", NULL, KIND_FLAG, REELCACHE_A_MEMORY_AUTO },
+	{ "buffer_auto", NULL, KIND_FLAG, REELCACHE_A_BUFFER_AUTO },
 	{ "memory_limit_bytes", NULL, KIND_SIZE, REELCACHE_A_MEMORY_LIMIT },
 	{ "held_bytes", NULL, KIND_SIZE, REELCACHE_A_HELD },
 	{ "readahead_bytes", NULL, KIND_SIZE, REELCACHE_A_READAHEAD },

@@ -187,7 +187,9 @@ static int gauge_width(const struct page *page)
 
 static void lay_out_memory(struct page *page)
 {
-	uint64_t budget = figure(page, REELCACHE_A_MEMORY), limit = budget, left;
+	bool is_auto = message_find(page->state, REELCACHE_A_MEMORY_AUTO);
+	uint64_t budget = figure(page, is_auto ? REELCACHE_A_MEMORY_LIMIT : REELCACHE_A_MEMORY);
+	uint64_t limit = budget, left;
 	struct portion portions[] = {
 		{ MARK_READAHEAD, figure(page, REELCACHE_A_READAHEAD) },
 		{ MARK_INTERVAL, figure(page, REELCACHE_A_INTERVALS) },
@@ -212,6 +214,8 @@ static void lay_out_memory(struct page *page)
 	bar_add_gauge(&page->line, gauge_width(page), budget, shown, ARRAY_SIZE(shown));
 	line_add(&page->line, STYLE_PLAIN, " %s held of %s",
 		 brief(figure(page, REELCACHE_A_HELD)).text, brief(budget).text);
+	if (is_auto)
+		line_add(&page->line, STYLE_PLAIN, " usable (auto)");
 	if (limit < budget)
 		line_add(&page->line, STYLE_ALARM, ", lowered to %s", brief(limit).text);
 	end_line(page);

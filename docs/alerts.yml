@@ -24,7 +24,9 @@ groups:
           description: "Admitted viewers may stall. See dmesg and 'reelctl doctor'."
 
       - alert: ReelcacheUnderMemoryPressure
-        expr: reelcache_memory_limit_bytes < 0.75 * reelcache_memory_budget_bytes
+        expr: >
+          reelcache_memory_limit_bytes < 0.75 * reelcache_memory_budget_bytes
+          unless reelcache_memory_auto == 1
         for: 15m
         labels:
           severity: warning

@@ -47,7 +47,7 @@ _reelctl_value()
 	admission)		_reelctl_words off observe enforce ;;
 	retention)		_reelctl_words prefix window pyramid lrumin ;;
 	learning | scanned)	_reelctl_words on off ;;
-	round | period)		_reelctl_words auto ;;
+	memory | round | buffer | period) _reelctl_words auto ;;
 	split)			_reelctl_words dynamic ;;
 	read)			[[ $1 != scan ]] || _reelctl_words index all ;;
 	only)			_reelctl_words popularity scans ;;

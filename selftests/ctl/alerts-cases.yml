@@ -27,6 +27,10 @@ tests:
           values: 0+1x30 }
       - { series: 'reelcache_memory_budget_bytes{instance="tight"}', values: 100x30 }
       - { series: 'reelcache_memory_limit_bytes{instance="tight"}', values: 70x30 }
+      - { series: 'reelcache_memory_auto{instance="tight"}', values: 0x30 }
+      - { series: 'reelcache_memory_budget_bytes{instance="auto"}', values: 100x30 }
+      - { series: 'reelcache_memory_limit_bytes{instance="auto"}', values: 50x30 }
+      - { series: 'reelcache_memory_auto{instance="auto"}', values: 1x30 }
       - { series: 'reelcache_up{instance="down"}', values: 1x10 0x20 }
       - { series: 'node_textfile_mtime_seconds{instance="old",file="/a/reelcache.prom"}',
           values: 0+60x10 600x20 }

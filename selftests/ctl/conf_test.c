@@ -2,6 +2,7 @@
 /* What a configuration file means, and what setconf sends for it. */
 #include <errno.h>
 #include <iconv.h>
+#include <sys/sysinfo.h>
 
 #include "input.h"
 #include "library.h"
@@ -31,7 +32,7 @@
 		U32(SPLIT, REELCACHE_SPLIT_DYNAMIC), STRING(EXTENSION, "mp4"),		\
 		U32(PIN_SHARE, 100000), U32(RETENTION, 0), U32(LEARNING, 1),		\
 		U64(PERIOD_US, 1200000000), U64(OPENING_US, 30000000), {} })
-#define SAME	"memory 64M\nextensions mp4\n"
+#define SAME	"memory 64M\nbuffer 60s\nextensions mp4\n"
 
 /* The output, with "@" for the scratch directory. */
 static const char *shown(void)
@@ -304,7 +305,7 @@ TEST_F(machine, refusal_by_the_module_names_its_line)
 	mock_loaded(false);
 	mock_ack(REELCACHE_CMD_WATCH_ADD, ENOSPC, "the limit is reached");
 	EXPECT_EQ(2, setconf(SAME "rate 6Mbit\nwatch @/media"));
-	EXPECT_IN(mock.err, "conf:4: cannot add the watch: the limit is reached");
+	EXPECT_IN(mock.err, "conf:5: cannot add the watch: the limit is reached");
 	EXPECT_EQ(0, requests(SET));
 }
 
@@ -316,11 +317,73 @@ TEST_F(machine, refused_table_takes_the_settings_back)
 	mock_reply(WATCH_GET, STRING(WATCH_PATH, "/old"), U64(WATCH_ID, 1));
 	mock_ack(REELCACHE_CMD_POPULARITY_SET, ENOMEM, "the kernel is out of memory");
 	EXPECT_EQ(2, setconf(SAME "rate 6Mbit\npopularity @/table root @/media count-rows"));
-	EXPECT_IN(mock.err, "conf:4: cannot load the table");
+	EXPECT_IN(mock.err, "conf:5: cannot load the table");
 	EXPECT_IN(mock.err, "the configuration is as it was");
 	EXPECT_EQ(2, requests(SET));
 	EXPECT_EQ(500000, sent_number(SET, RATE));
 	EXPECT_EQ(0, requests(WATCH_DEL));
+}
+
+TEST_F(machine, memory_and_buffer_are_auto_unless_given)
+{
+	mock_loaded(false);
+	EXPECT_EQ(0, setconf("extensions mp4"));
+	EXPECT_TRUE(sent_attr(SET, MEMORY) && !sent_number(SET, MEMORY));
+	EXPECT_TRUE(sent_attr(SET, BUFFER_US) && !sent_number(SET, BUFFER_US));
+
+	EXPECT_EQ(0, setconf("buffer 90s", "--dry-run", "--json"));
+	EXPECT_JSON("/memory_bytes", "null");
+	EXPECT_JSON("/memory_auto", "true");
+	EXPECT_JSON("/buffer_us", "90000000");
+	EXPECT_JSON("/buffer_auto", "false");
+}
+
+TEST_F(machine, auto_prints_and_loads_back)
+{
+	char text[MOCK_OUTPUT];
+
+	mock_loaded(false, FLAG(MEMORY_AUTO), FLAG(BUFFER_AUTO));
+	EXPECT_EQ(0, reelctl("showconf"));
+	EXPECT_IN(mock.out, "memory auto\nround auto\nrate 4Mbit\nbuffer auto\n");
+	snprintf(text, sizeof(text), "%s", mock.out);
+	EXPECT_EQ(0, setconf(text));
+	EXPECT_EQ(0, changes);
+
+	EXPECT_EQ(0, reelctl("showconf", "--json"));
+	EXPECT_JSON("/memory_bytes", "67108864");
+	EXPECT_JSON("/memory_auto", "true");
+	EXPECT_JSON("/buffer_us", "60000000");
+	EXPECT_JSON("/buffer_auto", "true");
+
+	/* The figures that the module gives under auto are not in force. */
+	EXPECT_EQ(0, setconf(SAME));
+	EXPECT_EQ(64 * MIB, sent_number(SET, MEMORY));
+	EXPECT_EQ(60000000, sent_number(SET, BUFFER_US));
+}
+
+/* The mock refuses the second request too, which is the one that it keeps. */
+TEST_F(machine, module_without_auto_gets_its_own_defaults)
+{
+	struct sysinfo info;
+
+	ASSERT_EQ(0, sysinfo(&info));
+	mock_loaded(false);
+	mock_ack(REELCACHE_CMD_SET, EINVAL, "the budget must be at least 1 MiB");
+	setconf("rate 6Mbit");
+	EXPECT_IN(mock.err, "too old for auto, so the defaults are 'memory 25%' and 'buffer 60s'");
+	EXPECT_EQ(2, requests(SET));
+	EXPECT_EQ((uint64_t)info.totalram * info.mem_unit / 4 / MIB * MIB, sent_number(SET, MEMORY));
+	EXPECT_EQ(60000000, sent_number(SET, BUFFER_US));
+	EXPECT_EQ(750000, sent_number(SET, RATE));
+
+	EXPECT_EQ(2, setconf("rate 6Mbit\nmemory auto"));
+	EXPECT_IN(mock.err, "conf:2: cannot");
+	EXPECT_IN(mock.err, "too old for 'memory auto'");
+	EXPECT_EQ(1, requests(SET));
+
+	mock_ack(REELCACHE_CMD_SET, ENOMEM, "the kernel is out of memory");
+	EXPECT_EQ(2, setconf("rate 6Mbit"));
+	EXPECT_EQ(1, requests(SET));
 }
 
 TEST_HARNESS_MAIN

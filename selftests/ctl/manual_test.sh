@@ -57,6 +57,8 @@ commands_keys_and_values_are_completed()
 	offers '--json stre' streams
 	offers 'set memory 1G re' retention
 	offers 'set admission ' off observe enforce
+	offers 'set memory ' auto
+	offers 'set buffer ' auto
 	offers 'watch / ' user cgroup
 	offers 'watch / user roo' root
 	offers 'disk / access 1ms t' transfer

@@ -59,6 +59,8 @@ TEST_F(machine, figures_are_in_base_units)
 	mock_everything();
 	ASSERT_EQ(0, reelctl("metrics"));
 	EXPECT_TRUE(has_sample("up", 1));
+	EXPECT_TRUE(has_sample("memory_auto", 1));
+	EXPECT_TRUE(has_sample("buffer_auto", 1));
 	EXPECT_TRUE(has_sample("served_bytes_total", UINT64_MAX));
 	EXPECT_TRUE(has_sample("fetched_bytes_total", REELCACHE_A_DISK_BYTES));
 	EXPECT_TRUE(has_sample("refusals_total{cause=\"memory\"}", REELCACHE_A_REFUSED_MEMORY));
@@ -84,6 +86,7 @@ TEST(what_is_not_reported_is_left_out)
 	ASSERT_EQ(0, reelctl("metrics", "-"));
 	EXPECT_IN(mock.out, "counter\nreelcache_refusals_total{cause=\"memory\"} 2\n");
 	EXPECT_EQ(NULL, strstr(mock.out, "served"));
+	EXPECT_TRUE(has_sample("memory_auto", 0));
 }
 
 TEST_F_TIMEOUT(machine, promtool_takes_the_metrics, PROMTOOL_SECONDS)

@@ -61,7 +61,7 @@ TEST_F(machine, status_as_text)
 		     "since loading\n  admitted: 7\n  continued: 8\n  seeks: 9\n  downloads: 20\n"
 		     "  guarantees withdrawn: 17\n  deadlines missed: 18\n\n"
 		     "refusals by cause\n  disk: 10\n  memory: 11\n  a limit: 12\n\n"
-		     "refusals by outcome\n  failed at open: 13\n  failed at the second read: 14\n"
+		     "refusals by outcome\n  failed at open: 13\n  failed at the first read: 14\n"
 		     "  played on, observed: 15\n  played on, shared file: 16\n\n"
 		     "watch: /srv/media\n  user: root (0)\n  disk: sda\n  direct reads: 21\n\n"
 		     "disk: sda\n  device: 8:0\n  kind: ssd\n"
@@ -85,8 +85,9 @@ TEST_F(machine, status_as_json)
 	ASSERT_EQ(0, reelctl("--json"));
 	EXPECT_JSON("",
 		    "{\"module_version\":\"1.2.3\","
-		    "\"memory_bytes\":268435456,\"round_us\":2000000,\"round_auto\":true,"
-		    "\"rate_bytes_per_s\":500000,\"buffer_us\":60000000,"
+		    "\"memory_bytes\":268435456,\"memory_auto\":false,"
+		    "\"round_us\":2000000,\"round_auto\":true,"
+		    "\"rate_bytes_per_s\":500000,\"buffer_us\":60000000,\"buffer_auto\":false,"
 		    "\"admission\":\"enforce\",\"split\":0.380000,\"extensions\":[\"mp4\",\"mkv\"],"
 		    "\"pin_share_ratio\":0.100000,\"retention\":\"window\",\"learning\":true,"
 		    "\"period_us\":3600000000,\"opening_us\":30000000,"
@@ -130,6 +131,24 @@ TEST(status_of_an_idle_module)
 	EXPECT_JSON("/hit_ratio", "0.000000");
 	EXPECT_JSON("/split", "\"dynamic\"");
 	EXPECT_JSON("/watches", "[]");
+}
+
+TEST(status_under_auto)
+{
+	mock_reply(GET, U64(MEMORY, 768 * MIB), U64(MEMORY_LIMIT, 200 * MIB), FLAG(MEMORY_AUTO),
+		   U64(BUFFER_US, 60000000), FLAG(BUFFER_AUTO));
+	ASSERT_EQ(0, reelctl("status"));
+	EXPECT_IN(mock.out, "  memory: auto\n");
+	EXPECT_IN(mock.out, "  buffer: auto\n");
+	EXPECT_IN(mock.out, "  usable now: 200 MiB\n");
+	EXPECT_EQ(NULL, strstr(mock.out, "pressure"));
+
+	ASSERT_EQ(0, reelctl("status", "--json"));
+	EXPECT_JSON("/memory_bytes", "805306368");
+	EXPECT_JSON("/memory_limit_bytes", "209715200");
+	EXPECT_JSON("/memory_auto", "true");
+	EXPECT_JSON("/buffer_us", "60000000");
+	EXPECT_JSON("/buffer_auto", "true");
 }
 
 TEST(read_ahead_makes_no_negative_hit_ratio)

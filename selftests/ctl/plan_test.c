@@ -140,10 +140,31 @@ TEST_F(machine, the_last_line_is_a_command_that_works)
 
 TEST_F(machine, without_a_budget_the_smallest_that_does_is_recommended)
 {
+	char smallest[32];
+
+	play_in_pairs();
+	ASSERT_EQ(0, plan("--json"));
+	EXPECT_JSON("/memory_auto", "false");
+	EXPECT_EQ(NULL, strstr(mock.out, "memory auto"));
+	/* The budgets go by this machine's RAM, of which a sixteenth is ample for this log. */
+	snprintf(smallest, sizeof(smallest), "%s", json_at(mock.out, "/budgets/0/memory_bytes"));
+	EXPECT_JSON("/memory_bytes", smallest);
+}
+
+TEST_F(machine, with_ram_the_budget_is_auto)
+{
 	play_in_pairs();
 	ASSERT_EQ(0, plan("ram", "16G", "--json"));
-	EXPECT_JSON("/budgets/3/memory_bytes", "8589934592");
-	EXPECT_JSON("/command", "\"reelctl set memory 1G rate 4Mbit round 2s\"");
+	EXPECT_JSON("/memory_bytes", "16911433728");
+	EXPECT_JSON("/memory_auto", "true");
+	EXPECT_JSON("/command", "\"reelctl set memory auto rate 4Mbit round 2s\"");
+
+	ASSERT_EQ(0, plan("ram", "16G", "memory", "auto", "buffer", "auto"));
+	EXPECT_IN(mock.out, "'memory auto' comes to a budget of 15.75 GiB");
+	EXPECT_IN(mock.out, "\nreelctl set memory auto rate 4Mbit round 2s buffer auto\n");
+	EXPECT_EQ(NULL, strstr(mock.out, "may refuse"));
+	ASSERT_EQ(0, plan("ram", "16G", "memory", "1G", "buffer", "90s"));
+	EXPECT_IN(mock.out, "\nreelctl set memory 1G rate 4Mbit round 2s buffer 90s\n");
 }
 
 TEST_F(machine, the_popularity_table_loads_back)

@@ -315,4 +315,12 @@ TEST_F(machine, disk_follows_a_watch_on_the_same_filesystem)
 	EXPECT_EQ(makedev(8, 16), sent_number(DISK_GET, DISK_DEV));
 }
 
+TEST(auto_is_sent_as_zero)
+{
+	mock_reply(GET, U64(MEMORY_MAX, 1 << 30));
+	ASSERT_EQ(0, reelctl("set", "memory", "auto", "buffer", "auto"));
+	EXPECT_TRUE(sent_attr(SET, MEMORY) && !sent_number(SET, MEMORY));
+	EXPECT_TRUE(sent_attr(SET, BUFFER_US) && !sent_number(SET, BUFFER_US));
+}
+
 TEST_HARNESS_MAIN

@@ -14,10 +14,10 @@
 readonly SECONDS_MAX=60 ERROR_MAX=0.1 STEP=${STEP:-180s}
 # The first two hours fill the server, and are simulated as well.
 readonly DAY=(titles 100000 viewers 10000 length 30min-90min duration 26h until 26h warm-up 2h
-	      ram 256G disks 12 stripe 10 round 2s admission enforce)
+	      ram 256G memory 25% disks 12 stripe 10 round 2s admission enforce)
 # A fiftieth of that server.
 readonly SMALL=(titles 2000 viewers 200 length 30min-90min duration 6h until 6h warm-up 2h
-		ram 5G round 2s admission enforce)
+		ram 5G memory 25% round 2s admission enforce)
 # Its intervals last for seconds.
 readonly DENSE=(titles 20 arrivals 500ms length 10min-50min bitrate 1.5Mbit leave 0 duration 90min
 		until 90min warm-up 50min memory 256M stripe 10 access 7ms transfer 167Mbit

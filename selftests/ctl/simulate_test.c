@@ -2,6 +2,7 @@
 /* reelctl simulate: its words, its traces and what it prints. */
 #include "library.h"
 #include "machine.h"
+#include "simulate.h"
 
 /* Two viewers of 20 s, of whom the second finds all in RAM. */
 #define PAIR	"time,title,size,rate\n0,a,10M,512KiB/s\n4.5,a,10M,512KiB/s\n"
@@ -114,13 +115,44 @@ TEST_F(machine, seed_decides)
 /* A quarter of 4M has no room for two rounds' read-ahead, unless they are short. */
 TEST_F(machine, memory_is_a_share_of_ram)
 {
-	ASSERT_EQ(0, simulate(PAIR, "--json", "admission", "enforce", "ram", "4M", "round", "2s"));
+	ASSERT_EQ(0, simulate(PAIR, "--json", "admission", "enforce", "ram", "4M", "round", "2s",
+			      "memory", "25%"));
 	EXPECT_JSON("/refused", "2");
 	ASSERT_EQ(0, simulate(PAIR, "--json", "admission", "enforce", "ram", "4M", "round", "2s",
 			      "memory", "100%"));
 	EXPECT_JSON("/refused", "0");
-	ASSERT_EQ(0, simulate(PAIR, "--json", "admission", "enforce", "ram", "4M"));
+	ASSERT_EQ(0, simulate(PAIR, "--json", "admission", "enforce", "ram", "4M", "memory", "25%"));
 	EXPECT_JSON("/refused", "0");
+}
+
+/* Of a small RAM, 12M stay free, but the budget is at least 1M. */
+TEST_F(machine, memory_auto_is_ram_less_the_floor)
+{
+	char fixed[MOCK_OUTPUT];
+
+	ASSERT_EQ(0, reelctl("simulate", SMALL, "--csv", "ram", "44M", "memory", "32M"));
+	snprintf(fixed, sizeof(fixed), "%s", mock.out);
+	ASSERT_EQ(0, reelctl("simulate", SMALL, "--csv", "ram", "44M", "memory", "auto"));
+	EXPECT_STREQ(fixed, mock.out);
+	ASSERT_EQ(0, reelctl("simulate", SMALL, "--csv", "ram", "44M"));
+	EXPECT_STREQ(fixed, mock.out);
+	ASSERT_EQ(0, reelctl("simulate", SMALL, "--csv", "ram", "44M", "memory", "25%"));
+	EXPECT_STRNE(fixed, mock.out);
+
+	ASSERT_EQ(0, reelctl("simulate", SMALL, "--csv", "ram", "4M", "memory", "1M"));
+	snprintf(fixed, sizeof(fixed), "%s", mock.out);
+	ASSERT_EQ(0, reelctl("simulate", SMALL, "--csv", "ram", "4M"));
+	EXPECT_STREQ(fixed, mock.out);
+}
+
+TEST(buffer_auto_is_zero_to_the_policy)
+{
+	struct simulation simulation;
+
+	ASSERT_EQ(0, simulate_parse((char *[]){ "buffer", "auto", NULL }, &simulation));
+	EXPECT_EQ(0, simulation.config.module.buffer);
+	EXPECT_EQ(1 << 30, simulation.config.module.memory);
+	free(simulation.recipe);
 }
 
 TEST_F(machine, traces_as_people_save_them)
@@ -205,7 +237,7 @@ TEST_F(machine, bad_words)
 		{ "stripe", "0", "stripe '0' is out of range" },
 		{ "step", "fast", "step 'fast' is not valid" },
 		{ "memory", "50%", "give ram as well" },
-		{ "ram", "2M", "a memory of 512 KiB is out of range" },
+		{ "memory", "auto", "give ram as well" },
 		{ "titles", "5", "'titles' is no keyword for a trace" },
 		{ "trace", "table", "trace is given twice" },
 		{ "seed", "2", "'seed' is no keyword for a trace" },

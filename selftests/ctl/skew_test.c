@@ -94,4 +94,15 @@ TEST(nothing_is_sent_to_another_interface)
 	EXPECT_IN(mock.err, "upgrade the module");
 }
 
+TEST(module_without_auto_is_named)
+{
+	mock_reply(GET, STRING(RELEASE, REELCACHE_RELEASE));
+	mock_ack(REELCACHE_CMD_SET, EINVAL, "the budget must be at least 1 MiB");
+	EXPECT_EQ(2, reelctl("set", "memory", "auto"));
+	EXPECT_IN(mock.err, "too old for 'memory auto' and 'buffer auto'; give a figure, or upgrade");
+	mock_ack(REELCACHE_CMD_SET, EINVAL, "the buffer must be from 1 s to 24 h");
+	EXPECT_EQ(2, reelctl("set", "buffer", "auto"));
+	EXPECT_IN(mock.err, "too old for");
+}
+
 TEST_HARNESS_MAIN

@@ -113,6 +113,18 @@ TEST_F(machine, frame_shows_what_the_module_reports)
 		ASSERT_TRUE(*byte == '\n' || (*byte >= ' ' && *byte <= '~'));
 }
 
+TEST_F(machine, auto_is_drawn_against_what_is_idle)
+{
+	mock_reply(GET, FLAG(MEMORY_AUTO), U64(MEMORY, 900 * MIB), U64(MEMORY_LIMIT, 320 * MIB),
+		   U64(ROUND_US, 2000000), U64(HELD, 160 * MIB), U64(INTERVALS, 160 * MIB));
+	unsetenv("COLUMNS");
+	ASSERT_EQ(0, reelctl("top"));
+	EXPECT_IN(mock.out, "[================................] 160M held of 320M usable (auto)\n");
+	ASSERT_EQ(0, reelctl("top", "--json"));
+	EXPECT_JSON("/memory_auto", "true");
+	EXPECT_JSON("/buffer_auto", "false");
+}
+
 TEST_F(machine, json_has_the_same)
 {
 	mock_server();

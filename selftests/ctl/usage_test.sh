@@ -71,6 +71,8 @@ rejects "100ms to 1min" set round 99ms
 rejects "100ms to 1min" set round 60.000001s
 rejects "8kbit to 1GiB/s" set rate 0Mbit
 rejects "1s to 24h" set buffer 999ms
+rejects "1s to 24h" set buffer 0s
+rejects "at least 1M" set memory 0
 rejects "off, observe or enforce" set admission enf
 rejects "from 0 to 1" set split 1.01
 rejects "from 0 to 1" set split 4294.967295
@@ -122,7 +124,10 @@ rejects "cannot read 'missing.log'" plan film.mp4 missing.log memory 1G
 rejects "there is no log 'memory'" plan memory 1G
 rejects "Is a directory" plan .
 rejects "nothing but blanks and NULs" plan /dev/zero
-rejects "use memory, ram, rate, round, access or transfer" plan film.mp4 mem 1G
+rejects "use memory, ram, rate, round, buffer, access or transfer" plan film.mp4 mem 1G
+rejects "give ram as well" plan film.mp4 memory auto
+rejects "ram 'auto' is not valid" plan film.mp4 ram auto
+rejects "give 1M to 2G" simulate ram 2G memory 3G
 rejects "at most 16T" plan film.mp4 memory 17T
 rejects "ram is less than memory" plan film.mp4 memory 2G ram 1G
 rejects "Not a directory" plan film.mp4 --root film.mp4

@@ -76,6 +76,39 @@ TEST_F(conf, bare_file_leads_back_to_a_new_module)
 	EXPECT_TRUE(shows("/tmp/full"));
 }
 
+TEST_F(conf, interval_is_cached_once_the_cap_is_left_out)
+{
+	struct pair pair;
+
+	ASSERT_EQ(0, apply("memory 6M\n" SETTINGS WATCH));
+	stage_pair_init(&pair, STAGE_MEDIA, 1);
+	stage_pair_start(&pair, 8 * MIB);
+	ASSERT_FALSE(stage_holds_interval(&pair));
+
+	ASSERT_EQ(0, apply(SETTINGS WATCH));
+	stage_pair_advance(&pair, 10 * MIB);
+	EXPECT_TRUE(stage_holds_interval(&pair));
+	EXPECT_EQ(0, stage_gauge(WITHDRAWN));
+}
+
+static bool shows_line(const char *line)
+{
+	return !shell("\"$REELCTL\" showconf | /busybox grep -qx '%s'", line);
+}
+
+TEST_F(conf, auto_is_the_default_and_loads_back)
+{
+	EXPECT_TRUE(shows_line("memory auto") && shows_line("buffer auto"));
+	stage_ctl("showconf >/tmp/new");
+
+	/* 60 s is also what the module replies under auto. */
+	ASSERT_EQ(0, apply("memory 64M\nbuffer 60s\n"));
+	EXPECT_TRUE(shows_line("memory 64M") && shows_line("buffer 1min"));
+
+	ASSERT_EQ(0, apply("memory auto\nbuffer auto\n"));
+	EXPECT_TRUE(shows("/tmp/new"));
+}
+
 /* Only the module knows that it has no room for the disk of the last watch. */
 TEST_F(conf, late_refusal_undoes_the_rest)
 {
