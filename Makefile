@@ -50,7 +50,7 @@ check:
 	@selftests/run.sh check host $(or $(KERNELS),6.12 6.1)
 
 test:
-	@selftests/run.sh test host $(if $(KERNELS),any $(KERNELS),6.12 6.1)
+	@selftests/run.sh test host $(or $(KERNELS),6.12 6.1)
 
 test-all:
 	@selftests/run.sh all host $(or $(KERNELS),6.12 6.1 debug)

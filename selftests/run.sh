@@ -6,7 +6,8 @@
 #
 # Runs the tests of each PLACE, which is "host" or a kernel. The TIER before it is "check",
 # "test" or "all", as in programs.txt, or the default "any": every program, at its usual
-# length. A program that TESTS names runs whatever its tier.
+# length. A program that TESTS names runs whatever its tier, and a kernel that KERNELS
+# names runs as much as 6.12 does.
 
 . "${0%/*}/lib/common.sh"
 . "$TOP/selftests/lib/build.sh"
@@ -78,6 +79,7 @@ look_up()
 		*) tier=$new ;;
 		esac
 		[[ $guest && $seconds =~ ^[0-9]+$ && ${RANK[$tier]-} ]] || die "$TABLE:$row: bad row"
+		[[ $tier == - || " ${KERNELS-} " != *" $2 "* ]] || tier=$new
 		return
 	done <"$TABLE"
 	die "$TABLE has no row for $1"
@@ -223,6 +225,8 @@ run_all()
 {
 	local at_once place dir guest cpus limit variable rest programs
 
+	# Jobs ignore an interrupt, and would go on to boot guests for their other programs.
+	trap 'jobs -pr | xargs -r kill' EXIT
 	while read -r at_once place dir guest cpus limit variable rest; do
 		read -ra programs <<<"$rest"
 		while (($(jobs -pr | wc -l) >= at_once)); do
