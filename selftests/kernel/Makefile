@@ -10,7 +10,7 @@ ifeq ($(KSELFTEST_INC),)
 $(error KSELFTEST_INC must name the directory of kselftest_harness.h)
 endif
 
-packages := libnl-genl-3.0 json-c
+packages := libnl-genl-3.0 json-c liburing
 tests := $(wildcard *_test.c)
 shared := $(patsubst %.c,$(O)/%.o,$(filter-out $(tests),$(wildcard *.c)))
 programs := $(tests:%.c=$(O)/%)
@@ -19,7 +19,7 @@ CFLAGS ?= -O2 -g
 override CFLAGS += -Wall -Wextra -pthread
 override CPPFLAGS += -D_GNU_SOURCE -I../../include/uapi -I../lib -isystem $(KSELFTEST_INC) \
 	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(packages)))
-override LDLIBS += $(shell $(PKG_CONFIG) --libs $(packages)) -lm
+override LDLIBS += $(shell $(PKG_CONFIG) --libs $(packages)) -laio -lm
 
 .PHONY: all
 all: $(programs)

@@ -5,10 +5,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/param.h>
-#include <sys/sendfile.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "method.h"
 #include "title.h"
 #include "viewer.h"
 
@@ -35,30 +35,38 @@ void viewer_init(struct viewer *v, const char *dir, unsigned int title, uid_t ui
 	snprintf(v->path, sizeof(v->path), "%s/%u.mp4", dir, title);
 }
 
-static bool needs_pipe(const struct viewer *v)
-{
-	return v->method == BY_SENDFILE || v->method == BY_SPLICE;
-}
-
-int viewer_open(struct viewer *v)
+static int open_file(struct viewer *v)
 {
 	uid_t before = become(v->uid);
 	int error;
 
 	v->fd = open(v->path, O_RDONLY | O_CLOEXEC | v->flags);
-	error = errno;
+	error = v->fd < 0 ? errno : 0;
 	become(before);
-	if (v->fd < 0)
-		return record(v, error);
+	return record(v, error);
+}
+
+static void close_file(struct viewer *v)
+{
+	method_unmap(v);
+	if (v->fd >= 0)
+		close(v->fd);
+}
+
+int viewer_open(struct viewer *v)
+{
+	int error = open_file(v);
+
+	if (error)
+		return error;
 
 	v->is_open = true;
 	v->chunk = v->chunk ?: VIEWER_CHUNK;
+	v->window = v->window ?: VIEWER_WINDOW;
 	/* O_DIRECT needs the alignment. */
 	if (posix_memalign((void **)&v->buf, 4 * KIB, v->chunk))
 		errx(1, "no memory for a viewer");
-	if (needs_pipe(v) &&
-	    (pipe2(v->pipe, O_CLOEXEC) || fcntl(v->pipe[1], F_SETPIPE_SZ, (int)v->chunk) < 0))
-		err(1, "pipe");
+	method_begin(v);
 	return 0;
 }
 
@@ -68,40 +76,25 @@ void viewer_close(struct viewer *v)
 	if (!v->is_open)
 		return;
 	v->is_open = false;
-	close(v->fd);
+	close_file(v);
+	method_end(v);
 	free(v->buf);
-	if (needs_pipe(v)) {
-		close(v->pipe[0]);
-		close(v->pipe[1]);
-	}
 }
 
-static ssize_t receive(struct viewer *v, size_t len)
+int viewer_reopen(struct viewer *v)
 {
-	off_t pos = v->pos;
-	ssize_t got;
-
-	if (v->method == BY_READ)
-		return lseek(v->fd, pos, SEEK_SET) < 0 ? -1 : read(v->fd, v->buf, len);
-	if (v->method == BY_PREAD)
-		return pread(v->fd, v->buf, len, pos);
-
-	if (v->method == BY_SENDFILE)
-		got = sendfile(v->pipe[1], v->fd, &pos, len);
-	else
-		got = splice(v->fd, &pos, v->pipe[1], NULL, len, 0);
-	return got > 0 ? read(v->pipe[0], v->buf, got) : got;
+	close_file(v);
+	return open_file(v);
 }
 
 static int step_towards(struct viewer *v, int64_t end)
 {
 	uid_t before = become(v->uid);
-	ssize_t got = receive(v, MIN(v->chunk, end - v->pos));
-	int error = errno;
+	ssize_t got = method_read(v, MIN(v->chunk, end - v->pos));
 
 	become(before);
 	if (got < 0)
-		return record(v, error);
+		return record(v, (int)-got);
 	if (title_match(v->buf, got, v->title, v->pos) != (size_t)got)
 		return record(v, EILSEQ);
 	v->pos += got;

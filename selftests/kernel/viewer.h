@@ -12,12 +12,19 @@
 #include "guest.h"
 
 #define VIEWER_CHUNK	(128 * KIB)
+/* What Apache maps at a time. */
+#define VIEWER_WINDOW	(4 * MIB)
 
+/* For direct I/O, add O_DIRECT to the flags and keep to whole pages. */
 enum viewer_method {
 	BY_READ,
 	BY_PREAD,
 	BY_SENDFILE,
 	BY_SPLICE,
+	BY_IO_URING,
+	BY_LIBAIO,
+	BY_MMAP,
+	BY_COPY_FILE_RANGE,
 };
 
 struct viewer {
@@ -27,6 +34,7 @@ struct viewer {
 	uid_t uid;			/* who opens and reads */
 	int flags;			/* for open(), beside O_RDONLY */
 	int64_t chunk;			/* of one read, up to 1 MiB; 0 for VIEWER_CHUNK */
+	int64_t window;			/* of one mapping; 0 for VIEWER_WINDOW */
 	int64_t rate;			/* bytes a second in a thread; 0 for no pacing */
 	int64_t end;			/* where a thread stops; 0 for the end of the file */
 
@@ -41,9 +49,17 @@ struct viewer {
 
 	bool is_open, has_thread;
 	_Atomic bool stopping;
-	int fd, pipe[2];
+	int fd;
 	char *buf;
 	pthread_t thread;
+
+	/* What the methods need. */
+	int pipe[2];
+	int copy_fd;
+	struct io_uring *ring;
+	struct io_context *aio;
+	char *map;
+	int64_t map_start;
 };
 
 /* Zeroes @v and aims it at @dir/@title.mp4. */
@@ -53,6 +69,8 @@ void viewer_init(struct viewer *v, const char *dir, unsigned int title, uid_t ui
 int viewer_open(struct viewer *v);
 /* Stops any thread and closes. The position stays, for another open. */
 void viewer_close(struct viewer *v);
+/* Closes the file and opens it again, as for a new request. No thread may be playing. */
+int viewer_reopen(struct viewer *v);
 
 /* One read. The end of the file sets @at_eof, and is no failure. */
 int viewer_step(struct viewer *v);
