@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <dirent.h>
 #include <err.h>
-#include <glob.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,15 +11,16 @@
 #include "growth.h"
 #include "guest.h"
 
+#define SLABS		"/sys/kernel/slab"
 #define WARM_UP		2
 #define SPANS_MIN	2
 #define SPANS_MAX	6
-/* What waits for a grace period or a worker is gone from the least of these. */
-#define READINGS	3
+/* What waits for a grace period or a worker is gone from the lesser of these. */
+#define READINGS	2
 #define COUNTS_MAX	512
 
 struct count {
-	char name[64];
+	char name[NAME_MAX + 1];
 	int64_t reading;
 	int64_t least;		/* of the readings after this span */
 	int64_t before;		/* and after the last one */
@@ -30,8 +32,7 @@ struct counts {
 	int used;
 };
 
-/* Caches may share a name. */
-static void add(struct counts *counts, const char *name, int64_t value)
+static void note(struct counts *counts, const char *name, int64_t value)
 {
 	struct count *count = counts->all;
 
@@ -42,45 +43,41 @@ static void add(struct counts *counts, const char *name, int64_t value)
 			errx(1, "too many slab caches");
 		snprintf(count->name, sizeof(count->name), "%s", name);
 	}
-	count->reading += value;
+	count->reading = value;
 }
 
 /*
- * slabinfo counts as used the free objects in each processor's slabs, and those in
- * KASAN's quarantine. To shrink a cache takes back both. The other entries of the
- * directory are links to these.
+ * A cache counts as used the free objects in each processor's slab, and those in
+ * KASAN's quarantine. To shrink it takes back both, until its next allocation, so
+ * the count is read at once, from a file that is open already.
  */
-static void shrink_slabs(void)
+static int64_t objects_in(int caches, const char *name)
 {
-	glob_t caches;
-	char target;
+	int dir = openat(caches, name, O_PATH | O_CLOEXEC);
+	int shrink = openat(dir, "shrink", O_WRONLY | O_CLOEXEC);
+	int objects = openat(dir, "objects", O_RDONLY | O_CLOEXEC);
+	char text[64] = "";
 
-	if (glob("/sys/kernel/slab/*", GLOB_NOSORT, NULL, &caches))
-		errx(1, "no slab caches in sysfs");
-	for (size_t i = 0; i < caches.gl_pathc; i++) {
-		char path[256];
-
-		snprintf(path, sizeof(path), "%s/shrink", caches.gl_pathv[i]);
-		if (readlink(caches.gl_pathv[i], &target, 1) < 0)
-			write_text(path, "1");
-	}
-	globfree(&caches);
+	if (write(shrink, "1", 1) != 1 || read(objects, text, sizeof(text) - 1) <= 0)
+		err(1, SLABS "/%s", name);
+	close(objects);
+	close(shrink);
+	close(dir);
+	return strtoll(text, NULL, 10);
 }
 
+/* Caches that the kernel has merged are links to one that is named for its size. */
 static void read_slabs(struct counts *counts)
 {
-	FILE *file = fopen("/proc/slabinfo", "re");
-	char line[512];
+	DIR *dir = opendir(SLABS);
+	const struct dirent *entry;
 
-	if (!file)
-		err(1, "/proc/slabinfo");
-	while (fgets(line, sizeof(line), file)) {
-		char *rest = line, *name = strsep(&rest, " ");
-
-		if (rest)
-			add(counts, name, strtoll(rest, NULL, 10));
-	}
-	fclose(file);
+	if (!dir)
+		err(1, SLABS);
+	while ((entry = readdir(dir)))
+		if (entry->d_type == DT_DIR && entry->d_name[0] != '.')
+			note(counts, entry->d_name, objects_in(dirfd(dir), entry->d_name));
+	closedir(dir);
 }
 
 /* A folio whose reference was lost stays on its list. A large kmalloc() is in no cache. */
@@ -90,9 +87,9 @@ static void read_pages(struct counts *counts)
 
 	write_text("/proc/sys/vm/stat_refresh", "1");
 	for (size_t i = 0; i < sizeof(keys) / sizeof(*keys); i++)
-		add(counts, keys[i], meminfo(keys[i]) / getpagesize());
-	add(counts, "page cache",
-	    (meminfo("Active(file)") + meminfo("Inactive(file)")) / getpagesize());
+		note(counts, keys[i], meminfo(keys[i]) / getpagesize());
+	note(counts, "page cache",
+	     (meminfo("Active(file)") + meminfo("Inactive(file)")) / getpagesize());
 }
 
 static void measure(struct counts *counts)
@@ -101,7 +98,6 @@ static void measure(struct counts *counts)
 		drop_caches();
 		write_text("/proc/sys/vm/drop_caches", "2");
 		sleep_ms(patience_ms(100));
-		shrink_slabs();
 		read_slabs(counts);
 		read_pages(counts);
 
@@ -109,7 +105,6 @@ static void measure(struct counts *counts)
 			if (!reading)
 				c->before = c->least;
 			c->least = reading ? MIN(c->least, c->reading) : c->reading;
-			c->reading = 0;
 		}
 	}
 }

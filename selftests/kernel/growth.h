@@ -4,8 +4,7 @@
  *
  * Totals are too noisy to show a small object that is lost each time, so each slab
  * cache is counted apart, in objects. Caches and pools also grow once as they warm
- * up, and wander by a few. A leak is what grows through every span of repeats. The count
- * of a cache that is in constant use moves by whole slabs, so it needs long spans.
+ * up, and wander by a few. A leak is what grows through every span of repeats.
  */
 #ifndef SELFTESTS_GROWTH_H
 #define SELFTESTS_GROWTH_H
