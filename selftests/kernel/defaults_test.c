@@ -280,6 +280,7 @@ TEST_F(unscanned, title_has_its_rate_learned_and_fills_the_disk)
 		int64_t from = second.pos + GAP, length = v.pos - from;
 
 		EXPECT_EQ(length, stage_held(FILM_PATH, from, length));
+		EXPECT_EQ(0, viewer_stop(&second));
 	}
 
 	/* With the first at the assumed rate, the disk would take every one of these. */
@@ -291,7 +292,7 @@ TEST_F(unscanned, title_has_its_rate_learned_and_fills_the_disk)
 
 	while (admitted--)
 		EXPECT_EQ(0, viewer_stop(&others[admitted]));
-	EXPECT_EQ(0, viewer_stop(&second) ?: viewer_stop(&v));
+	EXPECT_EQ(0, viewer_stop(&v));
 	EXPECT_EQ(1, listed("titles", "{'path': '" FILM_PATH "', 'rate_source': 'learned'}"));
 }
 
