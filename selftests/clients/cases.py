@@ -55,8 +55,8 @@ def expect_gone(case, player):
 
     wait_for('a list of streams', is_decided, allowed + 30)
     listed = max((at for at, streams in title.samples() if streams), default=0) - player.left
-    case.note(f'left with {unplayed:.1f} s unplayed, and was last listed {listed:.1f} s later')
-    case.expect(listed <= allowed, f'still listed more than {allowed:.1f} s after it left')
+    case.note(f'left with {unplayed:.1f} s unplayed, and was still listed {listed:.1f} s later')
+    case.expect(listed <= allowed, f'should have been gone after {allowed:.1f} s')
 
 
 def leave_and_judge(case, player, streams=1):
