@@ -5,6 +5,7 @@ obj-m := reelcache.o
 reelcache-y := $(addprefix kmod/, main.o mark.o watch.o match.o title.o run.o part.o \
 	profile.o reader.o meter.o handle.o hold.o disk.o worker.o keeper.o pressure.o \
 	catalog.o tender.o books.o netlink.o table.o report.o trace.o)
+reelcache-y += kmod/siblings.o
 reelcache-y += $(addprefix kmod/policy/, tree.o core.o ledger.o trial.o interval.o \
 	admit.o balance.o spare.o pace.o rate.o viewer.o seat.o door.o title.o round.o \
 	load.o tune.o segment.o item.o episode.o popularity.o quota.o cover.o pin.o \
@@ -23,6 +24,7 @@ ccflags-y += $(call header-has,fsnotify.h,file_real_path,HAVE_EVENTS_ON_REAL_PAT
 ccflags-y += $(call header-has,fs.h,inode_get_mtime,HAVE_INODE_GET_MTIME)
 ccflags-y += $(call header-has,shrinker.h,shrinker_alloc,HAVE_SHRINKER_ALLOC)
 ccflags-y += $(call header-has,namei.h,try_lookup_noperm,HAVE_LOOKUP_NOPERM)
+ccflags-y += $(call header-has,dcache.h,d_children,HAVE_D_CHILDREN)
 ccflags-y += $(call header-has,blkdev.h,bool bdev_rot,HAVE_BDEV_ROT)
 ccflags-y += $(call header-has,folio_batch.h,struct folio_batch,HAVE_FOLIO_BATCH_H)
 ccflags-y += $(call header-has,../net/genetlink.h,cap_sys_admin:1,HAVE_MCAST_CAP_FIELD)

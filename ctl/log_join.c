@@ -26,9 +26,15 @@
 /* No player asks for ranges of a fixed length that is larger. */
 #define LONG_BYTES	(32ULL << 20)
 #define SCRIPT_BYTES	(128 << 10)
-/* After so many responses, a run that has shown only gaps is taken to have no more to show. */
-#define DOUBT_RESPONSES	64
 #define FIRST_BUCKETS	1024
+
+/* What a key of the map of names stands for. The rest of its scope is the site. */
+enum name_kind {
+	NAME_FILE,
+	NAME_RUN,
+	NAME_DIRECTORY,
+	NAME_KINDS,
+};
 
 void log_join_init(struct log_join *join, bool ignores_sites)
 {
@@ -42,8 +48,10 @@ void log_join_init(struct log_join *join, bool ignores_sites)
 
 void log_join_free(struct log_join *join)
 {
-	for (size_t i = 0; i < join->title_count; i++)
+	for (size_t i = 0; i < join->title_count; i++) {
 		free(join->titles[i]->path);
+		free(join->titles[i]->numbers);
+	}
 	free(join->titles);
 	free(join->viewings);
 	free(join->buckets);
@@ -160,17 +168,57 @@ static void carry_on(struct log_join *join, struct log_viewing *viewing,
 	link_viewing(join, viewing);
 }
 
-static bool is_wide(const struct log_title *title)
+/* Whether the numbers of a run are times, and so do not say how far apart its segments are. */
+static bool is_timed(const struct log_title *title)
 {
-	return title->highest - title->lowest > REELCACHE_MAX_SEGMENTS;
+	return !title->is_stepped &&
+	       (title->leaps > SLACK || title->highest - title->lowest > REELCACHE_MAX_SEGMENTS);
 }
 
-/* Segments that are named by their time would each be a viewing. */
-static bool is_scattered(const struct log_title *title)
+/* How many of the numbers that were noted are below @number. */
+static size_t rank(const struct log_title *title, uint64_t number)
 {
-	if (title->is_stepped)
-		return title->highest - title->lowest > UINT32_MAX;
-	return title->leaps > SLACK || (is_wide(title) && title->responses > SLACK + 1);
+	size_t low = 0, high = title->number_count;
+
+	while (low < high) {
+		size_t middle = (low + high) / 2;
+
+		if (title->numbers[middle] >= number)
+			high = middle;
+		else
+			low = middle + 1;
+	}
+	return low;
+}
+
+/* Returns the rank of @number. */
+static size_t note_number(struct log_title *title, uint64_t number)
+{
+	size_t place = rank(title, number), after = title->number_count - place;
+
+	if (!after || title->numbers[place] != number) {
+		append(title->numbers, title->number_count, number);
+		memmove(title->numbers + place + 1, title->numbers + place, after * sizeof(number));
+		title->numbers[place] = number;
+	}
+	return place;
+}
+
+/* take_near() for a run that may be timed: neighbours are those among the numbers seen. */
+static struct log_viewing *take_ranked(struct log_join *join, const struct request *request,
+				       const struct log_title *title, size_t place, bool starts)
+{
+	struct log_viewing *viewing = NULL;
+
+	for (size_t step = 0; !viewing && step <= SLACK; step++) {
+		if (step < place)
+			viewing = take(join, request, title->index,
+				       title->numbers[place - step - 1] + 1);
+		if (!viewing && !starts && place + step < title->number_count)
+			viewing = take(join, request, title->index,
+				       title->numbers[place + step] + 1);
+	}
+	return viewing;
 }
 
 /* Returns how far @number lay outside those that the run had. */
@@ -192,24 +240,55 @@ static void add_segment(struct log_join *join, const struct request *request,
 {
 	/* Whoever asks for the whole of the lowest segment again is starting over. */
 	bool starts = request->status == 200 && number == title->lowest && number <= 1;
-	/* A few seeks look the same, so until then a step may still clear it. */
-	bool is_lost = title->is_scattered && (is_wide(title) || title->responses > DOUBT_RESPONSES);
 	uint64_t growth = widen(title, request->path, number);
+	size_t place = title->is_stepped || title->is_scattered ? 0 : note_number(title, number);
 	struct log_viewing *viewing;
 
-	if (is_lost)
+	title->is_scattered = title->number_count > REELCACHE_MAX_SEGMENTS;
+	if (title->is_scattered)
 		return;
 
-	viewing = take_near(join, request, title->index, number, starts ? 0 : SLACK + 1) ?:
-		  begin(join, request, title->index, number);
+	viewing = take_near(join, request, title->index, number, starts ? 0 : SLACK + 1);
+	if (!viewing && !title->is_stepped) {
+		viewing = take_ranked(join, request, title, place, starts);
+		if (viewing && number > viewing->to)
+			viewing->skipped += number - viewing->to;
+		else if (viewing && number < viewing->from)
+			viewing->skipped += viewing->from - number - 1;
+	}
+	viewing = viewing ?: begin(join, request, title->index, number);
 	title->is_stepped |= growth == 1 || (viewing->responses && viewing->to == number);
 	title->leaps += growth > 1;
-	title->is_scattered = is_scattered(title);
 	title->segments += request->status == 200 || viewing->to != number + 1;
 	viewing->is_located = true;
 	viewing->from = MIN(viewing->from, number);
 	viewing->to = MAX(viewing->to, number + 1);
 	carry_on(join, viewing, request, viewing->to);
+}
+
+void log_join_finish(struct log_join *join)
+{
+	for (size_t i = 0; i < join->viewing_count; i++) {
+		struct log_viewing *viewing = &join->viewings[i];
+		const struct log_title *title = join->titles[viewing->title];
+
+		if (is_timed(title)) {
+			viewing->from = rank(title, viewing->from);
+			viewing->to = rank(title, viewing->to);
+		} else {
+			viewing->to -= viewing->skipped;
+		}
+	}
+	for (size_t i = 0; i < join->title_count; i++) {
+		struct log_title *title = join->titles[i];
+
+		if (is_timed(title)) {
+			title->lowest = 0;
+			title->highest = title->number_count - 1;
+		} else if (title->highest - title->lowest > UINT32_MAX) {
+			title->is_scattered = true;
+		}
+	}
 }
 
 static void add_range(struct log_join *join, const struct request *request, uint32_t title)
@@ -249,6 +328,32 @@ static void add_whole(struct log_join *join, const struct request *request, uint
 	carry_on(join, viewing, request, request->bytes > LONG_BYTES ? NO_SLOT : ANY_SLOT);
 }
 
+static uintptr_t scope_of(const struct log_join *join, const struct request *request,
+			  enum name_kind kind)
+{
+	return (join->ignores_sites ? 0 : request->site) * NAME_KINDS + kind;
+}
+
+/* The RC_BESIDE_ flags that requests have given the directory of @name, once @more is added. */
+static uint32_t evidence_beside(struct log_join *join, const struct request *request,
+				const char *name, uint32_t more)
+{
+	uintptr_t scope = scope_of(join, request, NAME_DIRECTORY);
+	char dir[PATH_MAX];
+	uint32_t *evidence;
+
+	*(char *)mempcpy(dir, request->path, name - request->path) = '\0';
+	evidence = map_get(&join->names, scope, dir);
+	if (!evidence && more) {
+		evidence = map_alloc(&join->names, sizeof(*evidence));
+		*map_put(&join->names, scope, dir) = evidence;
+	}
+	if (!evidence)
+		return 0;
+	*evidence |= more;
+	return *evidence;
+}
+
 /* A run goes by its segments' path with a slash for the number, which no file can have. */
 static struct log_title *find_title(struct log_join *join, const struct request *request,
 				    const char *name, const struct rc_segment_name *segment)
@@ -263,8 +368,7 @@ static struct log_title *find_title(struct log_join *join, const struct request 
 		       name + segment->end);
 		key = pattern;
 	}
-	place = map_put(&join->names, (join->ignores_sites ? 0 : request->site << 1) | !!segment,
-			key);
+	place = map_put(&join->names, scope_of(join, request, segment ? NAME_RUN : NAME_FILE), key);
 	if (*place)
 		return *place;
 
@@ -331,17 +435,24 @@ void log_join_add(struct log_join *join, const struct request *request)
 	const char *name = request->path ? strrchr(request->path, '/') : NULL;
 	struct rc_segment_name segment;
 	struct log_title *title;
+	uint32_t evidence;
 	bool is_segment;
 
 	note_lag(join, request);
-	if (!name || !extensions_match(&join->extensions, ++name) ||
-	    strlen(request->path) >= PATH_MAX)
+	if (!name || strlen(request->path) >= PATH_MAX)
+		return;
+	evidence = request->status < 400 ? rc_segment_evidence(name + 1) : 0;
+	if (evidence)
+		evidence_beside(join, request, name + 1, evidence);
+	if (!extensions_match(&join->extensions, ++name))
 		return;
 	join->turned_away += request->status == 503;
 	if ((request->status != 200 && request->status != 206) || !request->bytes)
 		return;
 
 	is_segment = rc_parse_segment(name, MAX(request->bytes, request->file_bytes), &segment);
+	if (is_segment && segment.needs)
+		is_segment = rc_segment_is_proven(&segment, evidence_beside(join, request, name, 0));
 	if (!is_segment && is_typescript(request, name))
 		return;
 	if (!join->requests++)

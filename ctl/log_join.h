@@ -18,7 +18,7 @@ struct log_title {
 	uint32_t index;
 	bool is_run;
 	bool is_stepped;	/* a segment has been fetched, and so has the next */
-	bool is_scattered;	/* its segments are not numbered consecutively */
+	bool is_scattered;	/* it has too many segments, or they are too far apart */
 
 	uint64_t bytes, responses;
 	uint64_t largest;	/* of those */
@@ -28,6 +28,8 @@ struct log_title {
 	uint64_t lowest, highest;	/* segment numbers */
 	uint64_t leaps;		/* how often those moved by more than one */
 	uint64_t segments;	/* fetched; several ranges of one count once */
+	uint64_t *numbers;	/* those seen until it was stepped, in order */
+	size_t number_count;
 };
 
 /* What is kept of a response. */
@@ -42,6 +44,7 @@ struct log_viewing {
 	uint32_t chain;		/* the next in its bucket, from 1 */
 	uint64_t slot;		/* where its next request is expected */
 	uint64_t from, to;	/* bytes, or in a run segment numbers; @to is past the last */
+	uint64_t skipped;	/* numbers between those that it leapt over */
 
 	struct log_mark first, last;
 	int64_t first_duration_us;	/* or NOT_LOGGED */
@@ -88,6 +91,9 @@ void log_join_next_file(struct log_join *join);
 
 /* It takes any request, and passes over those that played no media. */
 void log_join_add(struct log_join *join, const struct request *request);
+
+/* Comes once, after the last request. Segments that are named by time are numbered from 0. */
+void log_join_finish(struct log_join *join);
 
 /* Apache gives the time at which a request came, and nginx that at which it ended. */
 bool log_join_has_start_times(const struct log_join *join);

@@ -160,6 +160,7 @@ int log_read(char *const *names, size_t count, struct log_join *join, struct log
 		status = log_input_open(&input, files[i].name) ?: read_lines(&reader, &input);
 		log_input_close(&input);
 	}
+	log_join_finish(join);
 	progress_erase();
 	free(files);
 	return status;

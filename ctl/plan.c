@@ -145,7 +145,7 @@ static int check_media(const struct plan *plan)
 	if (!plan->summary.lines)
 		return bad_input("the log is empty; give one that has viewers in it");
 	if (plan->traffic.scattered_bytes)
-		return bad_input("the log's segments are not numbered consecutively, so reelcache would gain nothing; have the packager name them by number");
+		return bad_input("the log's runs of segments are too long to replay; give a shorter log");
 	if (plan->join.requests)
 		return bad_input("the log has no media that was played: no viewer got as much as a second of a title");
 	return bad_input("the log has no media, so there is nothing to plan: none of its %" PRIu64 " lines served a file such as .mp4, .mkv, .ts, .m4s or .mp3; give the log of the server that sends those",

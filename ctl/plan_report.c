@@ -121,7 +121,7 @@ static void tell_of_titles(const struct plan *plan)
 		item("%zu of %zu titles end where their furthest viewer stopped.",
 		     titles - traffic->sized, titles);
 	if (traffic->scattered_bytes)
-		item("%s of segments are left out. They are not numbered consecutively, so they would gain nothing.",
+		item("%s of segments are left out. Their runs are too long to replay.",
 		     size_text(traffic->scattered_bytes));
 }
 

@@ -35,7 +35,7 @@ struct traffic {
 	bool has_runs;
 
 	size_t unlocated;		/* viewings that are taken to begin at the start */
-	uint64_t scattered_bytes;	/* left out, as their segments make no run */
+	uint64_t scattered_bytes;	/* left out, as their runs are too long */
 	bool has_start_times;
 };
 

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <ctype.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -45,21 +44,18 @@ bool runs_is_played(const struct node *node)
 
 static bool is_called_init(const struct node *node)
 {
-	const char *word = strcasestr(node->name, "init");
-
-	return word && (word == node->name || !isalpha((unsigned char)word[-1])) &&
-	       !isalpha((unsigned char)word[strlen("init")]);
+	return rc_segment_evidence(node->name) == RC_BESIDE_INIT;
 }
 
 /* Only a file with such a name costs a system call. */
-static bool is_segment(const struct catalog *catalog, const struct node *node,
+static bool is_segment(const struct catalog *catalog, const struct node *node, uint32_t evidence,
 		       struct rc_segment_name *name)
 {
 	struct stat info;
 
 	return !node->is_dir && rc_parse_segment(node->name, 0, name) &&
-	       catalog_is_media(catalog, node) && !stat(node->path, &info) &&
-	       rc_parse_segment(node->name, info.st_size, name);
+	       rc_segment_is_proven(name, evidence) && catalog_is_media(catalog, node) &&
+	       !stat(node->path, &info) && rc_parse_segment(node->name, info.st_size, name);
 }
 
 static int compare_patterns(const struct segment *a, const struct segment *b)
@@ -80,11 +76,15 @@ static int compare_segments(const void *first, const void *second)
 static void find_runs(struct catalog *catalog, const struct nodes *files)
 {
 	struct segment *segments = NULL, segment;
+	uint32_t evidence = 0;
 	size_t count = 0;
 
+	for (size_t i = 0; i < files->count; i++)
+		if (!files->items[i]->is_dir)
+			evidence |= rc_segment_evidence(files->items[i]->name);
 	for (size_t i = 0; i < files->count; i++) {
 		segment.node = files->items[i];
-		if (!is_segment(catalog, segment.node, &segment.name))
+		if (!is_segment(catalog, segment.node, evidence, &segment.name))
 			continue;
 		/* "init-0.m4s" and "init-1.m4s" do not play one after the other. */
 		if (is_called_init(segment.node))
@@ -96,8 +96,7 @@ static void find_runs(struct catalog *catalog, const struct nodes *files)
 		qsort(segments, count, sizeof(*segments), compare_segments);
 	for (size_t i = 0; i < count; i++) {
 		const struct segment *this = &segments[i];
-		bool follows = i && !compare_patterns(this, this - 1) &&
-			       this->name.number == this[-1].name.number + 1;
+		bool follows = i && !compare_patterns(this, this - 1);
 
 		this->node->first = follows ? this[-1].node->first : this->node;
 	}

@@ -13,6 +13,8 @@
 
 #define FNV_BASIS	0xcbf29ce484222325ULL
 #define FNV_PRIME	0x100000001b3ULL
+/* A higher number is a time, which may rise by one and then by more. */
+#define COUNT_MAX	1000000000
 
 struct file {
 	char *path;
@@ -72,12 +74,13 @@ static void add_error(struct library *library, const char *path, int error)
 	library->incomplete = true;
 }
 
-static void note_segment(struct file *file)
+static void note_segment(struct file *file, uint32_t evidence)
 {
 	const char *name = strrchr(file->path, '/') + 1;
 	struct rc_segment_name segment;
 
-	if (!S_ISREG(file->info.st_mode) || !rc_parse_segment(name, file->info.st_size, &segment))
+	if (!S_ISREG(file->info.st_mode) || !rc_parse_segment(name, file->info.st_size, &segment) ||
+	    !rc_segment_is_proven(&segment, evidence))
 		return;
 	file->number = segment.number;
 	file->pattern = must_format("%.*s/%s", (int)(name - file->path + segment.start), file->path,
@@ -99,12 +102,15 @@ static struct file *list(struct library *library, const char *dir,
 	DIR *stream = opendir(dir);
 	const struct dirent *entry;
 	struct file *files = NULL;
+	uint32_t evidence = 0;
 
 	*count = 0;
 	while (stream && (errno = 0, entry = readdir(stream))) {
 		bool media = extensions_match(extensions, entry->d_name);
 		struct file file = {};
 
+		if (entry->d_type != DT_DIR)
+			evidence |= rc_segment_evidence(entry->d_name);
 		if (!strcmp(entry->d_name, ".") || !strcmp(entry->d_name, "..") ||
 		    !(media || entry->d_type == DT_DIR || entry->d_type == DT_UNKNOWN))
 			continue;
@@ -114,7 +120,6 @@ static struct file *list(struct library *library, const char *dir,
 			if (errno != ENOENT)
 				add_error(library, file.path, errno);
 		} else if (S_ISDIR(file.info.st_mode) || (media && S_ISREG(file.info.st_mode))) {
-			note_segment(&file);
 			files = grow(files, *count, sizeof(file));
 			files[(*count)++] = file;
 			continue;
@@ -125,15 +130,24 @@ static struct file *list(struct library *library, const char *dir,
 		add_error(library, dir, errno);
 	if (stream)
 		closedir(stream);
+	for (size_t i = 0; i < *count; i++)
+		note_segment(&files[i], evidence);
 	if (files)
 		qsort(files, *count, sizeof(*files), compare_files);
 	return files;
 }
 
-static bool follows(const struct file *file, const struct file *before)
+/* @file comes after the last of @title's. Where a count has a gap, play time is missing. */
+static bool follows(const struct file *file, const struct title *title)
 {
-	return file->pattern && before->pattern && !strcmp(file->pattern, before->pattern) &&
-	       file->number == before->number + 1;
+	const struct file *before = file - 1;
+	bool is_count;
+
+	if (!file->pattern || !before->pattern || strcmp(file->pattern, before->pattern) != 0)
+		return false;
+	is_count = title->count > 1 && before->number == before[-1].number + 1 &&
+		   before->number < COUNT_MAX;
+	return is_count ? file->number == before->number + 1 : file->number > before->number;
 }
 
 /* PATH_MAX limits the depth. */
@@ -150,7 +164,7 @@ void library_walk(struct library *library, const char *dir, const struct extensi
 			library_walk(library, file->path, extensions);
 			continue;
 		}
-		if (!title || !follows(file, file - 1))
+		if (!title || !follows(file, title))
 			title = new_title(library);
 		add_path(title, file->path);
 		title->is_run = file->pattern;

@@ -49,6 +49,12 @@
 #define for_each_alias(alias, inode)	hlist_for_each_entry(alias, &(inode)->i_dentry, d_u.d_alias)
 #endif
 
+#ifdef HAVE_D_CHILDREN
+#define compat_for_each_child(child, dir)	hlist_for_each_entry(child, &(dir)->d_children, d_sib)
+#else
+#define compat_for_each_child(child, dir)	list_for_each_entry(child, &(dir)->d_subdirs, d_child)
+#endif
+
 #ifndef HAVE_BDEV_ROT
 #define bdev_rot(bdev)		(!bdev_nonrot(bdev))
 #endif

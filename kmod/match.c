@@ -115,13 +115,8 @@ static void describe(struct reel_identity *identity, struct inode *inode, u32 st
 	identity->mtime = (u64)mtime.tv_sec * NSEC_PER_SEC + mtime.tv_nsec;
 }
 
-static bool is_segment(const char *name, const struct inode *inode, struct rc_segment_name *segment)
-{
-	return reel_reads_unopened(inode) && rc_parse_segment(name, i_size_read(inode), segment);
-}
-
-/* Which title the regular file at @dentry would belong to. */
-void reel_identify(struct dentry *dentry, struct reel_identity *identity)
+/* Returns the flags of which the directory needs one for this to be right, or 0. */
+static u32 identify_by_name(struct dentry *dentry, struct reel_identity *identity)
 {
 	struct inode *inode = d_inode(dentry);
 	struct rc_segment_name segment;
@@ -131,16 +126,43 @@ void reel_identify(struct dentry *dentry, struct reel_identity *identity)
 	/* This keeps the name, the parent and so its inode. */
 	spin_lock(&dentry->d_lock);
 	name = dentry->d_name.name;
-	if (is_segment(name, inode, &segment)) {
+	if (reel_reads_unopened(inode) && rc_parse_segment(name, i_size_read(inode), &segment)) {
 		stem = jhash(name, segment.start, 0);
 		stem = jhash(name + segment.end, strlen(name + segment.end), stem);
 		describe(identity, d_inode(dentry->d_parent), stem ?: 1);
-		identity->number = segment.number;
 	} else {
+		segment = (struct rc_segment_name){};
 		describe(identity, inode, 0);
-		identity->number = 0;
 	}
 	spin_unlock(&dentry->d_lock);
+	identity->number = segment.number;
+	return segment.needs;
+}
+
+/* A run stays one while it is a title, though its init segment has left the cache. */
+static bool is_proven(struct dentry *dentry, const struct reel_key *key, u32 needs)
+{
+	bool proven;
+
+	spin_lock(&reel_lock);
+	proven = reel_title_find(key);
+	spin_unlock(&reel_lock);
+
+	rcu_read_lock();
+	proven = proven || reel_has_sibling(READ_ONCE(dentry->d_parent), needs);
+	rcu_read_unlock();
+	return proven;
+}
+
+/* Which title the regular file at @dentry would belong to. It may take reel_lock. */
+void reel_identify(struct dentry *dentry, struct reel_identity *identity)
+{
+	u32 needs = identify_by_name(dentry, identity);
+
+	if (needs && !is_proven(dentry, &identity->key, needs)) {
+		describe(identity, d_inode(dentry), 0);
+		identity->number = 0;
+	}
 }
 
 /* Overlayfs reads with the credentials of whoever mounted it. */
@@ -193,12 +215,14 @@ static const char *last_components(const char *path, unsigned int count)
 }
 
 /* Puts "*" in place of a segment's number. */
-static void name_run(char *path, const struct inode *inode)
+static void name_run(char *path, struct dentry *dentry)
 {
 	char *name = (char *)kbasename(path);
 	struct rc_segment_name segment;
+	struct reel_identity identity;
 
-	if (!is_segment(name, inode, &segment))
+	reel_identify(dentry, &identity);
+	if (!identity.key.stem || !rc_parse_segment(name, 0, &segment))
 		return;
 	name[segment.start] = '*';
 	memmove(name + segment.start + 1, name + segment.end, strlen(name + segment.end) + 1);
@@ -235,6 +259,6 @@ char *reel_path(struct dentry *dentry, const struct reel_place *place)
 	char *path = reel_file_path(dentry, place);
 
 	if (path)
-		name_run(path, d_inode(dentry));
+		name_run(path, dentry);
 	return path;
 }

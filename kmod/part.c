@@ -3,6 +3,8 @@
  * Getting at a title's files with none of them open. Reclaim can take a mark
  * away and would then wait for us, so it is kept out of filesystems meanwhile.
  */
+#include <linux/anon_inodes.h>
+#include <linux/file.h>
 #include <linux/namei.h>
 #include <linux/sched/mm.h>
 
@@ -107,6 +109,77 @@ int reel_part_lookup(struct reel_title *title, const char *name, bool may_read,
 	memalloc_nofs_restore(part->flags);
 	reel_unlock_super(sb);
 	return dentry == ERR_PTR(-EAGAIN) ? -EAGAIN : -ENOENT;
+}
+
+static int read_names(struct inode *dir, struct file *file, struct dir_context *context)
+{
+	loff_t pos;
+	int err;
+
+	if (!inode_trylock_shared(dir))
+		return -EAGAIN;
+	/* One call need not reach the end. */
+	do {
+		pos = context->pos;
+		err = IS_DEADDIR(dir) ? -ENOENT : dir->i_fop->iterate_shared(file, context);
+	} while (!err && context->pos != pos);
+	inode_unlock_shared(dir);
+	return err;
+}
+
+/*
+ * A real open needs a mount, and a reference to one would make umount fail or
+ * return early. The filesystems that can be watched read a directory through
+ * f_inode alone, so an anonymous file is lent to them. It raises no event and
+ * changes no time of access. Only for a kernel thread.
+ */
+static int iterate(struct inode *dir, struct dir_context *context)
+{
+	static const struct file_operations no_operations;
+	const struct file_operations *operations = dir->i_fop;
+	struct inode *own;
+	struct file *file;
+	int err;
+
+	file = anon_inode_getfile("[" KBUILD_MODNAME "]", &no_operations, NULL,
+				  O_RDONLY | O_LARGEFILE);
+	if (IS_ERR(file))
+		return PTR_ERR(file);
+	own = file->f_inode;
+	file->f_inode = dir;
+
+	err = operations->open ? operations->open(dir, file) : 0;
+	if (!err) {
+		err = read_names(dir, file, context);
+		if (operations->release)
+			operations->release(dir, file);
+	}
+
+	file->f_inode = own;
+	/* A deferred put could outlast the module, and with it @no_operations. */
+	__fput_sync(file);
+	return err;
+}
+
+/* Gives @context the names in a run's directory. It fails where reel_lookup() would. */
+int reel_part_iterate(struct reel_title *title, struct dir_context *context)
+{
+	struct dentry *dir = get_directory(title);
+	struct super_block *sb;
+	unsigned int flags;
+	int err = -EAGAIN;
+
+	if (!dir)
+		return err;
+	sb = dir->d_sb;
+	flags = memalloc_nofs_save();
+	/* Btrfs waits for the directory's lock when it opens one. */
+	if (sb->s_writers.frozen == SB_UNFROZEN && !inode_is_locked(d_inode(dir)))
+		err = iterate(d_inode(dir), context);
+	dput(dir);
+	memalloc_nofs_restore(flags);
+	reel_unlock_super(sb);
+	return err;
 }
 
 /*

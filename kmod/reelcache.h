@@ -287,7 +287,28 @@ void reel_run_tend(struct reel_run *run, bool may_read);
 int reel_run_init(void);
 void reel_run_exit(void);
 
+/* siblings.c */
+/* What a segment's name has in place of the "*" of its run's. */
+struct reel_number {
+	u64 value;
+	u32 width;			/* in characters */
+};
+
+struct reel_listing {
+	const char *name;		/* of any segment of the run */
+	struct rc_segment_name form;	/* of that name */
+	u64 lowest;			/* that is wanted */
+	u64 known;			/* if there are too many, those around this are kept */
+
+	struct reel_number *numbers;	/* rising; for kvfree(), even after a failure */
+	u32 count;
+};
+
+int reel_list_segments(struct reel_title *title, struct reel_listing *listing);
+bool reel_has_sibling(struct dentry *dir, u32 evidence);
+
 /* part.c */
+int reel_part_iterate(struct reel_title *title, struct dir_context *context);
 int reel_part_get(struct reel_title *title, u64 offset, struct reel_part *part);
 int reel_part_lookup(struct reel_title *title, const char *name, bool may_read,
 		     struct reel_part *part);

@@ -8,16 +8,30 @@
 /* A larger file is a title of its own, whatever it is called. */
 #define RC_SEGMENT_MAX		(32ULL << 20)
 
+/* Files that show their directory to be a packager's. */
+#define RC_BESIDE_INIT		1U
+#define RC_BESIDE_PLAYLIST	2U
+
 /*
- * A run is the files of one directory whose names differ only in the number,
- * for as far as the numbers are consecutive.
+ * A run is the segments of one directory whose names differ only in the number.
+ * They play in the order of their numbers, which may be counts or times.
  */
 struct rc_segment_name {
-	u32 start, end;		/* where the digits are */
+	u32 start, end;		/* where the number is; a date and time may have separators */
 	u64 number;
+	u32 needs;		/* 0, or the RC_BESIDE_ flags of which one must hold */
 };
 
-/* Whether a file of that @name, which has no directory, and @size is a segment. */
+/* Whether a file of that @name, which has no directory, and @size may be a segment. */
 bool rc_parse_segment(const char *name, u64 size, struct rc_segment_name *segment);
+
+/* The RC_BESIDE_ flag that a file of that @name gives its directory, or 0. */
+u32 rc_segment_evidence(const char *name);
+
+/* Whether it is one, in a directory whose files give those flags. */
+static inline bool rc_segment_is_proven(const struct rc_segment_name *segment, u32 evidence)
+{
+	return !segment->needs || (segment->needs & evidence);
+}
 
 #endif /* _REELCACHE_POLICY_SEGMENT_H */

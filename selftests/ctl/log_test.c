@@ -119,13 +119,18 @@ TEST_F(machine, segments_join_by_number)
 		     viewings("log"));
 }
 
-TEST_F(machine, segments_named_by_time_are_left_out_and_take_no_memory)
+TEST_F(machine, segments_named_by_time_join_in_their_order)
 {
-	for (int i = 0; i < 100; i++)
-		fetch_segment(4 * i, 1, 360000 * i);
-	EXPECT_STREQ("", viewings("log"));
-	EXPECT_EQ(200 * MB, traffic.scattered_bytes);
-	EXPECT_GT(10, join.viewing_count);
+	for (int i = 0; i < 100; i++) {
+		fetch_segment(4 * i, 1, 360000 * i + 3003 * (i % 3));
+		if (i >= 50 && i < 60)
+			fetch_segment(4 * i, 2, 360000 * (i - 30) + 3003 * (i % 3));
+	}
+	fetch_segment(400, 1, 360000 * 6);
+	EXPECT_STREQ("0 /a/seg-0.ts 0+200|200 /a/seg-0.ts 40+20|400 /a/seg-0.ts 12+2",
+		     viewings("log"));
+	EXPECT_EQ(0, traffic.scattered_bytes);
+	EXPECT_EQ(3, join.viewing_count);
 }
 
 TEST_F(machine, segments_named_by_time_may_have_a_small_step)
@@ -136,10 +141,35 @@ TEST_F(machine, segments_named_by_time_may_have_a_small_step)
 		unlink("log");
 		for (int n = 0; n < 200; n++)
 			fetch_segment(n, n % 5, n / 5 * steps[i]);
-		EXPECT_STREQ("", viewings("log"));
-		EXPECT_EQ(400 * MB, traffic.scattered_bytes);
-		EXPECT_GT(100, join.viewing_count);
+		viewings("log");
+		EXPECT_EQ(400 * MB, traffic.bytes);
+		EXPECT_EQ(80 * MB, traffic.workload.titles[0].size);
+		EXPECT_EQ(5, join.viewing_count);
 	}
+}
+
+TEST_F(machine, a_run_with_too_many_times_is_left_out)
+{
+	log_join_init(&join, false);
+	for (int i = 0; i < 2 * REELCACHE_MAX_SEGMENTS; i++) {
+		char *path = must_format("/a/%d.m4s", 100 * i);
+
+		log_join_add(&join, &(struct request){ .path = path, .status = 200, .bytes = MB });
+		free(path);
+	}
+	EXPECT_TRUE(join.titles[0]->is_scattered);
+	EXPECT_GE(REELCACHE_MAX_SEGMENTS + 1, join.titles[0]->number_count);
+}
+
+TEST_F(machine, numbered_mp4_are_segments_once_their_init_segment_is_fetched)
+{
+	log_add(100, 1, "/a/init.mp4", 304, 0, "");
+	log_add(101, 1, "/a/1.mp4", 200, 2 * MB, "0.000");
+	log_add(102, 1, "/a/2.mp4", 200, 2 * MB, "0.000");
+	log_add(103, 1, "/b/index.m3u8", 404, 150, "");
+	log_add(104, 1, "/b/1.mp4", 200, 2 * MB, "0.000");
+	log_add(105, 1, "/b/2.mp4", 200, 2 * MB, "0.000");
+	EXPECT_STREQ("101 /a/1.mp4 0+4|104 /b/1.mp4 0+2|105 /b/2.mp4 0+2", viewings("log"));
 }
 
 TEST_F(machine, seeks_and_changing_addresses_leave_a_run_in)
