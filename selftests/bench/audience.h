@@ -19,7 +19,7 @@ enum fate {
 	FATE_PLAYED,		/* to the end, without a stall */
 	FATE_STALLED,		/* at least once; it reads on */
 	FATE_REFUSED_OPEN,
-	FATE_REFUSED_LATE,
+	FATE_REFUSED_LATE,	/* at its first read, with no byte served */
 	FATE_CUT_OFF,		/* any other failure */
 	FATES
 };
@@ -50,6 +50,7 @@ struct show {
 	double buffer;		/* the most that is fetched ahead in bursts */
 	double segment;
 	double restless;	/* the share of viewers who have a whim */
+	unsigned int cap;	/* if not 0, a newcomer who finds so many playing is refused */
 	const char *steps_dir;
 	size_t probe_bytes;	/* how much of a title is looked for in RAM before its open */
 	uid_t user;		/* if not 0, whom a viewer becomes after that */

@@ -39,7 +39,6 @@ const struct source *file_source(void)
 	static const struct source source = {
 		.open = file_open,
 		.read = file_read,
-		.first_read_max = READ_BYTES,
 	};
 
 	sink = open("/dev/null", O_WRONLY);

@@ -11,21 +11,16 @@
 
 #include "source.h"
 
-/* Small, so that the server reads at the viewer's pace. Linux doubles it. */
-#define RECEIVE_BUFFER	(64 << 10)
-
 static struct sockaddr_in server;
 
 static int send_request(int fd, const struct request *request)
 {
-	int size = RECEIVE_BUFFER;
 	char range[64] = "";
 
 	if (request->end)
 		snprintf(range, sizeof(range), "Range: bytes=%llu-%llu\r\n",
 			 (unsigned long long)request->start, (unsigned long long)request->end - 1);
-	if (setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &size, sizeof(size)) ||
-	    connect(fd, (struct sockaddr *)&server, sizeof(server)) ||
+	if (connect(fd, (struct sockaddr *)&server, sizeof(server)) ||
 	    dprintf(fd, "GET %s HTTP/1.0\r\nUser-Agent: %s\r\n%s\r\n", request->path,
 		    request->agent, range) < 0)
 		return -errno;
@@ -41,6 +36,9 @@ static int receive_header(int fd, char *header, size_t room)
 		ssize_t got = recv(fd, header + len, room - 1 - len, MSG_PEEK);
 		const char *end;
 
+		/* Without sendfile, nginx holds the header back, and drops it if its read fails. */
+		if (!got && !len)
+			return -EBUSY;
 		if (got <= 0)
 			return got ? -errno : -ECONNRESET;
 		header[len + got] = '\0';
@@ -112,8 +110,6 @@ const struct source *http_source(uint16_t port)
 	static const struct source source = {
 		.open = http_open,
 		.read = http_read,
-		/* nginx's first sendfile goes on for as long as we drain it, up to 2 MiB. */
-		.first_read_max = 2ULL << 20,
 	};
 
 	server.sin_family = AF_INET;

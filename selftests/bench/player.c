@@ -10,6 +10,7 @@
 #include <errno.h>
 #include <limits.h>
 #include <math.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -130,9 +131,8 @@ static enum fate fetch(struct player *player, uint64_t end, double due)
 	while (player->position < end) {
 		ssize_t moved = source->read(player->fd, player->received,
 					     fmin(READ_BYTES, end - player->position));
-		uint64_t served = player->viewer->served_bytes;
 
-		if (moved == -EBUSY && served && served <= source->first_read_max)
+		if (moved == -EBUSY && !player->viewer->served_bytes)
 			return FATE_REFUSED_LATE;
 		if (moved < 0)
 			return cut_off(player, moved);
@@ -198,6 +198,18 @@ static enum fate play_in_one_request(struct player *player)
 	else
 		fate = fetch_evenly(player, last_byte(player), true);
 	close(player->fd);
+	return fate;
+}
+
+/* As nginx's limit_conn: a connection counts until it is closed, however late that is. */
+static enum fate play_under_cap(struct player *player)
+{
+	static atomic_uint connections;
+	enum fate fate = FATE_REFUSED_OPEN;
+
+	if (atomic_fetch_add(&connections, 1) < player->show->cap)
+		fate = play_in_one_request(player);
+	atomic_fetch_sub(&connections, 1);
 	return fate;
 }
 
@@ -311,6 +323,8 @@ enum fate player_play(const struct show *show, struct viewer *viewer)
 		fate = play_ranges(&player);
 	else if (show->manner == MANNER_SEGMENTS)
 		fate = play_segments(&player);
+	else if (show->cap)
+		fate = play_under_cap(&player);
 	else
 		fate = play_in_one_request(&player);
 	free(player.received);

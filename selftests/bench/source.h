@@ -15,14 +15,12 @@ struct request {
 	const char *agent;	/* who is asking */
 };
 
-/* Both calls may block, and return -EBUSY if the viewer is turned away. */
+/* Both calls may block. -EBUSY turns away a viewer who has had no byte, and cuts off any other. */
 struct source {
 	/* Returns a descriptor and the title's size, or -errno. */
 	int (*open)(const struct request *request, uint64_t *size);
 	/* Moves up to @len bytes, to @buf or if that is NULL nowhere. Returns how many, or -errno. */
 	ssize_t (*read)(int fd, void *buf, size_t len);
-	/* The most that a viewer can get before a late refusal reaches it. */
-	uint64_t first_read_max;
 };
 
 const struct source *file_source(void);

@@ -27,6 +27,7 @@ static const char usage[] =
 	"  -E SHARE    or this share leave early, anywhere\n"
 	"  -r BYTES    played a second (524288)\n"
 	"  -z          instead, each title at the rate that gets through it in that time\n"
+	"  -C NUMBER   a newcomer who finds so many playing is refused\n"
 	"  -p PORT     fetch by HTTP from this port of 127.0.0.1\n"
 	"  -A NAME     with -p, the viewers' user agents are NAME-1, NAME-2 and so on\n"
 	"  -c          a viewer is cut off by a byte that is not as mktitle writes it\n"
@@ -71,7 +72,7 @@ static void parse_options(int argc, char **argv, struct workload *workload)
 	unsigned int port = 0;
 	int option;
 
-	while ((option = getopt(argc, argv, "s:n:a:v:t:l:e:E:r:zp:A:cP:i:m:u:V:R:S:b:")) != -1) {
+	while ((option = getopt(argc, argv, "s:n:a:v:t:l:e:E:r:zC:p:A:cP:i:m:u:V:R:S:b:")) != -1) {
 		switch (option) {
 		case 's':
 			workload->seed = optarg;
@@ -102,6 +103,9 @@ static void parse_options(int argc, char **argv, struct workload *workload)
 			break;
 		case 'z':
 			show->own_rates = true;
+			break;
+		case 'C':
+			show->cap = argument(option, 1, 100000);
 			break;
 		case 'p':
 			port = argument(option, 1, UINT16_MAX);
@@ -152,8 +156,9 @@ static void parse_options(int argc, char **argv, struct workload *workload)
 		errx(1, "-P cannot be used with -p, -V, -R or -S");
 	if (!arrivals->programmed && (workload->incoming || show->probe_bytes))
 		errx(1, "-i and -m need -P");
-	if ((show->patience || show->leavers || show->own_rates) && show->manner != MANNER_EVEN)
-		errx(1, "-e, -E and -z cannot be used with -V, -R or -S");
+	if ((show->patience || show->leavers || show->own_rates || show->cap) &&
+	    show->manner != MANNER_EVEN)
+		errx(1, "-e, -E, -z and -C cannot be used with -V, -R or -S");
 
 	show->dir = argv[optind];
 	show->source = port ? http_source(port) : file_source();

@@ -118,7 +118,7 @@ late_refusal_of_a_range_is_caught()
 	begin
 	home=$(host_of scout /media/1.mp4)
 	become late "$home"
-	for last in 32768 49151 49152 200000; do
+	for last in 0 32768 49151 49152 200000; do
 		next=$(host_of "$last" /media/1.mp4 -r "0-$last")
 		[[ $next != "$home" ]]
 		head -c $((last + 1)) title | cmp - body

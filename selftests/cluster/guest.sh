@@ -11,7 +11,9 @@ nginx=${0%/*}/../lib/nginx.sh
 
 mount_library
 load_module www-data "$1" "$2"
-"$nginx" start "$MEDIA" 'listen 10.0.2.15:80 sndbuf=64k' 'sendfile_max_chunk 32k'
+# With threads, nginx may leave a response's last read out of its log, and the report takes
+# a response with no bytes for a refusal. The disk here keeps nobody waiting.
+"$nginx" start "$MEDIA" 'listen 10.0.2.15:80' 'aio off'
 observe_module
 
 read -ra before <"/sys/block/$device/stat"

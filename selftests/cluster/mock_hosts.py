@@ -6,7 +6,7 @@ and a line for each request to DIR/requests. Every path has the bytes of DIR/tit
 A word in DIR/host1 and so on changes what that host does:
 
     full    refuses at the open, with a 503
-    late    refuses late: the body breaks off after one read
+    late    refuses at the first read: sends the header, and closes
     silent  closes the connection without a word
     endless sends for as long as it can, and keeps the count in DIR/sent
 """
@@ -18,7 +18,6 @@ import socket
 import sys
 import threading
 
-READ_BYTES = 32 << 10
 DIR = pathlib.Path(sys.argv[1])
 TITLE = (DIR / "title").read_bytes()
 
@@ -45,8 +44,8 @@ class Host(http.server.BaseHTTPRequestHandler):
         wanted = re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers.get("Range", ""))
         body = TITLE[int(wanted[1]):int(wanted[2]) + 1] if wanted else TITLE
         self.begin(206 if wanted else 200, len(body))
-        if self.command != "HEAD":
-            self.wfile.write(body[:READ_BYTES] if late else body)
+        if self.command != "HEAD" and not late:
+            self.wfile.write(body)
         self.close_connection |= late
 
     def send_endlessly(self):

@@ -4,8 +4,6 @@
 # run.sh sets run, host and part. A viewer is known by its user agent, KIND-NUMBER.
 
 BEGIN {
-	# More than a host's first read, and less than any viewer first asks for.
-	STUB_BYTES = 48 * 1024
 	MIB = 1024 * 1024
 }
 
@@ -25,7 +23,7 @@ part == "result" {
 part == "log" && $6 == "\"GET" {
 	viewer = $12
 	gsub(/"/, "", viewer)
-	if (!((viewer, host) in sent) && $10 < STUB_BYTES) {
+	if (!((viewer, host) in sent) && ($9 == 503 || !$10)) {
 		refusal[viewer] = $9 == 503 ? "open" : "late"
 		refuser[viewer] = host
 	} else {
@@ -74,7 +72,6 @@ function report_overflow(    kinds, names, viewer, kind, other, moved, i, each, 
 			continue
 		other = refuser[viewer] == "host1" ? "host2" : "host1"
 		count[run, kind, refusal[viewer]]++
-		# nginx may leave a response's last read out of its log, so the viewers count the bytes.
 		moved = sent[viewer, other] && !sent[viewer, refuser[viewer]]
 		count[run, kind, "moved"] += moved
 		sum[refusal[viewer]]++
@@ -88,7 +85,7 @@ function report_overflow(    kinds, names, viewer, kind, other, moved, i, each, 
 	row("viewers", kinds, "viewers")
 	row("played to the end with no stall", kinds, "played")
 	row("refused by a host at the open", kinds, "open")
-	row("refused by a host late", kinds, "late")
+	row("refused by a host at the first read", kinds, "late")
 	row("of those, served by the other host alone", kinds, "moved")
 	judge_viewers()
 	target(each && sum["open"] && sum["late"], "both kinds of refusal came, and every kind of player moved")
