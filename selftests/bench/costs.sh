@@ -2,7 +2,7 @@
 # shellcheck shell=bash
 #
 # The workload "costs": reads timed in a guest, and the policy's instructions counted
-# on the host. Needs sides.sh and blank.sh.
+# on the host. The workload "warm" is its first part alone. Needs sides.sh and blank.sh.
 
 # count_instructions DIR NAME STREAMS TITLES: prints NAME, and what each sort of event takes.
 count_instructions()
@@ -27,27 +27,47 @@ count_instructions()
 			}' "$out.events" -
 }
 
+# time_in_guest DIR IMAGE PROCESSORS PART...: see costs-guest.sh.
+time_in_guest()
+{
+	if [[ ! -f $2 ]]; then
+		mkdir -p "$2.root/media"
+		truncate -s 1G "$2"
+		mke2fs -q -t ext4 -d "$2.root" -E lazy_itable_init=0 "$2"
+	fi
+	run_side "$1" "cpus-$3" -m 1536 -p "$3" -d "$2" -d "$2" -t 1200 -e "PARTS=${*:4}" \
+		"$TOP/selftests/bench/costs-guest.sh"
+}
+
+# run_warm DIR IMAGE [PART]: a lone reader has a guest with one processor, since with two
+# the emulated kernel may change its clock on the way.
+run_warm()
+{
+	say "Timing reads"
+	time_in_guest "$1" "$2" 1 warm "${@:3}"
+	time_in_guest "$1" "$2" 2 warm
+}
+
 # run_costs DIR IMAGE
 run_costs()
 {
 	local streams
 
-	say "Running costs"
 	need_packages valgrind
-	mkdir -p "$2.root/media"
-	truncate -s 1G "$2"
-	mke2fs -q -t ext4 -d "$2.root" -E lazy_itable_init=0 "$2"
-	# With two processors, the emulated kernel may change its clock on the way.
-	run_side "$1" module -m 1536 -p 1 -d "$2" -d "$2" -t 1200 \
-		"$TOP/selftests/bench/costs-guest.sh"
+	run_warm "$1" "$2" growth
 	for streams in 1000 10000; do
 		count_instructions "$1" "one-$streams" "$streams" 1
 		count_instructions "$1" "many-$streams" "$streams" "$streams"
-	done >>"$1/module/result"
+	done >>"$1/cpus-1/result"
 }
 
 report_costs()
 {
 	awk -f "$TOP/selftests/bench/targets.awk" -f "$TOP/selftests/bench/costs.awk" \
-		"$1/module/result" | tee "$1/report"
+		"$1"/cpus-{1,2}/result | tee "$1/report"
+}
+
+report_warm()
+{
+	report_costs "$1"
 }

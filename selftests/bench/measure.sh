@@ -25,7 +25,7 @@ mount_library()
 }
 
 # load_module USER SETTINGS MODEL: the last two are the words for "reelctl set"
-# and "reelctl disk". $SET adds to the settings, or overrides them.
+# and "reelctl disk", and may be empty. $SET adds to the settings, or overrides them.
 load_module()
 {
 	local settings model extra
@@ -36,7 +36,7 @@ load_module()
 
 	insmod "$REELCACHE_KO"
 	reelctl watch "$MEDIA" user "$1"
-	reelctl set "${settings[@]}"
+	((${#settings[@]} == 0)) || reelctl set "${settings[@]}"
 	((${#model[@]} == 0)) || reelctl disk "$MEDIA" "${model[@]}"
 	((${#extra[@]} == 0)) || reelctl set "${extra[@]}"
 }

@@ -2,7 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # Usage: [SEED=TEXT] [KERNEL=NAME] [SET=WORDS] [TRACES=FILES] [STOCK=no]
-#	 [CHARTS=FILE] [RETENTIONS=WORDS] [SEEDS=WORDS] [CASES=WORDS] [SIDES=WORDS] run.sh [WORKLOAD]...
+#	 [CHARTS=FILE] [RETENTIONS=WORDS] [SEEDS=WORDS] [CASES=WORDS] [SIDES=WORDS]
+#	 [JOBS=N] [RESULTS=DIR] run.sh [WORKLOAD]...
 #
 # Runs each workload without and with the module, in guests side by side, and
 # fails if a target is missed. docs/benchmarks.md gives the method.
@@ -19,7 +20,7 @@
 . "$TOP/selftests/bench/rivals.sh"
 
 readonly WORKLOAD_NAMES=(sharing overload ranges hls crowd premiere traces "${PIN_WORKLOADS[@]}"
-			 costs rivals)
+			 warm costs rivals)
 readonly TITLE_BYTES=$((60 << 20)) TITLE_SECONDS=120 SEGMENT_SECONDS=4
 readonly SLOW_MODEL='access 16ms transfer 20MiB/s'
 
@@ -71,7 +72,7 @@ describe_workload()
 	premiere)
 		# Twice the usual rate gets through a title in a minute.
 		options=(-v 60 -n 1 -r $((TITLE_BYTES / 60)))
-		arrive=0 play=60 rate=$((TITLE_BYTES / 60))B/s
+		arrive=0 play=60
 		;;
 	traces)
 		options=(-v "$TRACE_TITLES" -n "$TRACE_TITLES" -V /tmp/steps)
@@ -94,15 +95,14 @@ stream_side()
 # run_workload WORKLOAD NAME [TRACE]: keeps the results under NAME.
 run_workload()
 {
-	local arrive=${ARRIVAL_SECONDS:-180} play=${PLAY_SECONDS:-$TITLE_SECONDS} rate=512KiB/s
-	local disk=$images/${#runs[@]}.img options settings model=''
+	local arrive=${ARRIVAL_SECONDS:-180} play=${PLAY_SECONDS:-$TITLE_SECONDS}
+	local disk=$images/${#runs[@]}.img options settings='' model=''
 	local sides='stock module'
 
 	describe_workload "$1" "${3-}"
-	settings="memory 256M rate $rate round 2s"
 	if [[ ! $1 =~ ^(sharing|ranges|hls)$ ]]; then
 		disk=$(slow "$disk")
-		settings+=' admission enforce'
+		settings='admission enforce'
 		model=$SLOW_MODEL
 		[[ ${STOCK-} != no ]] || sides=module
 	fi
@@ -123,8 +123,9 @@ check_usage()
 		[[ $workload != traces || ${#traces[@]} -gt 0 ]] ||
 			die "traces needs TRACES, the paths of frame traces: see docs/benchmarks.md"
 		[[ $workload != charts ]] || check_charts
+		[[ $workload != rivals ]] || check_rivals
 	done
-	for variable in ARRIVAL_SECONDS PLAY_SECONDS PAIR_SECONDS; do
+	for variable in ARRIVAL_SECONDS PLAY_SECONDS JOBS; do
 		[[ ${!variable:-1} =~ ^[1-9][0-9]{0,3}$ ]] ||
 			die "$variable takes a whole number from 1 to 9999"
 	done
@@ -146,7 +147,7 @@ if (($# == 0)); then
 			say "Leaving out the workload traces, since TRACES names none: see docs/benchmarks.md"
 		elif [[ $workload == charts && -z ${CHARTS-} ]]; then
 			say "Leaving out the workload charts, since CHARTS is not set: see docs/pin-benchmarks.md"
-		else
+		elif [[ $workload != warm ]]; then
 			set -- "$@" "$workload"
 		fi
 	done
@@ -158,7 +159,7 @@ build_sides
 for trace in "${traces[@]}"; do
 	[[ " $* " != *' traces '* ]] || trace_cuts "$trace" "$trace_seconds" >/dev/null
 done
-results=$(results_dir bench)
+results=$(results_dir bench "${RESULTS-}")
 images=$(mktemp -d -t reelcache.XXXXXX)
 trap 'rm -rf "$images"' EXIT
 
@@ -168,7 +169,7 @@ for workload; do
 		for i in "${!traces[@]}"; do
 			run_workload traces "traces-$((i + 1))-${traces[i]##*/}" "${traces[i]}"
 		done
-	elif [[ $workload == @(costs|rivals) ]]; then
+	elif [[ $workload == @(warm|costs|rivals) ]]; then
 		"run_$workload" "$results/$workload" "$images/${#runs[@]}.img"
 		runs+=("$workload")
 	elif is_pin_workload "$workload"; then
@@ -183,11 +184,11 @@ missed=0
 changes=${ARRIVAL_SECONDS:+ ARRIVAL_SECONDS=$ARRIVAL_SECONDS}
 changes+=${PLAY_SECONDS:+ PLAY_SECONDS=$PLAY_SECONDS}${BUFFER_SECONDS:+ BUFFER_SECONDS=$BUFFER_SECONDS}
 for run in "${runs[@]}"; do
-	[[ $run != rivals ]] || seed=${rival_seeds[*]}
+	[[ $run != rivals ]] || seed=$(seeds_in "$results/$run")
 	printf '\n%s: kernel %s, seed %s%s\n' "${run^}" "$kernel" "$seed" "${SET:+, $SET}"
 	seed=${SEED:-1}
 	[[ -z $changes || $run == premiere ]] || echo "Not the standard workload:$changes"
-	if [[ $run == @(costs|rivals) ]]; then
+	if [[ $run == @(warm|costs|rivals) ]]; then
 		"report_$run" "$results/$run" || missed=1
 	elif is_pin_workload "$run"; then
 		report_pins "$results/$run" "$run" || missed=1

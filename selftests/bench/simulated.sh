@@ -4,19 +4,24 @@
 # Gives the simulator what the guests had: their viewers, their free RAM, and the
 # module's settings and disk model. Needs common.sh.
 
-# list_viewings DIR SECONDS: prints a guest's even viewers as a trace.
+# list_viewings DIR SECONDS [BUFFER]: prints a guest's viewers as a trace. Those who read in
+# bursts keep BUFFER seconds ahead.
 list_viewings()
 {
-	awk -v size="$TITLE_BYTES" -v rate=$((TITLE_BYTES / TITLE_SECONDS)) -v seconds="$2" '
-		BEGIN { print "time,title,size,rate,bytes" }
-		/^viewer of/ { print $6 "," $4 "," size "," rate "," rate * seconds }' "$1/viewers.log"
+	awk -v size="$TITLE_BYTES" -v rate=$((TITLE_BYTES / TITLE_SECONDS)) -v seconds="$2" \
+		-v buffer="${3:-0}" -v OFS=, '
+		BEGIN { print "time,title,size,rate,bytes,buffer,burst" }
+		/^viewer of/ {
+			print $6, $4, size, rate, rate * seconds, buffer, $9 == "bursts" ? $11 : 0
+		}' "$1/viewers.log"
 }
 
 # module_words DIR: prints the settings of the module there, a word on each line.
 module_words()
 {
-	jq -r '"memory", .memory_bytes, "round", "\(.round_us)us",
-		"rate", "\(.rate_bytes_per_s)B/s", "buffer", "\(.buffer_us)us",
+	jq -r '"memory", if .memory_auto then "auto" else .memory_bytes end,
+		"buffer", if .buffer_auto then "auto" else "\(.buffer_us)us" end,
+		"round", "\(.round_us)us", "rate", "\(.rate_bytes_per_s)B/s",
 		"admission", .admission, "split", .split, "pin-share", .pin_share_ratio,
 		"retention", .retention, "learning", if .learning then "on" else "off" end,
 		"period", "\(.period_us)us", "opening", "\(.opening_us)us", "scanned", "off"
