@@ -22,6 +22,7 @@ function derive(result) {
 			    result["strayed_cut_off"]
 	result["all_cut_off"] = result["cut_off"] + result["strayed_cut_off"]
 	result["fitted"] = result["viewers"] - result["misfits"]
+	result["mpv_waited"] = ratio(result["mpv_waited_ms"], 1000 * result["mpv_ended"])
 	result["free_mib"] = result["free_kib"] / 1024
 	result["served_mib"] = result["served_bytes"] / 1048576
 	result["disk_mib"] = result["disk_bytes"] / 1048576
@@ -35,9 +36,16 @@ function table(    demo) {
 	row("viewers", "viewers", "%d")
 	row("  played to the end without a stall", "played", "%d")
 	row("  stalled", "stalled", "%d")
-	row(demo ? "  turned away with 503" : "  refused at open", "refused_open", "%d")
-	row(demo ? "  turned away after the first read" : "  refused late", "refused_late", "%d")
+	if (!demo || module["refused_open"] + module["refused_late"]) {
+		row("  refused at the open", "refused_open", "%d")
+		row("  refused at the first read", "refused_late", "%d")
+	}
 	row("  cut off", "cut_off", "%d")
+	if (demo) {
+		row("mpv players who reached the end", "mpv_ended", "%d")
+		row("  seconds that each waited", "mpv_waited", "%.1f")
+		row("pictures that ffmpeg decoded right", "ffmpeg_pictures", "%d")
+	}
 	if (targets == "crowd") {
 		row("  paused or sought: best-effort", "strayed", "%d")
 		row("    then played without a stall", "strayed_played", "%d")
@@ -115,6 +123,20 @@ function judge_premiere() {
 		     0.95, 1.05)
 }
 
+function judge_clients(label, program) {
+	target(label, (module[program "_ended"] + 0) " of " module[program],
+	       module[program] && module[program "_ended"] == module[program])
+}
+
+# Disk bytes have no target, as viewers who stall bunch together and so share more.
+function judge_demo() {
+	print ""
+	target("more viewers play without a stall", module["played"] " to " stock["played"],
+	       module["played"] > stock["played"])
+	judge_clients("every mpv plays to the end", "mpv")
+	judge_clients("every ffmpeg gets the file's checksums", "ffmpeg")
+}
+
 function judge(    value) {
 	print ""
 	if (targets == "sharing") {
@@ -153,7 +175,9 @@ END {
 	derive(stock)
 	derive(module)
 	table()
-	if (targets != "demo")
+	if (targets == "demo")
+		judge_demo()
+	else
 		judge()
 	exit missed || stock["all_cut_off"] || module["all_cut_off"]
 }

@@ -1,41 +1,38 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# Usage: guest.sh stock|module RATE SMALL_RATE [VIEWERS' OPTION]...
+# Usage: guest.sh stock|module [VIEWERS' OPTION]...
 #
-# One side of the demo, in its guest. The rates are in bytes a second. $BUDGET
-# is the module's. The viewers' requests end up in /out/access.log.
+# One side of the demo, in its guest. The module gets /out/reelcache.conf. It makes
+# /out/ready as the viewers start, and serves the host's clients until there is /out/stop.
 
 . "${0%/*}/../bench/measure.sh"
 
 nginx=${0%/*}/../lib/nginx.sh
 
-# decode RATE: viewers keep arriving at the small title until ffmpeg is through.
-decode()
+serve()
 {
-	local audience
-
-	echo "ffmpeg decodes a title through nginx while other viewers share it"
-	"${AS_NOBODY[@]}" viewers -p 80 -n 1 -a 0.5 -t 600 -r "$1" /media/small 2>/dev/null &
-	audience=$!
-	# Starting late and at playing speed puts ffmpeg between other viewers.
-	sleep 5
-	"${0%/*}/checksums.sh" -re -i http://127.0.0.1/media/small/1.mp4 >/out/small.sums
-	kill "$audience"
-	wait "$audience" || true
+	: >/out/ready
+	"${AS_NOBODY[@]}" viewers -p 80 "$@" /media
+	until [[ -e /out/stop ]]; do
+		nap 0.5
+	done
 }
 
-mount_library
-[[ $1 == stock ]] ||
-	load_module www-data "memory $BUDGET rate $2B/s round 2s admission enforce" \
-		'access 16ms transfer 20MiB/s'
-"$nginx" start "$MEDIA"
-measure -p 80 -r "$2" "${@:4}" /media
+mkdir -p /srv
+mount -t ext4 -o noatime "/dev/$device" /srv
+if [[ $1 == module ]]; then
+	read -ra settings <<<"${SET-}"
+	insmod "$REELCACHE_KO"
+	reelctl setconf /out/reelcache.conf
+	((${#settings[@]} == 0)) || reelctl set "${settings[@]}"
+fi
+# The limit on all sockets together scales with RAM. So small a guest, with both ends of each
+# connection, would drop packets and stall viewers on any disk. This is about an 8 GiB server's.
+echo 93000 124000 186000 >/proc/sys/net/ipv4/tcp_mem
+"$nginx" start /srv/media 'listen 10.0.2.15:80'
+sync
+echo 3 >/proc/sys/vm/drop_caches
+record serve "${@:2}"
 "$nginx" finish
 mv /out/nginx-access.log /out/access.log
-
-if [[ $1 == module ]]; then
-	"$nginx" start "$MEDIA"
-	decode "$3"
-	"$nginx" stop
-fi

@@ -5,11 +5,8 @@
 
 readonly TITLES=50
 
-# video_library: prints a directory with disk.img, and what is known of the
-# files in it:
-#
-#	media/1.mp4 and on	title.info: "BYTES-A-SECOND SECONDS"
-#	media/small/1.mp4	small.info, and small.sums from checksums.sh
+# video_library: prints a directory with disk.img, whose media/1.mp4 and on are copies of one
+# title. title.info has its "BYTES-A-SECOND SECONDS", and title.sums is from checksums.sh.
 video_library()
 {
 	local key
@@ -25,34 +22,21 @@ describe()
 		jq -r '.format | "\(.bit_rate | tonumber / 8 | ceil) \(.duration | tonumber | ceil)"'
 }
 
-# lengthen CLIP TIMES FILE
-lengthen()
-{
-	ffmpeg -nostdin -v error -stream_loop $(($2 - 1)) -i "$1" -c copy -movflags +faststart "$3"
-}
-
 make_video_library()
 {
 	local clip=usr/share/forensics-samples/original-files/movie2/movie-hello.mp4 title
 
 	unpack_packages forensics-samples-files
 	say "Making a library of $TITLES titles"
-	mkdir -p root/media/small
+	mkdir -p root/media
 
-	lengthen "$clip" 6 root/media/1.mp4
+	ffmpeg -nostdin -v error -stream_loop 5 -i "$clip" -c copy -movflags +faststart root/media/1.mp4
 	describe root/media/1.mp4 >title.info
+	"$TOP/selftests/demo/checksums.sh" root/media/1.mp4 >title.sums
 	for ((title = 2; title <= TITLES; title++)); do
 		cp root/media/1.mp4 "root/media/$title.mp4"
 	done
 
-	# Small frames are quick to decode under emulation. Lossless key frames keep
-	# the title much larger than the sockets' buffers.
-	ffmpeg -nostdin -v error -i "$clip" -vf scale=320:180 -c:v libx264 -preset ultrafast \
-		-qp 0 -g 1 -c:a copy small.mp4
-	lengthen small.mp4 2 root/media/small/1.mp4
-	describe root/media/small/1.mp4 >small.info
-	"$TOP/selftests/demo/checksums.sh" -i root/media/small/1.mp4 >small.sums
-
-	rm -r usr small.mp4
+	rm -r usr
 	make_image
 }

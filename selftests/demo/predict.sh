@@ -1,14 +1,14 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# Usage: predict.sh RESULTS BUDGET RATE
+# Usage: predict.sh RESULTS RATE
 #
 # Sets what 'reelctl plan' makes of each side's access log beside what a demo
 # measured. RATE is in bytes a second.
 
 . "${0%/*}/../lib/common.sh"
 
-results=$1 budget=$2
+results=$1
 
 # figure SIDE KEY
 figure()
@@ -32,12 +32,13 @@ predict()
 		}'
 }
 
+budget=$(($(figure stock free_kib) >> 10))M
 stock=$(measured stock)
 module=$(measured module)
 echo "Disk bytes per byte served, and what 'reelctl plan LOG memory $budget' predicts:"
 printf '  %-36s %10.3f %10.3f\n' measured "$stock" "$module"
 for side in module stock; do
 	predict "$side" "from the $side run's log"
-	predict "$side" "  told the rate and the RAM too" rate "$3B/s" ram "$(figure stock free_kib)K"
+	predict "$side" "  told the rate too" rate "$2B/s"
 done
-echo "A log of viewers who all stall shows neither a title's rate nor its length."
+echo "A log of viewers who stall shows neither a title's rate nor its length."

@@ -3,62 +3,74 @@
 #
 # Usage: [SEED=TEXT] [KERNEL=NAME] [SET=WORDS] run.sh
 #
-# nginx serves real video to more viewers than a slow disk can feed, first
-# without and then with the module.
+# nginx serves real video from a slow disk, first without the module and then with the
+# configuration in README.md. It fails unless the second does better.
 
 . "${0%/*}/../lib/common.sh"
 . "$TOP/selftests/lib/build.sh"
 . "$TOP/selftests/lib/disk.sh"
 . "$TOP/selftests/bench/sides.sh"
+. "$TOP/selftests/cluster/front.sh"
 . "$TOP/selftests/demo/library.sh"
+. "$TOP/selftests/demo/clients.sh"
 
-readonly GUEST_MIB=320 ARRIVALS=1.8 BUDGET=160M
+readonly GUEST_MIB=384 ARRIVALS=0.6
+
+arrive=${ARRIVAL_SECONDS:-70}
 
 # demonstrate SIDE
 demonstrate()
 {
-	run_side "$results" "$1" -m "$GUEST_MIB" -d "$(slow "$library/disk.img")" \
-		-e "BUDGET=$BUDGET" \
-		"$TOP/selftests/demo/guest.sh" "$1" "$rate" "$small_rate" \
-		-n "$TITLES" -a "$ARRIVALS" -t "${ARRIVAL_SECONDS:-50}" -l "${PLAY_SECONDS:-$seconds}"
+	local out=$results/$1 port guest
+
+	port=$(free_ports 1)
+	run_side "$results" "$1" -m "$GUEST_MIB" -d "$(slow "$library/disk.img")" -f "$port" \
+		-t $((arrive + 900)) "$TOP/selftests/demo/guest.sh" "$1" \
+		-r "$rate" -n "$TITLES" -a "$ARRIVALS" -t "$arrive" -l "${PLAY_SECONDS:-$seconds}" &
+	guest=$!
+	await "$guest" test -e "$out/ready" || die "the guest failed: see $out"
+	run_clients "$out" "$port" "$arrive" "$library" >"$out/clients"
+	touch "$out/stop"
+	wait "$guest" || die "the guest failed: see $out"
+
+	# Only nginx's log has the bytes of both the viewers and the clients.
+	sed -i '/^served_bytes /d' "$out/result"
+	awk '{ sum += $10 } END { printf "served_bytes %.0f\n", sum }' "$out/access.log" |
+		cat - "$out/clients" >>"$out/result"
 }
 
-report_decoding()
-{
-	local sums=$results/module/small.sums pictures sharers
-
-	cmp -s "$library/small.sums" "$sums" ||
-		die "ffmpeg's checksums differ from the file's: compare $sums with $library/small.sums"
-	pictures=$(grep -c '^0,' "$sums")
-	sharers=$(awk -f "$TOP/selftests/demo/sharers.awk" "$results/module/nginx-access.log")
-	((sharers)) || die "no other viewer played the title while ffmpeg fetched it"
-	echo "With the module, ffmpeg decoded $pictures pictures through nginx while $sharers other"
-	echo "viewers shared the title. Every checksum equals the file's."
-}
-
+config=$(awk -f "$TOP/selftests/demo/readme.awk" "$TOP/README.md") ||
+	die "README.md has no code block with a 'watch' line"
+need_packages mpv python3
 build_sides
 library=$(video_library)
 read -r rate seconds <"$library/title.info"
-read -r small_rate _ <"$library/small.info"
 results=$(results_dir demo)
+install -Dm644 /dev/stdin "$results/module/reelcache.conf" <<<"$config"
 
 cat >&2 <<EOF
 
 nginx has $TITLES titles of $seconds s, $((TITLES * seconds * rate >> 20)) MiB in all, on a slow disk in a guest with
 $GUEST_MIB MiB of RAM. $ARRIVALS viewers arrive a second, and each plays at $((rate >> 10)) KiB/s.
+mpv and ffmpeg join them from the host.
 
 Linux $kernel as it comes:
 EOF
 demonstrate stock
-say $'\nThe same viewers, with reelcache:'
+cat >&2 <<EOF
+
+The same viewers, with reelcache and the README's configuration${SET:+, then "set $SET"}:
+
+$config
+
+EOF
 demonstrate module
 
 status=0
 echo
 report "$results" demo || status=1
 echo
-"$TOP/selftests/demo/predict.sh" "$results" "$BUDGET" "$rate"
+"$TOP/selftests/demo/predict.sh" "$results" "$rate"
 echo
-report_decoding
 echo "Logs are in $results"
 ((status == 0))
