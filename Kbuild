@@ -2,14 +2,14 @@
 
 obj-m := reelcache.o
 
-reelcache-y := $(addprefix kmod/, main.o mark.o watch.o match.o title.o run.o part.o \
-	profile.o reader.o meter.o handle.o hold.o disk.o worker.o keeper.o pressure.o \
-	catalog.o tender.o books.o netlink.o table.o report.o trace.o)
-reelcache-y += kmod/siblings.o
+reelcache-y := $(addprefix kmod/, main.o mark.o watch.o match.o title.o run.o siblings.o \
+	part.o profile.o event.o wrap.o hook.o lease.o reader.o handle.o hold.o disk.o \
+	worker.o keeper.o pressure.o catalog.o tender.o books.o netlink.o table.o \
+	report.o trace.o)
 reelcache-y += $(addprefix kmod/policy/, tree.o core.o ledger.o trial.o interval.o \
-	admit.o balance.o spare.o pace.o rate.o viewer.o seat.o door.o title.o round.o \
-	load.o tune.o segment.o item.o episode.o popularity.o quota.o cover.o pin.o \
-	fill.o prefix.o window.o pyramid.o lrumin.o)
+	admit.o balance.o share.o spare.o pace.o rate.o viewer.o seat.o seek.o door.o \
+	title.o round.o load.o tune.o segment.o item.o episode.o popularity.o quota.o \
+	cover.o pin.o fill.o prefix.o window.o pyramid.o lrumin.o)
 
 ccflags-y := -I$(src)/include/uapi
 # The kernel's define_trace.h includes kmod/trace.h again.
@@ -22,6 +22,7 @@ ccflags-y += $(call header-has,fsnotify_backend.h,__kernel_fsid_t .fsid,HAVE_MAR
 ccflags-y += $(call header-has,fsnotify_backend.h,fsnotify_add_mark.*void .obj,HAVE_MARK_OBJECT)
 ccflags-y += $(call header-has,fsnotify.h,file_real_path,HAVE_EVENTS_ON_REAL_PATH)
 ccflags-y += $(call header-has,fs.h,inode_get_mtime,HAVE_INODE_GET_MTIME)
+ccflags-y += $(call header-has,fs.h,generic_file_splice_read,HAVE_SPLICE_BY_READ)
 ccflags-y += $(call header-has,shrinker.h,shrinker_alloc,HAVE_SHRINKER_ALLOC)
 ccflags-y += $(call header-has,namei.h,try_lookup_noperm,HAVE_LOOKUP_NOPERM)
 ccflags-y += $(call header-has,dcache.h,d_children,HAVE_D_CHILDREN)

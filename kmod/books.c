@@ -84,6 +84,14 @@ void reel_count_io(struct reel_title *title, u64 served, u64 read)
 	disk_bytes += read;
 }
 
+/* After the policy has been told of @read, which took @missed bytes from the disk. */
+void reel_count_read(struct reel_title *title, const struct rc_read *read, u64 missed)
+{
+	reel_count_io(title, read->served, missed);
+	if (missed && !read->guaranteed)
+		rc_disk_note_miss(&title->disk->pol, missed);
+}
+
 void reel_io_totals(u64 *served, u64 *read)
 {
 	lockdep_assert_held(&reel_lock);

@@ -82,11 +82,16 @@ static struct rc_item *get_item(const char *path, const struct rc_row *row, u64 
 	return &item->pol;
 }
 
-/* Whether reel_catalog_learn() is due for a title that @file is a part of. */
-bool reel_catalog_wants(struct reel_title *title, const struct file *file, u64 now)
+bool reel_catalog_is_due(struct reel_title *title, u64 now)
 {
 	lockdep_assert_held(&reel_lock);
-	if (!rc_title_wants_item(&reel_policy, &title->pol) || now < title->learn_time)
+	return rc_title_wants_item(&reel_policy, &title->pol) && now >= title->learn_time;
+}
+
+/* Whether to call reel_catalog_learn() for a title that @file is a part of. */
+bool reel_catalog_wants(struct reel_title *title, const struct file *file, u64 now)
+{
+	if (!reel_catalog_is_due(title, now))
 		return false;
 	title->learn_time = now + RETRY_TIME;
 	return !d_unlinked(file->f_path.dentry) && reel_reads_unopened(file_inode(file));

@@ -33,8 +33,16 @@
 #error "reelcache cannot find the open file behind fsnotify events in Linux 6.5 and 6.6"
 #endif
 
-#if !defined(FS_OPEN_PERM) || !defined(FS_ACCESS_PERM)
-#error "reelcache needs fsnotify to ask for permission to open and to read"
+#ifndef FS_OPEN_PERM
+#error "reelcache needs fsnotify to ask for permission to open"
+#endif
+
+#if defined(CONFIG_PREEMPTION) && !defined(CONFIG_TASKS_RCU)
+#error "reelcache needs CONFIG_TASKS_RCU on a preemptible kernel, to be unloaded safely"
+#endif
+
+#ifndef CONFIG_SYSFS
+#error "reelcache needs CONFIG_SYSFS, to find what an earlier load has left"
 #endif
 
 #if defined(HAVE_MCAST_CAP_FLAG)
@@ -100,19 +108,12 @@ static inline int compat_mark_sb(struct fsnotify_mark *mark, struct super_block 
 	return compat_add_mark(mark, compat_sb_object(sb), FSNOTIFY_OBJ_TYPE_SB);
 }
 
-/* Later kernels settle at open whether a file's reads will ask for permission. */
-static inline bool compat_reads_ask(const struct file *file)
-{
-#if defined(FMODE_FSNOTIFY_ACCESS_PERM)
-	return FMODE_FSNOTIFY_ACCESS_PERM(file->f_mode);
-#elif defined(FMODE_FSNOTIFY_PERM)
-	return FMODE_FSNOTIFY_PERM(file->f_mode);
-#elif defined(FMODE_NONOTIFY_PERM)
-#error "reelcache cannot tell which of this kernel's reads ask for permission"
+/* Older kernels splice by way of read_iter, which has its own hook. */
+#ifdef HAVE_SPLICE_BY_READ
+#define COMPAT_SPLICE_HOOK(hook)	NULL
 #else
-	return true;
+#define COMPAT_SPLICE_HOOK(hook)	hook
 #endif
-}
 
 /* Whether it is a file that overlayfs has opened underneath one of its own. */
 static inline bool compat_is_backing(const struct file *file)

@@ -64,6 +64,7 @@ static struct reel_disk *create(unsigned int slot, dev_t dev)
 	if (!disk)
 		return ERR_PTR(-ENOMEM);
 	INIT_LIST_HEAD(&disk->retired);
+	INIT_LIST_HEAD(&disk->leases);
 	disk->worker = reel_worker_start(disk, slot);
 	if (!disk->worker) {
 		reel_free(disk);

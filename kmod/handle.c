@@ -1,19 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Viewers' open files, found by the address of their struct file. */
+#include <linux/hash.h>
 #include <linux/rhashtable.h>
 
 #include "reelcache.h"
+
+/* This is on the path of every read, and nobody can choose a file's address. */
+static u32 hash_file(const void *key, u32 len, u32 seed)
+{
+	return hash_long(*(const unsigned long *)key ^ seed, 32);
+}
 
 static const struct rhashtable_params table_params = {
 	.key_offset = offsetof(struct reel_handle, file),
 	.key_len = sizeof(struct file *),
 	.head_offset = offsetof(struct reel_handle, by_file),
+	.hashfn = hash_file,
 	.automatic_shrinking = true,
 };
 
 static struct rhashtable handles;
 
-/* The result is good under reel_lock, or under RCU for a look only. */
+/* The result is good under reel_lock, or under RCU for its lease. */
 struct reel_handle *reel_handle_find(const struct file *file)
 {
 	return rhashtable_lookup_fast(&handles, &file, table_params);
@@ -25,22 +33,17 @@ bool reel_handle_exists(const struct file *file)
 	return reel_handle_find(file);
 }
 
-bool reel_handle_may_read(const struct file *file)
+/* Whether it has been let read. A wrong answer only leads to a second look, under the lock. */
+bool reel_handle_is_used(const struct file *file)
 {
 	struct reel_handle *handle;
-	bool allowed;
+	bool used;
 
 	rcu_read_lock();
 	handle = reel_handle_find(file);
-	/* The read that set this has returned, or the order does not matter. */
-	allowed = !handle || !data_race(handle->pol.denied);
-	if (!allowed) {
-		spin_lock(&reel_lock);
-		allowed = rc_may_read(&reel_policy, &handle->pol);
-		spin_unlock(&reel_lock);
-	}
+	used = handle && data_race(handle->pol.used);
 	rcu_read_unlock();
-	return allowed;
+	return used;
 }
 
 /* Takes over @handle, from reel_alloc(), if it returns true. */
@@ -49,6 +52,7 @@ bool reel_handle_open(struct reel_handle *handle, const struct file *file,
 {
 	lockdep_assert_held(&reel_lock);
 	handle->file = file;
+	reel_lease_init(&handle->lease);
 	if (rhashtable_lookup_insert_fast(&handles, &handle->by_file, table_params))
 		return false;
 
@@ -62,6 +66,7 @@ bool reel_handle_open(struct reel_handle *handle, const struct file *file,
 void reel_handle_close(struct reel_handle *handle)
 {
 	lockdep_assert_held(&reel_lock);
+	reel_lease_end(handle, reel_now());
 	rc_close(&reel_policy, &handle->pol, reel_now());
 	rhashtable_remove_fast(&handles, &handle->by_file, table_params);
 	list_del(&handle->link);

@@ -199,6 +199,25 @@ u64 reel_resident(const struct reel_part *part, struct rc_range range)
 	return min3(end, range.end, part->span.end);
 }
 
+/* The first page from @first on that is not in the page cache, or one past @last. */
+pgoff_t reel_find_hole(struct address_space *mapping, pgoff_t first, pgoff_t last)
+{
+	pgoff_t hole;
+
+	/* The search takes index 0 for a sign that it has wrapped round. */
+	if (!first) {
+		void *entry = xa_load(&mapping->i_pages, 0);
+
+		if (!entry || xa_is_value(entry))
+			return 0;
+		first = 1;
+	}
+	rcu_read_lock();
+	hole = page_cache_next_miss(mapping, first, last - first + 2);
+	rcu_read_unlock();
+	return hole;
+}
+
 /* How much of @range is held, has been read, and is still the file's. */
 u64 reel_held_within(struct reel_title *title, struct rc_range range)
 {
@@ -302,13 +321,13 @@ static void evict(u64 start, struct folio *last)
 	u64 end = folio_pos(last) + folio_size(last);
 	unsigned int flags;
 
-	if (end <= RC_OVERSHOOT || !folio_trylock(last))
+	if (end <= RC_OVERLAP || !folio_trylock(last))
 		return;
 	flags = memalloc_nofs_save();
 	if (last->mapping)
 		invalidate_mapping_pages(last->mapping,
-					 (max(start, RC_OVERSHOOT) - RC_OVERSHOOT) >> PAGE_SHIFT,
-					 (end - RC_OVERSHOOT - 1) >> PAGE_SHIFT);
+					 (max(start, RC_OVERLAP) - RC_OVERLAP) >> PAGE_SHIFT,
+					 (end - RC_OVERLAP - 1) >> PAGE_SHIFT);
 	memalloc_nofs_restore(flags);
 	folio_unlock(last);
 }

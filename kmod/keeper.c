@@ -17,6 +17,7 @@ static void tick(void)
 {
 	bool more;
 
+	reel_lease_poll_all();
 	do {
 		spin_lock(&reel_lock);
 		more = rc_tick(&reel_policy, reel_now());

@@ -23,10 +23,10 @@ static const struct rc_ops policy_ops = {
 
 static int __init reelcache_init(void)
 {
-	const u64 ram = (u64)totalram_pages() * PAGE_SIZE;
-	const struct rc_config defaults = rc_defaults(round_down(ram / 4, SZ_1M));
+	struct rc_config defaults = rc_defaults(reel_memory_max());
 	int err;
 
+	defaults.auto_memory = true;
 	rc_init(&reel_policy, &policy_ops, &defaults);
 	reel_catalog_init();
 
@@ -48,11 +48,17 @@ static int __init reelcache_init(void)
 	err = reel_pressure_init();
 	if (err)
 		goto out_watch;
-	err = reel_netlink_init();
+	/* Files that an earlier load has hooked call in from here on. */
+	err = reel_hook_init();
 	if (err)
 		goto out_pressure;
+	err = reel_netlink_init();
+	if (err)
+		goto out_hook;
 	return 0;
 
+out_hook:
+	reel_hook_exit();
 out_pressure:
 	reel_pressure_exit();
 out_watch:
@@ -72,6 +78,7 @@ static void __exit reelcache_exit(void)
 {
 	reel_netlink_exit();
 	reel_watch_del_all();
+	reel_hook_exit();
 	/* The workers drop the titles' marks, and the last handlers return. */
 	reel_marks_wait();
 

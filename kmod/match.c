@@ -37,7 +37,7 @@ static bool has_extension(const char *name, const char (*names)[REELCACHE_EXTENS
 	const char *dot = strrchr(name, '.');
 	unsigned int i;
 
-	/* This runs at every read of a file that is no title. A name is letters and digits. */
+	/* This runs at every open on the filesystem. A name is letters and digits. */
 	for (i = 0; dot && i < count; i++)
 		if (_tolower(dot[1]) == _tolower(names[i][0]) && !strcasecmp(dot + 1, names[i]))
 			return true;
@@ -66,7 +66,7 @@ static bool is_of_sort(const struct dentry *dentry, unsigned int sorts)
 
 /*
  * Whether @dentry names a file of one of @sorts, and under which watch. Under
- * reel_lock, or in an event handler.
+ * reel_lock, or in an event handler or a hook.
  */
 bool reel_locate_as(const struct dentry *dentry, unsigned int sorts, struct reel_place *place)
 {
@@ -84,7 +84,7 @@ bool reel_locate_as(const struct dentry *dentry, unsigned int sorts, struct reel
 }
 
 /* The same for an open file. One that nfsd has opened may have no name at all. */
-bool reel_locate_file(struct file *file, struct reel_place *place)
+static bool locate_file(struct file *file, struct reel_place *place)
 {
 	struct reel_key key = { .inode = file_inode(file) };
 	struct reel_title *title;
@@ -202,6 +202,23 @@ bool reel_is_viewer(const struct reel_watch *watch, kuid_t uid, bool *named)
 		(!audience->cgroup[0] || in_cgroup(audience->cgroup));
 	rcu_read_unlock();
 	return match;
+}
+
+/* Whether the current task reads @file as a viewer of a title, and whether it may be refused. */
+bool reel_is_viewing(struct file *file, struct reel_place *place, bool *refusable)
+{
+	/* Backup tools read so, and servers do not. */
+	const unsigned int backup = O_DIRECT | O_NOATIME;
+	bool named;
+
+	if (!(file->f_mode & FMODE_READ) || (file->f_flags & backup) == backup ||
+	    IS_DAX(file_inode(file)) || !locate_file(file, place) ||
+	    !reel_is_viewer(place->watch, reel_reader_uid(file), &named))
+		return false;
+
+	/* nfsd would turn a refusal into a warning and an I/O error. */
+	*refusable = named && !(file->f_mode & FMODE_WRITE) && !(current->flags & PF_KTHREAD);
+	return true;
 }
 
 static const char *last_components(const char *path, unsigned int count)

@@ -47,6 +47,11 @@ static int check_round(struct genl_info *info, const struct nlattr *round)
 	return 0;
 }
 
+static bool is_auto(const struct nlattr *attr)
+{
+	return attr && !nla_get_u64(attr);
+}
+
 static int check_settings(struct genl_info *info)
 {
 	struct nlattr *memory = info->attrs[REELCACHE_A_MEMORY];
@@ -55,18 +60,18 @@ static int check_settings(struct genl_info *info)
 	struct nlattr *buffer = info->attrs[REELCACHE_A_BUFFER_US];
 	struct nlattr *split = info->attrs[REELCACHE_A_SPLIT];
 
-	if (outside(memory, REELCACHE_MEMORY_MIN, U64_MAX))
+	if (!is_auto(memory) && outside(memory, REELCACHE_MEMORY_MIN, U64_MAX))
 		return refuse(info, memory, "the budget must be at least 1 MiB");
 	if (outside(memory, 0, reel_memory_max()))
 		return refuse_budget(info);
 	if (outside(rate, REELCACHE_RATE_MIN, REELCACHE_RATE_MAX))
 		return refuse(info, rate, "the rate must be from 1000 B/s to 1 GiB/s");
-	if (outside(buffer, REELCACHE_BUFFER_US_MIN, REELCACHE_BUFFER_US_MAX))
+	if (!is_auto(buffer) && outside(buffer, REELCACHE_BUFFER_US_MIN, REELCACHE_BUFFER_US_MAX))
 		return refuse(info, buffer, "the buffer must be from 1 s to 24 h");
 	if (split && nla_get_u32(split) > REELCACHE_RATIO_ONE &&
 	    nla_get_u32(split) != REELCACHE_SPLIT_DYNAMIC)
 		return refuse(info, split, "the split must be dynamic or a ratio from 0 to 1");
-	return round && nla_get_u64(round) ? check_round(info, round) : 0;
+	return round && !is_auto(round) ? check_round(info, round) : 0;
 }
 
 static int check_pin_settings(struct genl_info *info)
@@ -151,7 +156,10 @@ static int set(struct sk_buff *request, struct genl_info *info)
 
 	spin_lock(&reel_lock);
 	config = reel_policy.config;
-	update_u64(&config.memory, attrs[REELCACHE_A_MEMORY]);
+	if (attrs[REELCACHE_A_MEMORY]) {
+		config.memory = nla_get_u64(attrs[REELCACHE_A_MEMORY]) ?: reel_memory_max();
+		config.auto_memory = is_auto(attrs[REELCACHE_A_MEMORY]);
+	}
 	if (attrs[REELCACHE_A_ROUND_US]) {
 		config.round = nla_get_u64(attrs[REELCACHE_A_ROUND_US]);
 		config.auto_round = !config.round;
@@ -166,6 +174,8 @@ static int set(struct sk_buff *request, struct genl_info *info)
 	rc_configure(&reel_policy, &config, reel_now());
 	spin_unlock(&reel_lock);
 
+	if (attrs[REELCACHE_A_EXTENSION])
+		reel_hook_open_files();
 	reel_keeper_catch_up();
 	return 0;
 }

@@ -10,6 +10,7 @@
 #include <linux/mm.h>
 #include <linux/oom.h>
 #include <linux/vmstat.h>
+#include <net/tcp.h>
 
 #include "reelcache.h"
 #include "trace.h"
@@ -70,6 +71,20 @@ static bool holdable_is_under(u64 bytes)
 static u64 floor_bytes(void)
 {
 	return rc_memory_floor(ram());
+}
+
+/*
+ * Page cache that is in use, though MemAvailable counts it: programs' text, and
+ * what sendfile has queued on sockets. "memory auto" leaves that to its users.
+ */
+static u64 cache_in_use(void)
+{
+	u64 pages = min(global_node_page_state(NR_FILE_MAPPED), totalram_pages() / 8);
+
+#ifdef CONFIG_INET
+	pages += max(atomic_long_read(tcp_prot.memory_allocated), 0L);
+#endif
+	return pages << PAGE_SHIFT;
 }
 
 /* It does not vary with the load, so a budget that was accepted once always is. */
@@ -151,6 +166,8 @@ void reel_pressure_poll(void)
 
 	spin_lock(&reel_lock);
 	now = reel_now();
+	if (reel_policy.config.auto_memory)
+		spare = rc_excess(spare, cache_in_use());
 	if (unplugging)
 		spare = 0;
 	rise = min(rc_excess(now, rise_from), RISE_TIME) * div_u64(ram(), RISE_TIME);

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Opens, reads, closes and new names on a watched filesystem. These handlers run
- * in the reader's own task, under an SRCU lock that all of fsnotify shares, and
- * never wait for I/O.
+ * Reads that need a decision. These functions run in a hook, in the reader's own
+ * task, perhaps within a page fault. They may sleep, but never wait for I/O.
  */
+#include <linux/pagemap.h>
 #include <linux/sched.h>
 
 #include "netlink.h"
@@ -11,91 +11,13 @@
 /* A smaller file with a segment's name, as "init-0.m4s" is, does not make a run. */
 #define SEGMENT_MIN	SZ_16K
 
-static bool is_viewers(struct file *file, struct reel_place *place, bool *named)
-{
-	return (file->f_mode & FMODE_READ) && reel_locate_file(file, place) &&
-	       reel_is_viewer(place->watch, reel_reader_uid(file), named);
-}
-
-static bool is_viewing(struct file *file, struct reel_place *place, bool *refusable)
-{
-	bool named;
-
-	if ((file->f_flags & O_DIRECT) || IS_DAX(file_inode(file)) ||
-	    !is_viewers(file, place, &named))
-		return false;
-
-	/* nfsd would turn a refusal into a warning and an I/O error. */
-	*refusable = named && !(file->f_mode & FMODE_WRITE) && !(current->flags & PF_KTHREAD) &&
-		     compat_reads_ask(file);
-	return true;
-}
-
-static enum reelcache_cause limit_reached(struct file *file, const struct reel_title *title)
+enum reelcache_cause reel_reader_limit(const struct file *file, const struct reel_title *title)
 {
 	if (!title && !reel_title_fits())
 		return REELCACHE_CAUSE_TITLE_LIMIT;
 	if (!reel_quota_left(REEL_HANDLE, reel_reader_uid(file)))
 		return REELCACHE_CAUSE_FILE_LIMIT;
 	return REELCACHE_CAUSE_NONE;
-}
-
-/* Why a viewer's open should fail, with the interval that it would have. */
-static enum reelcache_cause judge_open(struct file *file, const struct reel_identity *identity,
-				       struct reel_watch *watch, u64 resident,
-				       struct rc_range *interval)
-{
-	struct reel_title *title = reel_title_find(&identity->key);
-	struct rc_arrival arrival = {
-		.disk = &watch->disk->pol,
-		.title = title ? &title->pol : NULL,
-		.profile = title ? NULL : reel_profile_find(identity),
-		.size = i_size_read(file_inode(file)),
-		.resident = resident,
-		.limit = limit_reached(file, title),
-	};
-	bool starts_title = reel_run_starts_at(title ? title->run : NULL, identity->number);
-
-	if (!reel_watch_is_live(watch) || !starts_title)
-		return REELCACHE_CAUSE_NONE;
-	if (!arrival.limit && !reel_quota_left(REEL_STREAM, reel_reader_uid(file)))
-		arrival.limit = REELCACHE_CAUSE_STREAM_LIMIT;
-	if (title)
-		interval->end = rc_leader_pos(&title->pol, 0);
-	return rc_may_open(&reel_policy, &arrival);
-}
-
-static int before_open(struct file *file)
-{
-	struct reel_part part = reel_whole_file(file->f_mapping);
-	struct reel_identity identity;
-	struct rc_range interval = {};
-	enum reelcache_cause cause;
-	struct reel_place place;
-	bool refusable;
-	u64 resident;
-	char *path;
-
-	if (!is_viewing(file, &place, &refusable) || !refusable)
-		return 0;
-	reel_identify(file->f_path.dentry, &identity);
-
-	spin_lock(&reel_lock);
-	cause = judge_open(file, &identity, place.watch, 0, &interval);
-	spin_unlock(&reel_lock);
-	if (!cause)
-		return 0;
-
-	resident = reel_resident(&part, interval);
-	path = reel_path(file->f_path.dentry, &place);
-
-	spin_lock(&reel_lock);
-	cause = judge_open(file, &identity, place.watch, resident, &interval);
-	if (cause)
-		reel_report_refusal(place.watch->disk, path, cause, REELCACHE_OUTCOME_OPEN);
-	spin_unlock(&reel_lock);
-	reel_free(path);
-	return cause ? -EBUSY : 0;
 }
 
 /* A newcomer who meets a limit only after its open plays on, unfollowed. */
@@ -119,31 +41,38 @@ static bool may_be_playing(struct inode *inode, const struct reel_identity *iden
 	return end < i_size_read(inode) || inode_is_open_for_write(inode);
 }
 
-/* Gives the file a handle if it is a viewer's title. Returns false if it has none. */
-static bool start_following(struct file *file, u64 end)
+/*
+ * Gives the file a handle if it is a viewer's title, for a read that ends at @end.
+ * Returns false if it has none.
+ */
+static bool start_following(struct file *file, u64 end, bool at_start)
 {
 	struct reel_identity identity;
 	enum reelcache_cause limit;
 	struct reel_handle *handle;
 	struct reel_title *title;
 	struct reel_place place;
-	bool refusable, known;
+	bool refusable, is_first, known;
 
-	if (!is_viewing(file, &place, &refusable))
+	if (reel_handle_exists(file))
+		return true;
+	if (!reel_is_viewing(file, &place, &refusable))
 		return false;
 	reel_identify(file->f_path.dentry, &identity);
+	/* A live run's table may begin at any segment, in the middle of somebody's viewing. */
+	is_first = reel_run_starts_at(NULL, identity.number);
 
 	spin_lock(&reel_lock);
 	title = reel_title_find(&identity.key);
 	known = title;
-	limit = limit_reached(file, title);
+	limit = reel_reader_limit(file, title);
 	spin_unlock(&reel_lock);
 
 	if (!known && (!may_be_playing(file_inode(file), &identity, end) ||
 		       reel_memory_exhausted()))
 		return false;
 	if (limit) {
-		if (end <= RC_START_ZONE && reel_run_starts_at(NULL, identity.number))
+		if (at_start && is_first)
 			report_limit(file, &place, limit);
 		return false;
 	}
@@ -156,7 +85,7 @@ static bool start_following(struct file *file, u64 end)
 	handle->number = identity.number;
 	spin_lock(&reel_lock);
 	title = reel_title_find(&identity.key);
-	if (title && reel_handle_open(handle, file, title, refusable))
+	if (title && reel_handle_open(handle, file, title, refusable && is_first))
 		handle = NULL;
 	spin_unlock(&reel_lock);
 	reel_free(handle);
@@ -221,17 +150,17 @@ static struct reel_handle *find_again(struct file *file, struct reel_title *titl
 }
 
 /* For a read that continues no stream. It drops reel_lock for a while. */
-static void begin_stream(struct file *file, struct reel_title *title, const struct reel_part *part,
-			 struct rc_read *read)
+static struct reel_handle *begin_stream(struct file *file, struct reel_title *title,
+					const struct reel_part *part, struct rc_read *read)
 	__must_hold(&reel_lock)
 {
-	struct rc_range interval = { read->end, rc_leader_pos(&title->pol, read->end) };
+	struct rc_range interval = { 0, rc_leader_pos(&title->pol, 0) };
 	struct reel_handle *handle;
 	struct reel_stream *stream;
 
 	spin_unlock(&reel_lock);
 	stream = alloc_stream(file);
-	if (rc_starts_title(read))
+	if (!read->range.start)
 		read->resident = reel_resident(part, interval);
 	spin_lock(&reel_lock);
 
@@ -245,6 +174,7 @@ static void begin_stream(struct file *file, struct reel_title *title, const stru
 		reel_free(stream);
 		rc_begin(&reel_policy, &handle->pol, NULL, read, reel_now());
 	}
+	return handle;
 }
 
 /*
@@ -257,6 +187,7 @@ static struct reel_handle *place_read(struct file *file, struct reel_handle *han
 {
 	struct reel_title *title = to_reel_title(handle->pol.title);
 	struct inode *inode = file_inode(file);
+	struct rc_range *range = &read->range;
 	u64 size = i_size_read(inode);
 
 	if (!title->run) {
@@ -271,17 +202,71 @@ static struct reel_handle *place_read(struct file *file, struct reel_handle *han
 		reel_handle_close(handle);
 		return NULL;
 	}
-	read->floor = part->span.start;
-	read->ends_segment = read->end >= size;
-	read->end = read->ends_segment ? part->span.end : part->span.start + read->end;
+	read->segment = part->span;
+	range->end = range->end >= size ? part->span.end : part->span.start + range->end;
+	range->start = min(part->span.start + range->start, range->end);
 	return handle;
 }
 
-/* Returns true if the read was an admitted viewer's. */
-static bool follow(struct file *file, u64 end, struct reel_cost cost)
+/* Tells the policy of a read. It may drop reel_lock for a while, as place_read() does. */
+static struct reel_handle *tell(struct file *file, struct reel_handle *handle,
+				const struct reel_part *part, struct rc_read *read)
+	__must_hold(&reel_lock)
 {
-	struct rc_read read = { .end = end, .waited = cost.time, .missed = cost.bytes };
+	struct reel_title *title = to_reel_title(handle->pol.title);
+
+	reel_lease_end(handle, reel_now());
+	/* It may carry on from a read on another descriptor, which the policy has yet to hear of. */
+	if (!handle->pol.used || read->range.start != handle->pol.end)
+		reel_lease_poll_title(title, reel_now());
+	read->waited += jiffies_to_usecs(atomic_long_xchg(&handle->lease.waited, 0));
+
+	if (!rc_follow(&reel_policy, &handle->pol, read, reel_now()))
+		handle = begin_stream(file, title, part, read);
+	if (handle && read->refused) {
+		/* The descriptor may go to another program before it is read again. */
+		reel_handle_close(handle);
+		return NULL;
+	}
+	if (handle)
+		reel_lease_grant(handle, read, reel_now());
+	return handle;
+}
+
+static bool is_cached(const struct reel_part *part, struct rc_range range)
+{
+	pgoff_t last = reel_part_index(part, range.end - 1);
+
+	return reel_find_hole(part->mapping, reel_part_index(part, range.start), last) > last;
+}
+
+/* Nothing fetches again what a reader with no guarantee has failed to leave behind. */
+static void adopt(struct reel_title *title, const struct reel_part *part,
+		  const struct rc_read *read)
+{
+	struct rc_range range = read->adopt;
+	bool whole;
+
+	if (range.start >= range.end)
+		return;
+	whole = !reel_hold(title, part, range);
+	if (read->guaranteed || (whole && range.start >= part->span.start && is_cached(part, range)))
+		return;
+	spin_lock(&reel_lock);
+	if (title->watch)
+		rc_not_adopted(&reel_policy, &title->pol, range);
+	spin_unlock(&reel_lock);
+}
+
+/* Returns false if the read is refused, which only an empty one can be. */
+static bool follow(struct file *file, struct rc_range range, struct reel_cost cost)
+{
 	struct reel_part part = reel_whole_file(file->f_mapping);
+	struct rc_read read = {
+		.range = range,
+		.waited = jiffies_to_usecs(cost.jiffies),
+		.missed = cost.bytes,
+	};
 	struct reel_handle *handle;
 	struct reel_title *title;
 	bool stale, learning;
@@ -291,92 +276,98 @@ static bool follow(struct file *file, u64 end, struct reel_cost cost)
 	handle = reel_handle_find(file);
 	if (!handle) {
 		spin_unlock(&reel_lock);
-		return false;
+		return true;
 	}
 	title = to_reel_title(handle->pol.title);
 	kref_get(&title->ref);
 	handle = place_read(file, handle, &part, &read);
+	/* The start of a later segment is no title's, and can wait for its read. */
+	if (handle && (range.end || !read.range.start))
+		handle = tell(file, handle, &part, &read);
 
 	now = reel_now();
 	stale = handle && now >= handle->recheck_time;
 	if (stale)
 		handle->recheck_time = now + reel_policy.config.round;
-	if (handle && !rc_follow(&reel_policy, &handle->pol, &read, now))
-		begin_stream(file, title, &part, &read);
-	reel_count_io(title, read.served, cost.bytes);
+	reel_count_read(title, &read, cost.bytes);
 	learning = reel_catalog_wants(title, file, now);
 	spin_unlock(&reel_lock);
 
-	reel_hold(title, &part, read.adopt);
+	adopt(title, &part, &read);
 	if (stale)
 		recheck(file, title);
 	if (learning)
 		reel_catalog_learn(title, file->f_path.dentry);
 	reel_title_put(title);
-	return read.guaranteed;
+	return !read.refused;
 }
 
-/* So that the administrator can be told. Servers do not set O_NOATIME; tools do. */
-static void count_direct_read(struct file *file)
+/* Before a read of up to @len bytes at the start of a file. Returns -EBUSY to refuse it. */
+int reel_reader_start(struct file *file, size_t len)
 {
-	struct reel_place place;
-	bool named;
-
-	if (!(file->f_flags & O_NOATIME) && is_viewers(file, &place, &named))
-		atomic64_inc(&place.watch->direct_reads);
+	if (reel_handle_is_used(file) || !start_following(file, len, true))
+		return 0;
+	return follow(file, (struct rc_range){}, (struct reel_cost){}) ? 0 : -EBUSY;
 }
 
-static void count_general_read(struct file *file, u64 end)
+/* A read that is no stream's may be of a general file, and takes the disk's time like any. */
+static void note_other_read(struct file *file, u64 end, u64 missed)
 {
 	u64 size = i_size_read(file_inode(file));
+	struct dentry *dentry = file->f_path.dentry;
 	struct reel_place place;
 	bool named;
 
+	if (missed && reel_locate_as(dentry, REEL_TITLES | REEL_GENERAL, &place)) {
+		spin_lock(&reel_lock);
+		rc_disk_note_miss(&place.watch->disk->pol, missed);
+		spin_unlock(&reel_lock);
+	}
 	if (end >= size && size <= REELCACHE_GENERAL_MAX &&
-	    reel_locate_as(file->f_path.dentry, REEL_GENERAL, &place) &&
+	    reel_locate_as(dentry, REEL_GENERAL, &place) &&
 	    reel_is_viewer(place.watch, reel_reader_uid(file), &named) &&
-	    !d_unlinked(file->f_path.dentry) && reel_reads_unopened(file_inode(file)))
+	    !d_unlinked(dentry) && reel_reads_unopened(file_inode(file)))
 		reel_catalog_request(file, &place);
 }
 
-static void after_read(struct file *file, struct reel_disk *disk)
+/* For a read that no lease covers. */
+void reel_reader_note(struct file *file, struct rc_range range, struct reel_cost cost)
 {
-	/* The event has no offset, but a read through the page cache leaves this. */
-	loff_t end = READ_ONCE(file->f_ra.prev_pos);
-	struct reel_cost cost = reel_meter_stop(file);
-	bool guaranteed = false;
-
-	if (file->f_flags & O_DIRECT)
-		count_direct_read(file);
-	else if (end > 0 && (reel_handle_exists(file) || start_following(file, end)))
-		guaranteed = follow(file, end, cost);
-	else if (end > 0)
-		count_general_read(file, end);
-
-	if (cost.bytes && !guaranteed) {
-		spin_lock(&reel_lock);
-		rc_disk_note_miss(&disk->pol, cost.bytes);
-		spin_unlock(&reel_lock);
-	}
+	if (start_following(file, range.end, false))
+		follow(file, range, cost);
+	else
+		note_other_read(file, range.end, cost.bytes);
 }
 
-static int before_read(struct file *file)
+/* Whether reel_reader_note() would follow a read of the file. It never sleeps. */
+bool reel_reader_matters(struct file *file)
 {
 	struct reel_place place;
 	bool refusable;
 
-	reel_meter_start(file);
-	if (reel_handle_may_read(file))
-		return 0;
-	/* The descriptor may have gone to another program since its first read. */
-	return is_viewing(file, &place, &refusable) && refusable ? -EBUSY : 0;
+	return reel_handle_exists(file) || reel_is_viewing(file, &place, &refusable);
 }
 
-static void after_close(struct file *file)
+/* Whether a viewer's direct read can be served from the page cache. It counts those that cannot. */
+bool reel_reader_has(struct file *file, u64 pos, size_t len)
+{
+	struct rc_range range = { pos, min_t(u64, pos + len, i_size_read(file_inode(file))) };
+	struct reel_part part = reel_whole_file(file->f_mapping);
+	struct reel_place place;
+	bool refusable;
+
+	if (range.start >= range.end || !reel_is_viewing(file, &place, &refusable))
+		return false;
+	if (is_cached(&part, range))
+		return true;
+	atomic64_inc(&place.watch->direct_reads);
+	return false;
+}
+
+void reel_reader_close(struct file *file)
 {
 	struct reel_handle *handle;
 
-	reel_meter_stop(file);
 	if (!reel_handle_exists(file))
 		return;
 	spin_lock(&reel_lock);
@@ -384,33 +375,4 @@ static void after_close(struct file *file)
 	if (handle)
 		reel_handle_close(handle);
 	spin_unlock(&reel_lock);
-}
-
-int reel_reader_event(struct fsnotify_group *group, u32 mask, const void *data, int data_type,
-		      struct inode *dir, const struct qstr *name, u32 cookie,
-		      struct fsnotify_iter_info *iter)
-{
-	const struct path *path = fsnotify_data_path(data, data_type);
-	struct reel_disk *disk = reel_fs_disk(fsnotify_iter_sb_mark(iter));
-	struct file *file;
-
-	if ((mask & (FS_CREATE | FS_MOVED_TO)) && !(mask & FS_ISDIR) && dir && name)
-		reel_catalog_new_name(dir, name, mask & FS_MOVED_TO);
-	if (!path || !d_is_reg(path->dentry))
-		return 0;
-	/* Each of the other events carries the path that is inside the open file. */
-	file = container_of(path, struct file, f_path);
-
-	if (mask & FS_OPEN_PERM)
-		return before_open(file);
-	/* A splice through overlayfs asks for permission here, but reports to the overlay. */
-	if ((mask & FS_ACCESS) || (compat_is_backing(file) && reel_meter_runs(file)))
-		after_read(file, disk);
-	if (mask & FS_ACCESS_PERM)
-		return before_read(file);
-	if (mask & (FS_CLOSE_WRITE | FS_CLOSE_NOWRITE))
-		after_close(file);
-	if (mask & FS_CLOSE_WRITE)
-		reel_catalog_arrival(path->dentry, false);
-	return 0;
 }

@@ -11,6 +11,8 @@
  *	reel_lock		the policy, and all that has no other rule
  *	title->holds' lock
  *
+ * A hook runs under reel_hook_srcu, and for a fault under the mapping's lock too.
+ *
  * Nothing sleeps or touches a disk under reel_lock. The module has no reference
  * to a file or mount, and to a dentry only under s_umount. Otherwise it keeps
  * inodes through fsnotify marks alone, which unmount and deletion take away, so
@@ -25,6 +27,7 @@
 #include <linux/rhashtable-types.h>
 #include <linux/rwsem.h>
 #include <linux/spinlock.h>
+#include <linux/srcu.h>
 #include <linux/uidgid.h>
 #include <linux/xarray.h>
 
@@ -46,6 +49,8 @@ struct reel_disk {
 	unsigned int nr_filesystems;
 	atomic_t nr_titles;		/* retired ones too */
 	struct list_head retired;	/* titles whose marks the worker must drop */
+	struct list_head leases;	/* handles that have one */
+	unsigned int nr_leases;
 	struct reel_worker *worker;
 };
 
@@ -56,7 +61,7 @@ struct reel_audience {
 	char cgroup[REELCACHE_CGROUP_LEN + 1];	/* empty for any */
 };
 
-/* Freed with its mark, so it outlives any event handler that has found it. */
+/* Freed after its mark, so it outlives any event handler or hook that has found it. */
 struct reel_watch {
 	struct fsnotify_mark mark;
 	struct hlist_node by_root;
@@ -68,6 +73,7 @@ struct reel_watch {
 	struct reel_audience __rcu *audience;
 	struct list_head titles;
 	atomic64_t direct_reads;
+	struct rcu_head rcu;
 	const char *inner_path;		/* from the root of its filesystem */
 	char path[];
 };
@@ -137,12 +143,33 @@ struct reel_title {
 	struct rcu_head rcu;
 };
 
+/* How far reads may go with no decision. Offsets are the file's. */
+struct reel_lease {
+	/* Readers use these under RCU alone. */
+	atomic64_t pos;			/* negative if there is no lease */
+	u64 end;
+	atomic64_t missed;		/* bytes from the disk, not yet counted */
+	atomic_long_t waited;		/* jiffies in reads, likewise */
+
+	u64 start;			/* the policy knows of all up to here */
+	u64 time;			/* since when */
+	struct rc_range segment;
+	struct list_head link;		/* disk->leases */
+};
+
+/* What a read has cost. */
+struct reel_cost {
+	u64 bytes;			/* from the disk */
+	unsigned long jiffies;		/* which are right on average */
+};
+
 /* A viewer's open file, from its first read until it closes or the title goes. */
 struct reel_handle {
 	struct rc_handle pol;
 	struct rhash_head by_file;
 	struct list_head link;		/* title->handles */
 	const struct file *file;	/* only ever compared */
+	struct reel_lease lease;
 	u64 number;			/* of the segment, in a run */
 	u64 recheck_time;		/* of whether the file is still watched */
 	kuid_t uid;
@@ -191,6 +218,7 @@ u64 reel_bookkeeping(void);
 bool reel_quota_left(enum reel_object kind, kuid_t uid);
 void reel_quota_add(enum reel_object kind, kuid_t uid, int count);
 void reel_count_io(struct reel_title *title, u64 served, u64 read);
+void reel_count_read(struct reel_title *title, const struct rc_read *read, u64 missed);
 void reel_io_totals(u64 *served, u64 *read);
 
 /* mark.c */
@@ -216,7 +244,6 @@ struct reel_device {
 };
 
 int reel_check_fs(const struct super_block *sb, struct netlink_ext_ack *extack);
-struct reel_disk *reel_fs_disk(struct fsnotify_mark *mark);
 int reel_watch_add(const char *name, const struct reel_audience *audience,
 		   struct reel_device device, struct netlink_ext_ack *extack);
 int reel_watch_del(const char *name, struct netlink_ext_ack *extack);
@@ -243,10 +270,10 @@ extern struct reel_extensions __rcu *reel_extensions;
 void reel_set_extensions(struct reel_extensions *extensions);
 bool reel_is_general(const char *name);
 bool reel_locate_as(const struct dentry *dentry, unsigned int sorts, struct reel_place *place);
-bool reel_locate_file(struct file *file, struct reel_place *place);
 void reel_identify(struct dentry *dentry, struct reel_identity *identity);
 kuid_t reel_reader_uid(const struct file *file);
 bool reel_is_viewer(const struct reel_watch *watch, kuid_t uid, bool *named);
+bool reel_is_viewing(struct file *file, struct reel_place *place, bool *refusable);
 bool reel_is_named(const struct reel_audience *audience);
 char *reel_file_path(struct dentry *dentry, const struct reel_place *place);
 char *reel_path(struct dentry *dentry, const struct reel_place *place);
@@ -346,6 +373,7 @@ void reel_row_init(struct rc_row *row, const char *path, const char *series);
 struct reel_item *reel_item_alloc(const char *path, const char *series, gfp_t gfp);
 void reel_item_free(struct reel_item *item);
 void reel_item_gone(struct rc_policy *p, struct rc_item *pol);
+bool reel_catalog_is_due(struct reel_title *title, u64 now);
 bool reel_catalog_wants(struct reel_title *title, const struct file *file, u64 now);
 void reel_catalog_learn(struct reel_title *title, struct dentry *dentry);
 void reel_catalog_request(struct file *file, const struct reel_place *place);
@@ -357,20 +385,35 @@ void reel_catalog_exit(void);
 /* tender.c */
 void reel_tend(void);
 
-/* meter.c */
-struct reel_cost {
-	u64 bytes;			/* from the disk */
-	u64 time;
-};
+/* event.c */
+#define REEL_FS_EVENTS	(FS_OPEN_PERM | FS_CLOSE_WRITE | FS_CREATE | FS_MOVED_TO)
 
-bool reel_meter_runs(const struct file *file);
-void reel_meter_start(const struct file *file);
-struct reel_cost reel_meter_stop(const struct file *file);
+int reel_fs_event(struct fsnotify_group *group, u32 mask, const void *data, int data_type,
+		  struct inode *dir, const struct qstr *name, u32 cookie,
+		  struct fsnotify_iter_info *iter);
+
+/* hook.c */
+extern struct srcu_struct reel_hook_srcu;
+
+void reel_hook_file(struct file *file);
+void reel_hook_open_files(void);
+int reel_hook_init(void);
+void reel_hook_exit(void);
+
+/* lease.c */
+bool reel_lease_use(const struct file *file, struct rc_range range, u64 gap, struct reel_cost cost);
+void reel_lease_charge(const struct file *file, struct reel_cost cost);
+void reel_lease_init(struct reel_lease *lease);
+void reel_lease_grant(struct reel_handle *handle, const struct rc_read *read, u64 now);
+void reel_lease_end(struct reel_handle *handle, u64 now);
+void reel_lease_poll_title(struct reel_title *title, u64 now);
+void reel_lease_poll(struct reel_disk *disk);
+void reel_lease_poll_all(void);
 
 /* handle.c */
 struct reel_handle *reel_handle_find(const struct file *file);
 bool reel_handle_exists(const struct file *file);
-bool reel_handle_may_read(const struct file *file);
+bool reel_handle_is_used(const struct file *file);
 bool reel_handle_open(struct reel_handle *handle, const struct file *file,
 		      struct reel_title *title, bool refusable);
 void reel_handle_close(struct reel_handle *handle);
@@ -378,12 +421,12 @@ int reel_handle_init(void);
 void reel_handle_exit(void);
 
 /* reader.c */
-#define REEL_READER_EVENTS	(FS_OPEN_PERM | FS_ACCESS_PERM | FS_ACCESS | \
-				 FS_CLOSE_WRITE | FS_CLOSE_NOWRITE | FS_CREATE | FS_MOVED_TO)
-
-int reel_reader_event(struct fsnotify_group *group, u32 mask, const void *data, int data_type,
-		      struct inode *dir, const struct qstr *name, u32 cookie,
-		      struct fsnotify_iter_info *iter);
+enum reelcache_cause reel_reader_limit(const struct file *file, const struct reel_title *title);
+int reel_reader_start(struct file *file, size_t len);
+void reel_reader_note(struct file *file, struct rc_range range, struct reel_cost cost);
+bool reel_reader_matters(struct file *file);
+bool reel_reader_has(struct file *file, u64 pos, size_t len);
+void reel_reader_close(struct file *file);
 void reel_stream_gone(struct rc_policy *p, struct rc_stream *pol);
 
 /* hold.c */
@@ -394,6 +437,7 @@ void reel_stream_gone(struct rc_policy *p, struct rc_stream *pol);
 unsigned int reel_hold(struct reel_title *title, const struct reel_part *part,
 		       struct rc_range range);
 u64 reel_resident(const struct reel_part *part, struct rc_range range);
+pgoff_t reel_find_hole(struct address_space *mapping, pgoff_t first, pgoff_t last);
 void reel_release_spent(bool evict);
 void reel_await_releases(void);
 void reel_release_all(struct reel_title *title);

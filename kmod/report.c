@@ -74,10 +74,12 @@ static void put_settings(struct message *m, const struct rc_config *config)
 	unsigned int i;
 
 	put_u64(m, REELCACHE_A_MEMORY, config->memory);
+	put_flag(m, REELCACHE_A_MEMORY_AUTO, config->auto_memory);
 	put_u64(m, REELCACHE_A_ROUND_US, config->round);
 	put_flag(m, REELCACHE_A_ROUND_AUTO, config->auto_round);
 	put_u64(m, REELCACHE_A_RATE, config->rate);
-	put_u64(m, REELCACHE_A_BUFFER_US, config->buffer);
+	put_u64(m, REELCACHE_A_BUFFER_US, config->buffer ?: RC_BUFFER_TIME);
+	put_flag(m, REELCACHE_A_BUFFER_AUTO, !config->buffer);
 	put_u32(m, REELCACHE_A_ADMISSION, config->admission);
 	put_u32(m, REELCACHE_A_SPLIT, config->split);
 	for (i = 0; i < extensions->count; i++)
@@ -200,6 +202,7 @@ static int reply(struct genl_info *info, void (*put)(struct message *m, dev_t de
 
 int reel_report_status(struct sk_buff *request, struct genl_info *info)
 {
+	reel_lease_poll_all();
 	return reply(info, put_status, 0);
 }
 
@@ -425,6 +428,7 @@ int reel_dump_start(struct netlink_callback *cb)
 		return -EINTR;
 	}
 	cb->min_dump_alloc = REEL_MESSAGE_SIZE;
+	reel_lease_poll_all();
 	return 0;
 }
 

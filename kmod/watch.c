@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Watched directories. A mark on the superblock brings the readers' events, and
+ * Watched directories. A mark on the superblock brings the opens, and
  * a mark on the directory ends the watch when that is removed or unmounted.
  */
 #include <linux/blkdev.h>
@@ -36,12 +36,6 @@ int reel_check_fs(const struct super_block *sb, struct netlink_ext_ack *extack)
 	return -EOPNOTSUPP;
 }
 
-/* The disk of the filesystem whose mark has brought an event. */
-struct reel_disk *reel_fs_disk(struct fsnotify_mark *mark)
-{
-	return container_of(mark, struct reel_fs, mark)->disk;
-}
-
 static struct reel_fs *find_fs(const struct super_block *sb)
 {
 	struct reel_fs *fs;
@@ -68,7 +62,7 @@ static struct reel_fs *create_fs(struct super_block *sb, dev_t dev, struct netli
 	fs->disk = disk;
 	fs->nr_watches = 1;
 
-	reel_mark_init(&fs->mark, fs_group, REEL_READER_EVENTS);
+	reel_mark_init(&fs->mark, fs_group, REEL_FS_EVENTS);
 	err = compat_mark_sb(&fs->mark, sb);
 	if (err) {
 		fsnotify_put_mark(&fs->mark);
@@ -130,7 +124,7 @@ static void free_fs(struct fsnotify_mark *mark)
 	reel_mark_freed();
 }
 
-/* Under reel_lock, or in an event handler. */
+/* Under reel_lock, or in an event handler or a hook. */
 struct reel_watch *reel_watch_at(const struct inode *root)
 {
 	struct reel_watch *watch;
@@ -194,7 +188,6 @@ static void end_watch(struct reel_watch *watch)
 	}
 	spin_unlock(&reel_lock);
 
-	/* Only now, when no handle is left that waits for its file to close. */
 	put_fs(watch->fs);
 	reel_mark_drop(&watch->mark);
 }
@@ -210,12 +203,19 @@ static void root_going(struct fsnotify_mark *mark, struct fsnotify_group *group)
 		spin_unlock(&reel_lock);
 }
 
-static void free_watch(struct fsnotify_mark *mark)
+static void free_watch_rcu(struct rcu_head *rcu)
 {
-	struct reel_watch *watch = container_of(mark, struct reel_watch, mark);
+	struct reel_watch *watch = container_of(rcu, struct reel_watch, rcu);
 
 	kfree(rcu_dereference_protected(watch->audience, true));
 	reel_free(watch);
+}
+
+/* No event handler has the watch any more, but a hook may. */
+static void free_watch(struct fsnotify_mark *mark)
+{
+	call_srcu(&reel_hook_srcu, &container_of(mark, struct reel_watch, mark)->rcu,
+		  free_watch_rcu);
 	reel_mark_freed();
 }
 
@@ -351,6 +351,8 @@ int reel_watch_add(const char *name, const struct reel_audience *audience,
 	mutex_unlock(&reel_setup_lock);
 	if (err)
 		kfree(copy);
+	else
+		reel_hook_open_files();
 	path_put(&path);
 	return err;
 }
@@ -395,7 +397,7 @@ void reel_watch_del_all(void)
 }
 
 static const struct fsnotify_ops fs_ops = {
-	.handle_event = reel_reader_event,
+	.handle_event = reel_fs_event,
 	.freeing_mark = fs_going,
 	.free_mark = free_fs,
 };
@@ -422,6 +424,7 @@ int __init reel_watch_init(void)
 
 void reel_watch_exit(void)
 {
+	srcu_barrier(&reel_hook_srcu);
 	fsnotify_put_group(root_group);
 	fsnotify_put_group(fs_group);
 }

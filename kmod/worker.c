@@ -32,6 +32,7 @@ struct reel_worker {
 
 	/* The rest is the task's own. */
 	u64 depth;
+	u64 round_end;			/* of the round in which it last polled */
 	struct job pending[SWEEP_MAX];
 	unsigned int nr_pending;
 	struct job issued[DEPTH_MAX];	/* a ring */
@@ -83,10 +84,24 @@ static sector_t locate(const struct rc_fetch *fetch)
 	return block;
 }
 
+/* A round's fetches go by where its viewers are now. */
+static void poll_for_round(struct reel_worker *worker)
+{
+	u64 last_end = worker->round_end, round;
+
+	spin_lock(&reel_lock);
+	round = reel_policy.config.round;
+	worker->round_end = (div64_u64(reel_now(), round) + 1) * round;
+	spin_unlock(&reel_lock);
+	if (worker->round_end != last_end)
+		reel_lease_poll(worker->disk);
+}
+
 static void collect(struct reel_worker *worker)
 {
 	struct rc_disk *disk = &worker->disk->pol;
 
+	poll_for_round(worker);
 	while (worker->nr_pending < SWEEP_MAX) {
 		struct job *job = &worker->pending[worker->nr_pending];
 		bool found;
@@ -122,19 +137,6 @@ static void read_ahead(struct address_space *mapping, pgoff_t first, pgoff_t las
 	compat_read_ahead(&control, last - first + 1);
 }
 
-/* The first page from @first on that is not in the page cache, or one past @last. */
-static pgoff_t find_hole(struct address_space *mapping, pgoff_t first, pgoff_t last)
-{
-	pgoff_t hole;
-
-	/* The search takes index 0 for a sign that it has wrapped round. */
-	first = first ?: 1;
-	rcu_read_lock();
-	hole = page_cache_next_miss(mapping, first, last - first + 2);
-	rcu_read_unlock();
-	return hole;
-}
-
 static void read_piece(struct reel_title *title, const struct reel_part *part,
 		       struct rc_range piece, bool urgent)
 {
@@ -157,7 +159,7 @@ static void read_piece(struct reel_title *title, const struct reel_part *part,
 			/* The policy has found room, which another task may still be clearing. */
 			reel_await_releases();
 			may_wait = false;
-		} else if (find_hole(mapping, first, last) > last) {
+		} else if (reel_find_hole(mapping, first, last) > last) {
 			break;
 		}
 	}
@@ -198,7 +200,7 @@ static bool wake_with(struct job *job, const struct reel_part *part, u64 pos)
 
 	if (pos >= end)
 		return false;
-	hole = find_hole(part->mapping, reel_part_index(part, pos), last);
+	hole = reel_find_hole(part->mapping, reel_part_index(part, pos), last);
 	if (hole <= last)
 		read_ahead(part->mapping, hole, hole);
 	return hole <= last;

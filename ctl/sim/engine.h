@@ -53,7 +53,6 @@ struct viewer {
 	bool admitted, stalled;
 
 	struct rc_handle handle;
-	u64 longest;			/* of its reads */
 
 	struct timer timer;
 	struct rc_node seat;		/* file->viewers */
@@ -140,7 +139,7 @@ void host_unload(struct sim *sim);
 void host_add_title(struct sim *sim, struct file *file);
 struct file *host_file(struct rc_title *title);
 bool host_may_open(struct sim *sim, struct file *file);
-u64 host_reach(const struct viewer *viewer);
+bool host_may_read(struct sim *sim, struct viewer *viewer);
 struct lookup host_read(struct sim *sim, struct viewer *viewer, struct rc_range range);
 void host_close(struct sim *sim, struct viewer *viewer);
 void host_poll(struct sim *sim);

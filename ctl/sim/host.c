@@ -6,8 +6,6 @@
 #include "units.h"
 #include "util.h"
 
-/* The policy takes any read of this length for a step forward. */
-#define READ_MAX	(4 * MIB)
 /* The most of an interval that the module looks for in the page cache. */
 #define PROBE_MAX	(64 * MIB)
 #define TICKS_PER_ROUND	4
@@ -71,13 +69,12 @@ void host_add_title(struct sim *sim, struct file *file)
 	rc_title_describe(&sim->policy, file->title, scan(sim, file));
 }
 
-/* How much of the interval that a newcomer at @pos would have is in RAM. */
-static u64 probe(struct sim *sim, struct file *file, u64 pos)
+/* How much of the interval that a newcomer would have is in RAM. */
+static u64 probe(struct sim *sim, struct file *file)
 {
-	struct rc_range interval = { pos, file->title ? rc_leader_pos(file->title, pos) : pos };
+	struct rc_range interval = { 0, file->title ? rc_leader_pos(file->title, 0) : 0 };
 
-	return interval.end - pos > PROBE_MAX ? pos :
-						cache_resident(&sim->cache, &file->pages, interval);
+	return interval.end > PROBE_MAX ? 0 : cache_resident(&sim->cache, &file->pages, interval);
 }
 
 bool host_may_open(struct sim *sim, struct file *file)
@@ -87,9 +84,9 @@ bool host_may_open(struct sim *sim, struct file *file)
 		.title = file->title,
 		.profile = scan(sim, file),
 		.size = file->spec->size,
-		.resident = probe(sim, file, 0),
+		.resident = probe(sim, file),
 	};
-	enum reelcache_cause cause = rc_may_open(&sim->policy, &arrival);
+	enum reelcache_cause cause = rc_may_open(&sim->policy, &arrival, sim->now);
 
 	if (cause)
 		rc_refuse(&sim->policy, arrival.disk, file->title, cause, REELCACHE_OUTCOME_OPEN);
@@ -134,45 +131,44 @@ static void sweep(struct sim *sim, struct file *file, struct rc_range range)
 	}
 }
 
-/* The longest read that will not be taken for a seek. */
-u64 host_reach(const struct viewer *viewer)
+static void tell(struct sim *sim, struct viewer *viewer, struct rc_read *read)
 {
-	if (!is_media(viewer->file))
-		return U64_MAX;
-	return MAX(MAX(READ_MAX, viewer->longest), 2 * viewer->handle.unit);
+	struct file *file = viewer->file;
+
+	if (!viewer->handle.title) {
+		host_add_title(sim, file);
+		rc_open(&viewer->handle, file->title, true);
+	}
+	if (!rc_follow(&sim->policy, &viewer->handle, read, sim->now)) {
+		read->resident = read->range.start ? 0 : probe(sim, file);
+		rc_begin(&sim->policy, &viewer->handle, must(calloc(1, sizeof(struct rc_stream))),
+			 read, sim->now);
+	}
+	cache_hold(&sim->cache, &file->pages, read->adopt);
+}
+
+/* Before a viewer's first read. Returns false if that is refused. */
+bool host_may_read(struct sim *sim, struct viewer *viewer)
+{
+	struct rc_read read = {};
+
+	if (!viewer->pos)
+		tell(sim, viewer, &read);
+	return !read.refused;
 }
 
 /* Returns whether the read was an admitted viewer's. */
 static bool follow(struct sim *sim, struct viewer *viewer, struct rc_range range,
 		   struct lookup found)
 {
-	struct file *file = viewer->file;
 	struct rc_read read = {
-		.end = range.end,
-		/* Long reads are not to be mistaken for those of a neighbour behind. */
-		.floor = sim->lock_step ? range.start : 0,
+		.range = range,
 		.waited = sim->lock_step ? 0 : rc_excess(found.ready, sim->now),
 		.missed = found.missing,
 	};
 
-	if (!viewer->handle.title) {
-		host_add_title(sim, file);
-		rc_open(&viewer->handle, file->title, !viewer->admitted);
-	}
-	if (!rc_follow(&sim->policy, &viewer->handle, &read, sim->now)) {
-		u64 misfits = sim->counts.misfits;
-
-		if (rc_starts_title(&read))
-			read.resident = probe(sim, file, read.end);
-		rc_begin(&sim->policy, &viewer->handle, must(calloc(1, sizeof(struct rc_stream))),
-			 &read, sim->now);
-		/* A viewer whose first reads are very slow is taken for a newcomer again. */
-		if (viewer->admitted)
-			sim->counts.misfits = misfits;
-	}
-	viewer->longest = MAX(viewer->longest, range.end - range.start);
-	cache_hold(&sim->cache, &file->pages, read.adopt);
-	library_learn(sim, file);
+	tell(sim, viewer, &read);
+	library_learn(sim, viewer->file);
 	return read.guaranteed;
 }
 
@@ -305,7 +301,8 @@ void host_load(struct sim *sim)
 		config.learning = false;
 	}
 	/* A step is read at once, and is no download for that. */
-	config.buffer += sim->step;
+	if (sim->step)
+		config.buffer = (config.buffer ?: RC_BUFFER_TIME) + sim->step;
 	rc_init(&sim->policy, &ops, &config);
 	for (u32 i = 0; i < sim->config->disks; i++)
 		drive_attach(sim, &sim->drives[i]);

@@ -16,7 +16,6 @@
 /* The policy sets memory aside for the bursts of a viewer who is silent for up to 30 s. */
 #define AUTO_STEP_MIN	(31 * RC_SECOND)
 #define AUTO_STEP_MAX	(3600 * RC_SECOND)
-/* A step of whole pages has equal halves. */
 #define PAGE		4096
 
 u64 choose_step(const struct sim_workload *workload, const struct sim_config *config)

@@ -29,8 +29,7 @@ static u64 first_read_end(const struct sim *sim, const struct viewer *viewer)
 {
 	u64 size = sim->config->read_size;
 
-	return MIN(MIN(viewer->end, viewer->pos - viewer->pos % size + size),
-		   viewer->pos + RC_START_ZONE);
+	return MIN(viewer->end, viewer->pos - viewer->pos % size + size);
 }
 
 /* The next viewing begins. Returns NULL if its open is refused. */
@@ -81,35 +80,17 @@ static void read_once(struct sim *sim, struct viewer *viewer, u64 end)
 	viewer->pos = end;
 }
 
-/* The policy takes a leap for a seek, unless it has seen reads of half that length twice. */
-static void read_by_halves(struct sim *sim, struct viewer *viewer, u64 end)
-{
-	while (viewer->pos < end) {
-		u64 length = end - viewer->pos;
-
-		if (!sim->hosted || length <= host_reach(viewer)) {
-			read_once(sim, viewer, end);
-			return;
-		}
-		while (length > host_reach(viewer))
-			length /= 2;
-		read_once(sim, viewer, viewer->pos + length);
-		read_once(sim, viewer, viewer->pos + length);
-	}
-}
-
 /* Makes the first read, which goes as far as @end at most. Returns false at a refusal. */
 static bool begin(struct sim *sim, struct viewer *viewer, u64 end)
 {
 	struct rc_range first = { viewer->pos, first_read_end(sim, viewer) };
 	bool hit = cache_resident(&sim->cache, &viewer->file->pages, first) == first.end;
 
-	read_once(sim, viewer, sim->hosted ? first.end : end);
-	if (sim->hosted && !rc_may_read(&sim->policy, &viewer->handle) &&
-	    viewer->pos < viewer->end) {
+	if (sim->hosted && !host_may_read(sim, viewer)) {
 		sim->counts.refused++;
 		return false;
 	}
+	read_once(sim, viewer, sim->hosted ? first.end : end);
 	viewer->admitted = true;
 	sim->nr_viewers++;
 	sim->counts.admitted++;
@@ -139,7 +120,8 @@ bool viewer_read(struct sim *sim, struct viewer *viewer, u64 end)
 
 	if (is_media(viewer->file) && !viewer->admitted && !begin(sim, viewer, end))
 		return false;
-	read_by_halves(sim, viewer, end);
+	if (viewer->pos < end)
+		read_once(sim, viewer, end);
 	rc_tree_set(&viewer->file->viewers, &viewer->seat, viewer->pos);
 
 	if (viewer->admitted && !viewer->stalled &&

@@ -19,12 +19,6 @@ struct plan {
 	struct rc_trial trial;
 };
 
-/* How far the policy itself keeps everything from @pos on. */
-static u64 kept_from(struct rc_title *title, struct rc_stream *host, u64 pos)
-{
-	return rc_max(pos, host ? rc_min(host->ahead, rc_edge(host)) : title->trail.bytes);
-}
-
 static bool plan_ahead_of_host(struct rc_policy *p, struct plan *plan,
 			       const struct rc_range *in_ram, u64 pos)
 {
@@ -57,7 +51,6 @@ static enum reelcache_cause make_plan(struct rc_policy *p, struct plan *plan,
 	struct rc_stream *host = rc_stream_behind(title, pos);
 
 	plan->host = host;
-	plan->in_hand = kept_from(title, host, pos);
 	plan->trial.victims = NULL;
 
 	if (host && rc_is_cached(host) && (!rc_is_fed(host) || pos >= host->kept)) {
@@ -77,18 +70,22 @@ static enum reelcache_cause make_plan(struct rc_policy *p, struct plan *plan,
 enum reelcache_cause rc_would_admit(struct rc_policy *p, struct rc_title *title,
 				    const struct rc_range *in_ram, u64 pos)
 {
-	struct plan plan = { .need = title->need, .claim = RC_NEW_CLAIM };
+	struct plan plan = {
+		.need = title->need,
+		.claim = RC_NEW_CLAIM,
+		.in_hand = rc_kept_from(title, pos),
+	};
 
 	return make_plan(p, &plan, title, in_ram, pos);
 }
 
-static void start_from_disk(struct rc_policy *p, struct rc_stream *s, u64 in_hand)
+static void start_from_disk(struct rc_policy *p, struct rc_stream *s)
 {
 	struct rc_trial trial;
 
 	s->state = REELCACHE_STATE_BYDISK;
-	s->ahead = in_hand;
-	s->due = p->now;
+	/* A newcomer's first read must not wait behind its own read-ahead. */
+	s->due = s->pos ? p->now : rc_round_end(p);
 	s->backlog = 0;
 	s->primed = false;
 	rc_link(p, s);
@@ -98,7 +95,7 @@ static void start_from_disk(struct rc_policy *p, struct rc_stream *s, u64 in_han
 		return;
 	rc_trial_begin(p, &trial, RC_NEW_CLAIM);
 	if (rc_trial_add_interval(p, &trial, rc_edge(s) - s->pos) &&
-	    (trial.victims || rc_spares_trails(p, trial.usage, s))) {
+	    (trial.victims || rc_worth_reserving(p, s))) {
 		rc_trial_commit(p, &trial);
 		rc_cache(p, s);
 	}
@@ -110,7 +107,7 @@ static void carry_out(struct rc_policy *p, struct rc_stream *s, struct plan *pla
 	if (plan->way == AHEAD_OF_HOST) {
 		rc_link_sharing(p, s, plan->host);
 	} else if (plan->way == FROM_DISK) {
-		start_from_disk(p, s, plan->in_hand);
+		start_from_disk(p, s);
 	} else {
 		s->state = REELCACHE_STATE_BYCACHE;
 		rc_link(p, s);
@@ -125,7 +122,7 @@ static void carry_out(struct rc_policy *p, struct rc_stream *s, struct plan *pla
 enum reelcache_cause rc_admit(struct rc_policy *p, struct rc_stream *s, struct rc_range *in_ram,
 			      enum rc_claim claim)
 {
-	struct plan plan = { .need = s->need, .claim = claim };
+	struct plan plan = { .need = s->need, .claim = claim, .in_hand = s->ahead };
 	enum reelcache_cause cause;
 
 	cause = make_plan(p, &plan, s->title, in_ram, s->pos);
@@ -138,20 +135,14 @@ enum reelcache_cause rc_admit(struct rc_policy *p, struct rc_stream *s, struct r
 	return REELCACHE_CAUSE_NONE;
 }
 
-/*
- * Admits a best-effort stream without waiting to see it play, if that costs
- * nothing, or if it may be the viewer behind it, back with a longer read.
- */
+/* Admits a best-effort stream without waiting to see it play, if that costs nothing. */
 void rc_join(struct rc_policy *p, struct rc_stream *s)
 {
-	struct plan plan = { .need = s->need, .claim = RC_PRIOR_CLAIM };
+	struct plan plan = { .need = s->need, .claim = RC_PRIOR_CLAIM, .in_hand = s->ahead };
 	struct rc_range nothing = { s->pos, s->pos };
 
-	if (s->racing || p->recent.seeks >= RC_FLOOD || !rc_stream_behind(s->title, s->pos) ||
-	    make_plan(p, &plan, s->title, &nothing, s->pos))
-		return;
-	if (plan.way == INSIDE_INTERVAL ||
-	    (plan.way == AHEAD_OF_HOST && plan.host->seat.tree == &s->title->detached))
+	if (!s->racing && p->recent.seeks < RC_FLOOD && rc_stream_behind(s->title, s->pos) &&
+	    !make_plan(p, &plan, s->title, &nothing, s->pos) && plan.way == INSIDE_INTERVAL)
 		carry_out(p, s, &plan);
 }
 

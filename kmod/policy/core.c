@@ -12,7 +12,6 @@ struct rc_config rc_defaults(u64 memory)
 		.round = RC_ROUND_USUAL,
 		.auto_round = true,
 		.rate = 4000000 / 8,
-		.buffer = 60 * RC_SECOND,
 		.admission = REELCACHE_ADMISSION_OBSERVE,
 		.split = REELCACHE_SPLIT_DYNAMIC,
 		.pin_share = REELCACHE_RATIO_ONE / 10,
@@ -27,7 +26,6 @@ void rc_init(struct rc_policy *p, const struct rc_ops *ops, const struct rc_conf
 	p->ops = ops;
 	p->config = *config;
 	p->ceiling = U64_MAX;
-	p->shortlist = 1;
 }
 
 /* After a change from @old, or of a disk. A new rate takes the place of all that was learned. */
@@ -108,7 +106,6 @@ void rc_set_ceiling(struct rc_policy *p, u64 ceiling, u64 now)
 		rc_call_in_loans(p);
 	else
 		rc_shed(p, REELCACHE_CAUSE_PRESSURE);
-	rc_draw_up_shortlist(p);
 }
 
 void rc_disk_set(struct rc_policy *p, struct rc_disk *disk, u64 access, u64 transfer, u32 iops,

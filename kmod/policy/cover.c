@@ -28,7 +28,7 @@ u64 rc_item_rate(const struct rc_policy *p, const struct rc_item *item)
 /* An index at the head comes before the first second. */
 u64 rc_lead_in(const struct rc_item *item)
 {
-	return item->index.start <= RC_START_ZONE ? rc_min(item->index.end, item->size) : 0;
+	return item->index.start <= RC_HEAD_MAX ? rc_min(item->index.end, item->size) : 0;
 }
 
 static u64 offset_at(const struct rc_policy *p, const struct rc_item *item, u64 time)

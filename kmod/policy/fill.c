@@ -112,10 +112,10 @@ static void wake_beyond(struct rc_policy *p, struct rc_title *title, u64 offset)
 	p->ops->wake_disk(p, title->disk);
 }
 
-/* A stream has begun, with a read that ended at @pos. */
+/* A stream has begun at @pos. */
 void rc_pin_note_start(struct rc_policy *p, struct rc_title *title, u64 pos)
 {
-	wake_beyond(p, title, pos - 1);
+	wake_beyond(p, title, pos);
 }
 
 /* A long prefix gives the disk time to fall asleep again. */

@@ -10,10 +10,12 @@
 
 /* An even reader that stops keeps its reservation this long, or three rounds. */
 #define RC_IDLE_MAX	(10 * RC_SECOND)
-/* Nobody watches at more than this many times a title's rate. */
+/* People watch at up to this many times a title's rate. */
 #define RC_SPEED_MAX	2
-/* A title's rate may turn out to be this many times what was assumed. */
-#define RC_SURPRISE_MAX	16
+/* Memory is set aside for the bursts of a viewer who is silent for up to this long. */
+#define RC_GULP_TIME	(30 * RC_SECOND)
+/* The head of a file, where a viewer's first reads may end in any order, or an index start. */
+#define RC_HEAD_MAX	(2ULL << 20)
 /* Fewer recent newcomers, or seeks, than this are no flood. */
 #define RC_FLOOD	64
 
@@ -86,7 +88,9 @@ static inline u64 rc_lull(const struct rc_stream *s)
 /* By how much one of its bursts may exceed what its read-ahead is sure to have. */
 static inline u64 rc_gulp(const struct rc_policy *p, const struct rc_stream *s)
 {
-	return rc_bytes(s->need.rate, rc_excess(rc_lull(s), p->config.round));
+	u64 lull = rc_lull(s);
+
+	return lull > RC_GULP_TIME ? 0 : rc_bytes(s->need.rate, rc_excess(lull, p->config.round));
 }
 
 /* When it has to read again if it is still playing. */
@@ -119,6 +123,22 @@ static inline bool rc_is_fed(const struct rc_stream *s)
 static inline bool rc_is_cached(const struct rc_stream *s)
 {
 	return s->state == REELCACHE_STATE_PREPARE || s->state == REELCACHE_STATE_BYCACHE;
+}
+
+/* Of those by which its rate is measured, since it began or last made a seek. */
+static inline bool rc_in_first_lap(const struct rc_stream *s)
+{
+	return s->lap.pos <= s->origin;
+}
+
+static inline bool rc_is_paused(const struct rc_stream *s)
+{
+	return s->seat.tree == &s->title->paused;
+}
+
+static inline bool rc_is_detached(const struct rc_stream *s)
+{
+	return s->seat.tree == &s->title->detached;
 }
 
 static inline struct rc_stream *rc_follower(struct rc_stream *s)
@@ -192,7 +212,7 @@ void rc_recache(struct rc_policy *p);
 void rc_link(struct rc_policy *p, struct rc_stream *s);
 void rc_link_sharing(struct rc_policy *p, struct rc_stream *s, struct rc_stream *host);
 void rc_unlink(struct rc_policy *p, struct rc_stream *s);
-bool rc_advance(struct rc_policy *p, struct rc_stream *s, u64 pos);
+void rc_advance(struct rc_policy *p, struct rc_stream *s, u64 pos);
 
 /* admit.c */
 enum reelcache_cause rc_would_admit(struct rc_policy *p, struct rc_title *title,
@@ -209,17 +229,28 @@ void rc_shed(struct rc_policy *p, enum reelcache_cause cause);
 void rc_make_way_for_pins(struct rc_policy *p);
 void rc_refill(struct rc_policy *p);
 
+/* share.c */
+u64 rc_next_pos(struct rc_stream *s);
+u64 rc_in_hand(struct rc_stream *s);
+u64 rc_kept_from(struct rc_title *title, u64 pos);
+bool rc_is_kept_behind(struct rc_stream *s);
+void rc_merge_island(struct rc_stream *s);
+void rc_keep_interval(struct rc_stream *s);
+void rc_enter(struct rc_policy *p, struct rc_stream *s);
+void rc_leave(struct rc_policy *p, struct rc_stream *s);
+void rc_pass(struct rc_policy *p, struct rc_stream *s, struct rc_range in_ram);
+bool rc_on_loan(struct rc_title *title, u64 offset, u64 *end);
+
 /* spare.c */
-void rc_set_surplus(struct rc_policy *p, struct rc_stream *s, u64 bytes);
+void rc_count_loans(struct rc_policy *p, struct rc_stream *s, u64 reach);
 void rc_set_trail(struct rc_policy *p, struct rc_title *title, u64 bytes);
 void rc_note_arrival(struct rc_policy *p, struct rc_title *title);
 void rc_forget_arrival(struct rc_policy *p, struct rc_title *title);
 void rc_note_prefill(struct rc_policy *p, u64 time);
-bool rc_spares_trails(const struct rc_policy *p, struct rc_usage usage, struct rc_stream *s);
 bool rc_is_popular(const struct rc_title *title);
-bool rc_may_borrow(const struct rc_policy *p, const struct rc_stream *s, u64 bytes);
+bool rc_may_borrow(const struct rc_policy *p, const struct rc_stream *s, u64 end);
+bool rc_worth_reserving(const struct rc_policy *p, struct rc_stream *s);
 void rc_call_in_loans(struct rc_policy *p);
-void rc_draw_up_shortlist(struct rc_policy *p);
 
 /* pin.c */
 bool rc_has_quota(const struct rc_title *title);
@@ -247,7 +278,7 @@ void rc_catalog_configure(struct rc_policy *p, const struct rc_config *old);
 bool rc_catalog_tick(struct rc_policy *p);
 
 /* pace.c */
-void rc_pace_start(struct rc_policy *p, struct rc_stream *s, u64 served);
+void rc_pace_start(struct rc_policy *p, struct rc_stream *s);
 void rc_pace_restart(struct rc_policy *p, struct rc_stream *s);
 void rc_resume(struct rc_policy *p, struct rc_stream *s);
 void rc_pace_update(struct rc_policy *p, struct rc_stream *s);
@@ -259,10 +290,13 @@ void rc_decay_recent(struct rc_policy *p);
 struct rc_bound rc_choose_bound(const struct rc_policy *p, const struct rc_disk *disk,
 				const struct rc_profile *profile);
 void rc_rate_start(struct rc_policy *p, struct rc_stream *s);
+void rc_lap_restart(struct rc_policy *p, struct rc_stream *s);
 void rc_lap_update(struct rc_policy *p, struct rc_stream *s);
+void rc_rate_review(struct rc_policy *p, struct rc_title *title);
 
 /* round.c */
 void rc_check_hunger(struct rc_policy *p, struct rc_stream *s);
+u64 rc_fed_until(const struct rc_policy *p, struct rc_stream *s);
 
 /* tune.c */
 u64 rc_carried(const struct rc_disk *disk, u64 memory, u64 round, struct rc_need need);
@@ -278,18 +312,24 @@ void rc_close_tallies(struct rc_policy *p);
 /* seat.c */
 struct rc_stream *rc_identify(struct rc_policy *p, struct rc_handle *handle,
 			      const struct rc_read *read);
+bool rc_is_leftover(struct rc_policy *p, struct rc_handle *handle, const struct rc_read *read);
 void rc_seat(struct rc_stream *s, struct rc_handle *handle, const struct rc_read *read);
-void rc_note_step(struct rc_policy *p, struct rc_stream *s, struct rc_handle *handle, u64 end);
-void rc_note_first_read(struct rc_policy *p, struct rc_stream *s, struct rc_handle *handle,
-			struct rc_read *read);
+
+/* seek.c */
+bool rc_is_peek(struct rc_policy *p, struct rc_title *title, const struct rc_read *read);
+bool rc_may_be_back(struct rc_policy *p, struct rc_title *title);
+struct rc_stream *rc_follow_seek(struct rc_policy *p, struct rc_title *title, u64 pos);
+void rc_note_close(struct rc_policy *p, struct rc_stream *s);
 
 /* door.c */
-bool rc_is_peek(struct rc_policy *p, struct rc_title *title, const struct rc_read *read);
-bool rc_misfit(struct rc_policy *p, struct rc_handle *handle, enum reelcache_cause cause);
+bool rc_misfit(struct rc_policy *p, struct rc_handle *handle, const struct rc_read *read,
+	       enum reelcache_cause cause);
 void rc_receive(struct rc_policy *p, struct rc_stream *s, struct rc_handle *handle,
 		struct rc_read *read);
 
 /* viewer.c */
+void rc_lift(struct rc_policy *p, struct rc_stream *s);
+void rc_retire(struct rc_policy *p, struct rc_stream *s);
 void rc_end(struct rc_policy *p, struct rc_stream *s);
 
 /* title.c */

@@ -20,15 +20,16 @@ void rc_cache(struct rc_policy *p, struct rc_stream *s)
 {
 	s->state = REELCACHE_STATE_PREPARE;
 	s->kept = rc_edge(s);
+	rc_merge_island(s);
 	if (!rc_promote(p, s))
 		rc_settle(p, s);
 }
 
-/* Sends a stream back to the disk. What it had in hand becomes read-ahead. */
+/* Sends a stream back to the disk. What it had stays, as read-ahead or on loan. */
 void rc_uncache(struct rc_policy *p, struct rc_stream *s)
 {
+	rc_keep_interval(s);
 	if (s->state == REELCACHE_STATE_BYCACHE) {
-		s->ahead = rc_edge(s);
 		s->due = p->now;
 		s->backlog = 0;
 		s->primed = false;
@@ -47,28 +48,22 @@ void rc_recache(struct rc_policy *p)
 		struct rc_usage usage = p->usage;
 
 		usage.intervals += node->key;
-		if (!rc_fits_beside_pins(p, &usage) || !rc_spares_trails(p, usage, s))
+		if (!rc_fits_beside_pins(p, &usage) || !rc_worth_reserving(p, s))
 			break;
 		rc_cache(p, s);
 	}
 }
 
-/*
- * Puts a stream whose state is set into its title's order. Its follower's
- * interval now ends at it, and so does the trail.
- */
+/* Puts a stream whose state is set into its title's order. Its follower's interval ends at it. */
 void rc_link(struct rc_policy *p, struct rc_stream *s)
 {
-	struct rc_title *title = s->title;
 	struct rc_stream *follower;
 
-	rc_tree_set(&title->admitted, &s->order, s->pos);
+	rc_tree_set(&s->title->admitted, &s->order, s->pos);
 	follower = rc_follower(s);
 	if (follower) {
 		follower->kept = rc_min(follower->kept, s->pos);
 		rc_settle(p, follower);
-	} else if (title->trail.bytes > s->pos) {
-		rc_set_trail(p, title, s->pos);
 	}
 }
 
@@ -104,6 +99,8 @@ static void bequeath(struct rc_stream *s, struct rc_stream *follower)
 		hand_over_share(s, follower);
 		return;
 	}
+	if (rc_is_cached(follower) && follower->kept < s->pos)
+		follower->island = (struct rc_range){ follower->kept, s->pos };
 	follower->state = REELCACHE_STATE_BYDISK;
 	if (follower->ahead > s->ahead) {
 		/* It counted on data that the leader had yet to fetch. */
@@ -121,54 +118,45 @@ static void bequeath(struct rc_stream *s, struct rc_stream *follower)
 void rc_unlink(struct rc_policy *p, struct rc_stream *s)
 {
 	struct rc_stream *follower = rc_follower(s);
-	struct rc_title *title = s->title;
 	u64 edge = rc_edge(s);
 	bool whole = !rc_is_fed(s) || s->pos == edge ||
 		     (rc_is_cached(s) && s->ahead >= s->kept);
 
+	rc_keep_interval(s);
 	rc_tree_remove(&s->order);
 	if (follower) {
 		if (!whole)
 			bequeath(s, follower);
 		rc_settle(p, follower);
-	} else if (title->trail.bytes == s->pos) {
-		rc_set_trail(p, title, rc_min(whole ? edge : rc_min(s->ahead, edge), title->size));
 	}
 }
 
-/* Returns true if the stream got ahead of its read-ahead, and somebody cares. */
-static bool move(struct rc_policy *p, struct rc_stream *s, u64 pos)
+static void move(struct rc_policy *p, struct rc_stream *s, u64 pos)
 {
 	struct rc_stream *follower = rc_follower(s);
-	bool outran = rc_is_fed(s) && pos > s->ahead;
-	bool trailed = !follower && s->title->trail.bytes == s->pos;
-	bool awaited = follower && (rc_is_cached(follower) || follower->ahead > s->pos);
 
-	if (outran && !s->backlog)
+	if (!s->pos && !s->primed)
+		s->due = rc_min(s->due, p->now);
+	if (rc_is_fed(s) && pos > s->ahead && !s->backlog)
 		s->backlog = s->ahead;
-	if (trailed)
-		rc_set_trail(p, s->title, pos);
 	s->pos = pos;
 	s->ahead = rc_max(s->ahead, pos);
 	rc_tree_set(&s->title->admitted, &s->order, pos);
 	if (follower)
 		rc_settle(p, follower);
-	return outran && (trailed || awaited);
 }
 
 /*
  * Moves an admitted stream forward, which may stretch an interval past the
- * budget. Returns true if the bytes that it passed have to be adopted.
+ * budget. The caller settles it.
  */
-bool rc_advance(struct rc_policy *p, struct rc_stream *s, u64 pos)
+void rc_advance(struct rc_policy *p, struct rc_stream *s, u64 pos)
 {
 	struct rc_stream *leader = rc_leader(s), *host;
-	bool outran;
 
 	if (!leader || pos <= leader->pos) {
-		outran = move(p, s, pos);
-		rc_settle(p, s);
-		return outran;
+		move(p, s, pos);
+		return;
 	}
 
 	/* It overtakes, and all that it passed on the way is in RAM. */
@@ -179,18 +167,12 @@ bool rc_advance(struct rc_policy *p, struct rc_stream *s, u64 pos)
 	if (pos > host->ahead && !host->backlog)
 		host->backlog = host->ahead;
 	rc_link_sharing(p, s, host);
-	return true;
 }
 
-static bool wanted_by_viewers(struct rc_title *title, u64 offset, u64 *end)
+static bool is_reserved(struct rc_title *title, u64 offset, u64 *end)
 {
 	struct rc_stream *s = rc_stream_of(rc_tree_floor(&title->admitted, offset), order);
 	struct rc_node *next;
-
-	if (offset < title->trail.bytes) {
-		*end = title->trail.bytes;
-		return true;
-	}
 
 	next = s ? rc_tree_next(&s->order) : rc_tree_first(&title->admitted);
 	*end = next ? next->key : title->size;
@@ -210,7 +192,7 @@ static bool wanted_by_viewers(struct rc_title *title, u64 offset, u64 *end)
 bool rc_wanted(struct rc_title *title, u64 offset, u64 *end)
 {
 	bool wanted;
-	u64 pin_end;
+	u64 pin_end, loan_end;
 
 	if (offset >= title->size) {
 		*end = U64_MAX;
@@ -220,7 +202,11 @@ bool rc_wanted(struct rc_title *title, u64 offset, u64 *end)
 		*end = rc_min(pin_end, title->size);
 		return true;
 	}
-	wanted = wanted_by_viewers(title, offset, end);
+	wanted = is_reserved(title, offset, end);
+	if (!wanted) {
+		wanted = rc_on_loan(title, offset, &loan_end);
+		*end = rc_min(*end, loan_end);
+	}
 	*end = rc_min(*end, pin_end);
 	return wanted;
 }

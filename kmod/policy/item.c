@@ -167,7 +167,7 @@ static void set_size(struct rc_policy *p, struct rc_item *item, u64 size)
 		return;
 	item->size = size;
 	if (item->tail && size != RC_UNSET) {
-		item->index.start = size > item->tail + RC_START_ZONE ? size - item->tail : 0;
+		item->index.start = size > item->tail + RC_HEAD_MAX ? size - item->tail : 0;
 		item->index.end = item->index.start ? size : 0;
 	}
 	rc_rescore(p, item);
@@ -188,7 +188,7 @@ static void set_profile(struct rc_policy *p, struct rc_item *item, const struct 
 	    profile->mean == item->rate)
 		return;
 	item->index = index;
-	item->tail = index.end == item->size && index.start > RC_START_ZONE ?
+	item->tail = index.end == item->size && index.start > RC_HEAD_MAX ?
 		     index.end - index.start : 0;
 	item->rate = profile->mean;
 	if (item->quota.prefix)

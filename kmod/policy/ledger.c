@@ -91,10 +91,14 @@ static void charge(struct rc_policy *p, struct rc_stream *s, u64 edge)
 
 	if (rc_is_fed(s)) {
 		usage.readahead = rc_window(p, s->need);
+		usage.fetched = rc_min(s->ahead - s->pos, usage.readahead);
 		load = rc_share(p, disk, s->need.rate);
 		/* A disk with time to spare takes back whoever is squeezed out. */
 		if (rc_disk_is_busy(p, disk))
 			usage.sway = rc_gulp(p, s) + s->need.burst / 2;
+	} else {
+		disk->unmet -= s->unmet;
+		s->unmet = 0;
 	}
 	if (rc_is_cached(s)) {
 		usage.intervals = edge - s->pos;
@@ -103,6 +107,7 @@ static void charge(struct rc_policy *p, struct rc_stream *s, u64 edge)
 	}
 
 	p->usage.readahead += usage.readahead - s->usage.readahead;
+	p->usage.fetched += usage.fetched - s->usage.fetched;
 	p->usage.intervals += usage.intervals - s->usage.intervals;
 	p->usage.filled += usage.filled - s->usage.filled;
 	p->usage.sway += usage.sway - s->usage.sway;
@@ -128,7 +133,10 @@ static void schedule_fetch(struct rc_policy *p, struct rc_stream *s)
 	struct rc_disk *disk = s->title->disk;
 	bool sooner;
 
-	if (!rc_is_fed(s)) {
+	if (!rc_is_admitted(s)) {
+		if (s->queue.tree == &disk->fed)
+			rc_tree_remove(&s->queue);
+	} else if (!rc_is_fed(s)) {
 		rc_tree_remove(&s->queue);
 		rc_tree_remove(&s->hunger);
 	} else if (s->queue.tree != &disk->fed || s->queue.key != s->due) {
@@ -170,21 +178,24 @@ void rc_report(struct rc_policy *p, struct rc_stream *s, enum reelcache_cause ca
 }
 
 /*
- * Brings the ledgers and the indices up to date with a stream that is, or just
- * was, admitted. Whoever changes its state, its extent or its edge calls this.
+ * Brings the ledgers and the indices up to date with a stream. Whoever changes
+ * its state, its extent or its edge calls this.
  */
 void rc_settle(struct rc_policy *p, struct rc_stream *s)
 {
 	struct rc_stream *leader = rc_leader(s);
 	u64 edge = edge_at(s, leader), reach = 0;
 
+	rc_merge_island(s);
 	charge(p, s, edge);
 	index_by_gap(p, s, edge - s->pos, leader);
 	schedule_fetch(p, s);
 
 	if (rc_is_fed(s))
 		reach = rc_min(s->ahead, rc_is_cached(s) ? rc_min(s->kept, edge) : edge);
-	rc_set_surplus(p, s, rc_excess(reach, s->pos + s->usage.readahead));
+	else if (!rc_is_admitted(s))
+		reach = s->ahead;
+	rc_count_loans(p, s, reach);
 
 	rc_title_changed(p, s->title);
 	if (rc_is_admitted(s) && s->state != s->reported)

@@ -3,41 +3,47 @@
 #include "internal.h"
 
 /* Streams that have begun to play are remembered, so that they can resume. */
-#define PAUSE_TIME		(300 * RC_SECOND)
+#define PAUSE_TIME		(1800 * RC_SECOND)
 #define PAUSE_COUNT		8192
 /* Less than this part of a round's bytes is no progress. */
 #define STEPS_PER_ROUND		16
-/* The longest silence between a player's bursts, and a guess for a run of segments. */
-#define LULL_MAX		(30 * RC_SECOND)
+/* A guess at the silence between two segments. */
 #define SEGMENT_LULL		(8 * RC_SECOND)
+/* No burst pays for a longer silence than this. */
+#define CREDIT_MAX		(3600 * RC_SECOND)
+/* Silences that differ by no more than this factor are a habit. */
+#define HABIT_FACTOR		4
+/* The first read may have to wait this long for a disk to spin up. */
+#define FIRST_READ_TIME		(30 * RC_SECOND)
 /* So many recent newcomers who did not play are a program at work. */
 #define WASTED_MIN		4
-/* So many equal steps in a row are no accident. */
-#define STRIDES_MIN		3
+/* So many reads in a row are no accident. */
+#define IN_A_ROW_MIN		2
 
-/* Two rounds after a stream should have read again, it is idle. */
+/* Within two rounds of when a stream should have read again, it is idle. */
 static u64 idle_time(const struct rc_policy *p, const struct rc_stream *s)
 {
-	return rc_expected(s) + 2 * p->config.round;
+	return rc_expected(s) + 2 * p->config.round - p->config.round / 4;
+}
+
+static u64 play_time(const struct rc_stream *s, u64 bytes)
+{
+	return rc_duration(bytes, rc_max(s->title->need.rate, s->speed));
 }
 
 static void note_progress(struct rc_policy *p, struct rc_stream *s, u64 bytes)
 {
 	u64 credit = rc_max(rc_excess(RC_IDLE_MAX, 2 * p->config.round), p->config.round);
-	u64 play_time = rc_duration(bytes, s->title->need.rate);
-	struct rc_title *title = s->title;
+	u64 time = play_time(s, bytes);
 
-	s->lead = rc_excess(s->lead, RC_SPEED_MAX * (p->now - s->progress_time)) + play_time;
-	s->lead = rc_min(s->lead, U64_MAX / 2);
+	s->lead = rc_excess(s->lead, RC_SPEED_MAX * (p->now - s->progress_time)) + time;
+	s->lead = rc_min(s->lead, U64_MAX / 4);
 	/* Only a burst earns more: a rate that is set too low must not add up. */
-	credit = rc_max(credit, rc_min(s->lead, LULL_MAX));
-	s->paid_until = rc_min(rc_max(s->paid_until, p->now) + play_time, p->now + credit);
+	credit = rc_max(credit, rc_min(RC_SPEED_MAX * s->lead, CREDIT_MAX));
+	s->paid_until = rc_min(rc_max(s->paid_until, p->now) + time, p->now + credit);
 	s->progress_time = p->now;
 	s->progress_pos = s->pos;
 
-	/* With so much in hand, it may come back by another descriptor. */
-	if (s->paid_until > p->now + p->config.round)
-		title->doubt_until = rc_max(title->doubt_until, idle_time(p, s));
 	/* A timer that is too early is cheaper to correct when it fires. */
 	if (s->timer.tree != &p->stream_timers || s->timer.key > idle_time(p, s))
 		rc_tree_set(&p->stream_timers, &s->timer, idle_time(p, s));
@@ -50,49 +56,45 @@ void rc_pace_restart(struct rc_policy *p, struct rc_stream *s)
 	s->proof_pos = s->pos;
 }
 
-void rc_pace_start(struct rc_policy *p, struct rc_stream *s, u64 served)
+/* At a stream's beginning, or after a seek, which empties its viewer's buffer. */
+void rc_pace_start(struct rc_policy *p, struct rc_stream *s)
 {
-	s->origin = s->pos - served;
+	s->origin = s->pos;
+	s->lead = 0;
+	s->paid_until = p->now;
+	s->lull = 0;
 	s->last_lull = s->title->is_run ? SEGMENT_LULL : 0;
-	note_progress(p, s, served);
+	note_progress(p, s, 0);
 	rc_pace_restart(p, s);
 }
 
-/* A paused stream reads again. */
+/* A paused stream reads again. One long silence was a pause, but a second is its way. */
 void rc_resume(struct rc_policy *p, struct rc_stream *s)
 {
-	rc_tree_set(&p->stream_timers, &s->timer, p->now + 2 * p->config.round);
-	rc_join(p, s);
+	u64 silence = p->now - s->progress_time;
+
+	if (silence <= HABIT_FACTOR * s->pause && s->pause <= HABIT_FACTOR * silence)
+		s->lull = rc_max(silence, s->pause);
+	s->pause = silence;
+
+	s->state = REELCACHE_STATE_BEST_EFFORT;
+	s->reported = s->state;
+	p->stats.streams[s->state]++;
+	rc_tree_set(&p->streams, &s->by_id, s->by_id.key);
+	rc_tree_set(&s->title->detached, &s->seat, s->pos);
+	rc_rate_start(p, s);
+	note_progress(p, s, 0);
+	rc_enter(p, s);
 }
 
 static bool is_playing(struct rc_policy *p, struct rc_stream *s)
 {
-	u64 elapsed = p->now - s->proof_time;
-	u64 played = rc_duration(s->pos - s->proof_pos, s->title->need.rate);
-
-	if (elapsed < p->config.round / 2 || played < p->config.round / 4)
+	/* Many random reads leave streams everywhere, which later ones then carry on by chance. */
+	if (!s->played && !s->from_start && s->in_a_row < IN_A_ROW_MIN &&
+	    p->recent.seeks >= RC_FLOOD)
 		return false;
-	if (played <= RC_SURPRISE_MAX * elapsed)
-		return true;
-	rc_pace_restart(p, s);
-	return false;
-}
-
-/*
- * Many random seeks leave streams everywhere, and later ones land just ahead of
- * those and look like progress. While that goes on, a stream that began with a
- * seek has to take equal steps, as a reader with a buffer does and chance does not.
- */
-static bool moved_by_chance(struct rc_policy *p, struct rc_stream *s, u64 bytes)
-{
-	s->strides = bytes == s->stride ? s->strides + 1 : 1;
-	s->stride = bytes;
-	if (s->played || s->from_start || s->strides >= STRIDES_MIN)
-		return false;
-	/* Real viewers make too few such leaps to keep a flood's effect alive. */
-	if (bytes > rc_round_bytes(p, s->title->need.rate))
-		p->recent.seeks++;
-	return p->recent.seeks >= RC_FLOOD;
+	return p->now - s->proof_time >= p->config.round / 2 &&
+	       rc_duration(s->pos - s->proof_pos, s->title->need.rate) >= p->config.round / 4;
 }
 
 /* Counts a newcomer who turned out not to be a viewer. */
@@ -105,12 +107,16 @@ static void write_off(struct rc_policy *p, struct rc_stream *s)
 	}
 }
 
-/* Whoever gets further ahead than a player's buffer goes is not watching. */
+static u64 buffer_time(const struct rc_policy *p, const struct rc_stream *s)
+{
+	return p->config.buffer ?: rc_max(RC_BUFFER_TIME, play_time(s, RC_BUFFER_BYTES));
+}
+
+/* Whoever gets further ahead than a player's buffer goes, and keeps no pace, is not watching. */
 static bool is_download(struct rc_policy *p, struct rc_stream *s)
 {
-	struct rc_need need = s->title->need;
-
-	if (s->racing || s->lead <= p->config.buffer + rc_duration(need.burst, need.rate))
+	if (s->racing || s->lap.counts ||
+	    s->lead <= buffer_time(p, s) + play_time(s, s->title->need.burst))
 		return s->racing;
 
 	s->racing = true;
@@ -134,10 +140,9 @@ void rc_pace_update(struct rc_policy *p, struct rc_stream *s)
 	if (bytes < rc_round_bytes(p, s->title->need.rate) / STEPS_PER_ROUND)
 		return;
 	rc_lap_update(p, s);
-	if (silence <= LULL_MAX)
-		s->lull = rc_max(s->lull, silence);
+	s->lull = rc_max(s->lull, silence);
 	note_progress(p, s, bytes);
-	if (is_download(p, s) || moved_by_chance(p, s, bytes) || !is_playing(p, s))
+	if (is_download(p, s) || !is_playing(p, s))
 		return;
 
 	if (!s->played && s->from_start)
@@ -154,23 +159,25 @@ static void check_idle(struct rc_policy *p, struct rc_stream *s)
 {
 	/* A player that fills its buffer in one burst has begun to play as well. */
 	bool begun = s->played || s->pos - s->origin >= rc_round_bytes(p, s->title->need.rate);
+	u64 idle = idle_time(p, s);
 
-	if (p->now < idle_time(p, s)) {
-		rc_tree_set(&p->stream_timers, &s->timer, idle_time(p, s));
+	if (!s->pos && !rc_is_detached(s))
+		idle = rc_max(idle, s->progress_time + FIRST_READ_TIME);
+	if (p->now < idle) {
+		rc_tree_set(&p->stream_timers, &s->timer, idle);
 		return;
 	}
 	write_off(p, s);
 	if (rc_is_admitted(s))
 		rc_withdraw(p, s, REELCACHE_CAUSE_IDLE);
-	rc_tree_remove(&s->queue);
 
 	if (!begun || s->pos == s->title->size) {
 		rc_end(p, s);
 		return;
 	}
-	s->lap.counts = false;
+	rc_retire(p, s);
 	rc_tree_set(&s->title->paused, &s->seat, s->pos);
-	rc_tree_set(&p->pause_timers, &s->timer, s->progress_time + PAUSE_TIME);
+	rc_tree_set(&p->pause_timers, &s->timer, p->now + PAUSE_TIME);
 }
 
 /* Serves one stream's timer whose time has come, if there is any. */

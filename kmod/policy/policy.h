@@ -20,13 +20,11 @@
 #define RC_SECOND		1000000ULL
 #define RC_ROUND_USUAL		(2 * RC_SECOND)
 
-/* A read's reported end may be this much too far, as after a short sendfile. */
-#define RC_OVERSHOOT		(64ULL << 10)
-/* A first read that ends within this starts the title: nginx sends 2 MiB. */
-#define RC_START_ZONE		((2ULL << 20) + RC_OVERSHOOT)
-
-/* Late refusals that a title remembers, so that a retry is not taken for a seek. */
-#define RC_REBUFFS		4
+/* A sendfile to a full socket reads up to this much that it has to read again. */
+#define RC_OVERLAP		(64ULL << 10)
+/* Under "buffer auto" a player may read this far ahead, or by as many bytes. */
+#define RC_BUFFER_TIME		(60 * RC_SECOND)
+#define RC_BUFFER_BYTES		(256ULL << 20)
 
 /* @a less @b, or 0. */
 static inline u64 rc_excess(u64 a, u64 b)
@@ -41,10 +39,11 @@ struct rc_ram {
 
 struct rc_config {
 	u64 memory;
+	bool auto_memory;	/* the host has set @memory to all that it may have */
 	u64 round;
 	bool auto_round;	/* the policy sets @round, and at once if that is 0 */
 	u64 rate;
-	u64 buffer;
+	u64 buffer;		/* 0 for auto */
 	enum reelcache_admission admission;
 	u32 split;
 
@@ -75,6 +74,7 @@ struct rc_need {
 
 struct rc_usage {
 	u64 readahead;		/* reserved for the disk-fed streams */
+	u64 fetched;		/* the part of @readahead that has data */
 	u64 intervals;		/* reserved for intervals */
 	u64 filled;		/* the part of @intervals that has data */
 	u64 sway;		/* what bursts may add to these for a moment */
@@ -84,7 +84,11 @@ struct rc_usage {
 struct rc_loan {
 	struct rc_node node;	/* by the time until its last byte is of use */
 	u64 bytes;
-	bool is_trail;
+	enum {
+		RC_SURPLUS,
+		RC_ISLAND,
+		RC_TRAIL,
+	} kind;
 };
 
 struct rc_disk {
@@ -93,6 +97,7 @@ struct rc_disk {
 	u32 iops;		/* a limit beside those two, or 0 */
 	u64 load;		/* time that is reserved out of each round */
 	u64 other;		/* and that newcomers leave to other readers */
+	u64 unmet;		/* or to viewers who take more than could be reserved */
 	u64 deadlines_missed;
 
 	/* All of these are times, by the model or by the clock. */
@@ -110,7 +115,7 @@ struct rc_disk {
 
 	struct rc_node node;
 	struct rc_tree fed;	/* streams with a share, by when they are due */
-	struct rc_tree hungry;	/* those that are about to run out, in turn */
+	struct rc_tree hungry;	/* streams that are about to run out, in turn */
 	struct rc_tree cached;	/* BYCACHE streams, by interval */
 	struct rc_tree waiting;	/* best-effort viewers, in order of arrival */
 	struct rc_tree unfilled;	/* titles whose pins lack something; the best last */
@@ -132,20 +137,19 @@ struct rc_title {
 	enum reelcache_rate_source source;
 	struct rc_need need;		/* of a newcomer */
 	u64 opening;			/* the part of its burst that it needs at once */
+	u64 confirmed_until;		/* a viewer is seen to keep within @need */
 
 	/* All by position. */
 	struct rc_tree streams;
 	struct rc_tree admitted;
 	struct rc_tree detached;	/* streams between two requests */
-	struct rc_tree paused;		/* streams that have gone idle */
+	struct rc_tree paused;		/* those that have gone idle, and are in no other */
 
-	struct rc_stream *newcomer;	/* the latest, until it is seen to play */
-	u64 stride;			/* the length of the latest read */
+	/* The latest streams to do these, or NULL. */
+	struct rc_stream *newcomer;	/* to start the title */
+	struct rc_stream *seeker;	/* to start anywhere else */
+	struct rc_stream *leaver;	/* to close its only descriptor */
 	u64 disorder_until;		/* reads come out of order */
-	u64 doubt_until;		/* an open may be a viewer's, with none detached */
-	struct rc_rebuff {
-		u64 pos, reach, until;
-	} rebuffs[RC_REBUFFS];
 
 	u64 intervals;			/* reserved by its streams */
 	struct rc_node stretch;		/* by how much of that is due to drift */
@@ -169,11 +173,9 @@ struct rc_title {
 struct rc_handle {
 	struct rc_title *title;
 	struct rc_tree streams;		/* by position */
-	u64 end, stride;		/* of its last read */
-	u64 unit;			/* the last length that was repeated */
+	u64 end, last_id;		/* of its last read, and whose that was */
 	bool refusable;			/* a watch names its program */
-	bool used;			/* it has carried a stream */
-	bool denied;			/* rc_may_read() will say no */
+	bool used;			/* it has been let read */
 };
 
 /*
@@ -184,6 +186,11 @@ struct rc_handle {
  *	BYDISK	 |===========|				|
  *	PREPARE	 |===========|		   |============|
  *	BYCACHE	 |======================================|
+ *
+ * Any stream may have more on loan, up to the next stream of any state:
+ *
+ *		pos	       ahead	   island      next
+ *		 |=====-----------|	|--------|	|
  */
 struct rc_stream {
 	struct rc_title *title;
@@ -192,6 +199,7 @@ struct rc_stream {
 	u64 pos;
 	u64 ahead;
 	u64 kept;
+	struct rc_range island;		/* what the next stream has left behind; may be empty */
 	u64 due;			/* when its next fetch is */
 	u64 backlog;			/* where it passed data never fetched, or 0 */
 	bool primed;			/* it has had its first fetch */
@@ -199,23 +207,28 @@ struct rc_stream {
 	/* What the ledgers have it down for. */
 	struct rc_need need;		/* goes with the disk share */
 	struct rc_usage usage;
-	u64 load;
-	struct rc_loan surplus;		/* read-ahead past the reservation */
-	u64 shortlist;			/* the last that its interval was on */
+	u64 load, unmet;
+	struct rc_loan surplus;		/* up to @ahead, past any reservation */
+	struct rc_loan island_loan;
 
 	/* Its pace. */
 	u64 progress_time, progress_pos;
 	u64 paid_until;			/* when what it has read is played out */
 	u64 proof_time, proof_pos;	/* since when it is seen to be playing */
-	u64 origin;			/* where its first read began, if known */
+	u64 origin;			/* where it began, or last came by a seek */
 	u64 counted;			/* how far it has added to popularity, or 0 */
 	u64 lead;			/* play time read ahead of even double speed */
 	u64 lull, last_lull;		/* its longest silence in this lap and the last */
-	u64 stride;			/* its last step */
-	u32 strides;			/* of that length in a row */
+	u64 pause;			/* the last silence for which it went idle */
 	bool played;
 	bool from_start;
 	bool racing;			/* it is a download, until it slows down */
+
+	/* How it uses descriptors. */
+	u64 seat_time;			/* when it last began, left one or read the index */
+	u64 longest;			/* of its reads */
+	u32 in_a_row;			/* reads with no other's on the descriptor between */
+	bool reopens;			/* it has carried on by a new one */
 	bool peeked;			/* it has gone to look at the index */
 
 	/* Its rate, which is measured lap by lap. */
@@ -229,11 +242,6 @@ struct rc_stream {
 	struct {
 		u64 time, bytes;
 	} laps;
-
-	/* Where a read of its own may end. */
-	u64 longest;			/* of its steps */
-	u64 wake, next_wake;		/* where it was a moment ago */
-	u64 wake_time;
 
 	struct rc_node by_id;
 	struct rc_node in_title;	/* title->streams */
@@ -291,15 +299,17 @@ struct rc_policy {
 
 	struct rc_usage usage;
 	u64 lent;
+	u64 short_until;		/* a loan has been called in lately */
 	u64 prefill;			/* play time that newcomers take at once, on average */
-	u64 shortlist;			/* the serial number of the current one */
+	u32 nr_prefills;		/* that @prefill averages */
+	u64 busy_since;			/* when viewers began to come */
 	struct rc_stats stats;
 	struct rc_catalog catalog;
 	struct rc_pins pins;
 
 	struct rc_tree disks;
 	struct rc_tree titles;		/* by id */
-	struct rc_tree streams;		/* by id */
+	struct rc_tree streams;		/* by id, without the paused */
 	struct rc_tree uncached;	/* BYDISK streams with a leader, by interval */
 	struct rc_tree preparing;	/* PREPARE streams, by interval */
 	struct rc_tree stretched;	/* titles */
@@ -363,22 +373,21 @@ void rc_title_remove(struct rc_policy *p, struct rc_title *title, u64 now);
 
 /* Viewers. */
 struct rc_read {
-	u64 end;		/* where the read ended */
-	u64 floor;		/* where its segment starts, or 0 */
-	u64 waited;		/* how long it took */
-	u64 resident;		/* for rc_begin(): all is in RAM from @end to here */
-	bool missed;		/* it went to the disk */
-	bool ends_segment;
+	struct rc_range range;		/* empty ahead of a descriptor's first, if that is at 0 */
+	struct rc_range segment;	/* that it lies in, if the title is a run */
+	u64 waited;			/* how long it took */
+	u64 resident;			/* for rc_begin(): so much of the start is in RAM */
+	bool missed;			/* it went to the disk */
+	bool leased;			/* it stands for reads within a lease, a while ago */
+
 	/* Results. */
+	bool refused;			/* only ever an empty one: the read has to fail */
 	bool guaranteed;
 	u64 served;
-	struct rc_range adopt;	/* in RAM and wanted, though never fetched */
+	struct rc_range adopt;		/* in RAM and wanted, though never fetched */
+	/* Reads that follow on from this one need no decision, and may be told late. */
+	struct rc_range lease;
 };
-
-static inline bool rc_starts_title(const struct rc_read *read)
-{
-	return !read->floor && read->end <= RC_START_ZONE;
-}
 
 /* An open of a title's file, or of a run's first segment. */
 struct rc_arrival {
@@ -391,19 +400,19 @@ struct rc_arrival {
 };
 
 /* Why an open should fail under "enforce", if it should; it changes nothing. */
-enum reelcache_cause rc_may_open(struct rc_policy *p, const struct rc_arrival *arrival);
+enum reelcache_cause rc_may_open(struct rc_policy *p, const struct rc_arrival *arrival, u64 now);
 /* Counts and announces a newcomer who did not fit. */
 void rc_refuse(struct rc_policy *p, struct rc_disk *disk, struct rc_title *title,
 	       enum reelcache_cause cause, enum reelcache_outcome outcome);
 void rc_open(struct rc_handle *handle, struct rc_title *title, bool refusable);
 void rc_close(struct rc_policy *p, struct rc_handle *handle, u64 now);
-/* Whether a read may go ahead. A refused newcomer is told no, once. */
-bool rc_may_read(const struct rc_policy *p, struct rc_handle *handle);
 /* Accounts for a read. If it returns false, the read needs rc_begin(). */
 bool rc_follow(struct rc_policy *p, struct rc_handle *handle, struct rc_read *read, u64 now);
 /* Takes over @stream. With NULL, for want of one, the reader is not followed. */
 void rc_begin(struct rc_policy *p, struct rc_handle *handle, struct rc_stream *stream,
 	      struct rc_read *read, u64 now);
+/* The host could not adopt all of @range from a reader with no guarantee. */
+void rc_not_adopted(struct rc_policy *p, struct rc_title *title, struct rc_range range);
 /* Lets time pass. Returns true if there is more to do at once. */
 bool rc_tick(struct rc_policy *p, u64 now);
 

@@ -9,6 +9,8 @@
 /* A rank has the score, and below it the popularity in floating point. */
 #define TIE_BITS	20
 #define MANTISSA_BITS	14
+/* So many times a title's rate is no playing, until it is seen to be a steady pace. */
+#define RUSH_FACTOR	16
 
 enum {
 	PASS_CLOSE = 1,		/* the period has ended */
@@ -85,14 +87,21 @@ static void count(struct rc_policy *p, struct rc_item *item, u64 bytes, bool is_
 		rc_retention(p)->request(p, item);
 }
 
-/* A stream has reached @pos. It counts, from its start, once it is seen to play. */
+/* A download on a fast link looks like a player that fills its buffer, for a while. */
+static bool is_rushing(const struct rc_policy *p, const struct rc_stream *s)
+{
+	return !s->lap.counts && rc_duration(s->pos - s->lap.pos, s->title->need.rate) >
+				 RUSH_FACTOR * (p->now - s->lap.time);
+}
+
+/* A stream has reached @pos. It counts, from its start, once it keeps a viewer's pace. */
 void rc_note_play(struct rc_policy *p, struct rc_stream *s, u64 pos)
 {
 	struct rc_range range = { s->counted ?: s->origin, pos };
 	struct rc_item *item = s->title->item;
 	bool is_request = s->from_start && !s->counted;
 
-	if (!s->played || (!item && p->config.learning))
+	if (!s->played || (!s->counted && is_rushing(p, s)) || (!item && p->config.learning))
 		return;
 	s->counted = pos;
 	if (!p->config.learning || s->racing)

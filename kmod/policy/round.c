@@ -6,9 +6,13 @@
  * in a time t, so what is lacking at the start of a round and what it takes
  * during it never exceed 2 * R * T + B together, which is the read-ahead.
  *
- * A stream that is faster, as when it fills its buffer, gets the time left over.
+ * The time left over goes to streams that are faster, as when they fill a buffer,
+ * and then to those that have no guarantee.
  */
 #include "internal.h"
+
+/* Puts streams with no guarantee at the end of the queue of the hungry. */
+#define BEST_EFFORT_TURN	(1ULL << 63)
 
 u64 rc_disk_due(const struct rc_disk *disk)
 {
@@ -25,27 +29,32 @@ u64 rc_disk_due(const struct rc_disk *disk)
  */
 static u64 fetch_start(struct rc_stream *s)
 {
-	struct rc_stream *follower = rc_follower(s);
-	u64 kept_from = s->pos;
+	u64 start = s->backlog, end;
 
-	if (!s->backlog)
+	if (!start || !rc_is_admitted(s))
 		return s->ahead;
-	if (follower && rc_is_cached(follower))
-		kept_from = rc_is_fed(follower) ? follower->kept : follower->pos;
-	else if (s->title->trail.bytes == s->pos)
-		kept_from = 0;
-	return rc_min(rc_max(s->backlog, kept_from), s->ahead);
+	while (start < s->ahead && !rc_wanted(s->title, start, &end))
+		start = end;
+	return rc_min(start, s->ahead);
 }
 
 /* Where fetching for a stream stops. */
-static u64 last_to_fetch(const struct rc_stream *s)
+static u64 last_to_fetch(struct rc_stream *s)
 {
+	if (!rc_is_admitted(s))
+		return rc_next_pos(s);
 	return rc_is_cached(s) ? rc_min(s->kept, s->title->size) : s->title->size;
+}
+
+/* With less than this in hand, a stream is hungry. */
+static u64 low_water(const struct rc_policy *p, const struct rc_stream *s)
+{
+	return rc_round_bytes(p, s->need.rate) / 2;
 }
 
 static bool is_hungry(const struct rc_policy *p, const struct rc_stream *s)
 {
-	return s->ahead - s->pos < rc_round_bytes(p, s->need.rate) / 2;
+	return s->ahead - s->pos < low_water(p, s);
 }
 
 /* Returns false if there is nothing to fetch. */
@@ -57,7 +66,7 @@ static bool fetch_to(struct rc_policy *p, struct rc_stream *s, u64 end, struct r
 	fetch->range.start = fetch_start(s);
 	fetch->range.end = rc_min(end, last_to_fetch(s));
 	fetch->failed = false;
-	fetch->urgent = is_hungry(p, s);
+	fetch->urgent = rc_is_admitted(s) && is_hungry(p, s);
 	fetch->time = rc_read_time(fetch->disk, rc_excess(fetch->range.end, s->ahead));
 
 	s->ahead = rc_max(s->ahead, fetch->range.end);
@@ -81,6 +90,18 @@ static u64 allowance(const struct rc_policy *p, const struct rc_stream *s)
 	return s->primed ? most : rc_max(most, 2 * bytes + s->title->opening);
 }
 
+/*
+ * A disk that can serve all its streams in half a round can wait until each has
+ * only half a round in hand. While memory is short, that halves what they hold.
+ */
+static bool feeds_on_demand(const struct rc_policy *p, const struct rc_stream *s)
+{
+	const struct rc_disk *disk = s->title->disk;
+
+	return p->now < p->short_until && s->primed && !s->need.burst && !s->backlog &&
+	       2 * (disk->load + disk->other) <= p->config.round;
+}
+
 static bool top_up(struct rc_policy *p, struct rc_stream *s, struct rc_fetch *fetch)
 {
 	u64 full = s->pos + s->usage.readahead;
@@ -89,8 +110,11 @@ static bool top_up(struct rc_policy *p, struct rc_stream *s, struct rc_fetch *fe
 
 	/* A burst that runs out makes small reads, for which a busy disk has no time. */
 	if (further > full && rc_disk_is_busy(p, s->title->disk) &&
-	    rc_may_borrow(p, s, further - full))
+	    rc_may_borrow(p, s, further))
 		end = further;
+
+	if (feeds_on_demand(p, s))
+		end = is_hungry(p, s) ? s->ahead + rc_round_bytes(p, s->need.rate) : s->ahead;
 
 	fetch->deadline = s->due + p->config.round;
 	s->due = rc_round_end(p);
@@ -104,12 +128,33 @@ static bool feed(struct rc_policy *p, struct rc_stream *s, struct rc_fetch *fetc
 	u64 end = s->pos + 2 * rc_round_bytes(p, s->need.rate);
 	struct rc_disk *disk = s->title->disk;
 
+	if (feeds_on_demand(p, s))
+		end = s->ahead + rc_round_bytes(p, s->need.rate);
 	rc_tree_remove(&s->hunger);
 	if (disk->queued + rc_read_time(disk, end - s->pos) + disk->other >
 	    rc_round_end(p) - p->now)
 		return false;
-	fetch->deadline = rc_round_end(p) + p->config.round;
-	return fetch_to(p, s, end, fetch);
+	if (rc_is_admitted(s)) {
+		fetch->deadline = rc_round_end(p) + p->config.round;
+		return fetch_to(p, s, end, fetch);
+	}
+
+	fetch->deadline = U64_MAX;
+	if (!rc_may_borrow(p, s, end) || !fetch_to(p, s, end, fetch))
+		return false;
+	rc_disk_note_miss(disk, fetch->range.end - fetch->range.start);
+	return true;
+}
+
+/* A reader with no guarantee has to read on for a while first: most only look. */
+static bool may_be_fed(const struct rc_policy *p, struct rc_stream *s)
+{
+	if (rc_is_admitted(s))
+		return rc_is_fed(s) && s->ahead < last_to_fetch(s);
+	if (s->racing || s->ahead >= last_to_fetch(s))
+		return false;
+	return s->played || (s->pos - s->origin >= low_water(p, s) && !rc_is_wary(p) &&
+			     p->recent.seeks < RC_FLOOD);
 }
 
 /* After an advance. */
@@ -117,10 +162,19 @@ void rc_check_hunger(struct rc_policy *p, struct rc_stream *s)
 {
 	struct rc_disk *disk = s->title->disk;
 
-	if (!rc_is_fed(s) || s->hunger.tree || !is_hungry(p, s) || s->ahead >= last_to_fetch(s))
+	if (s->hunger.tree || !is_hungry(p, s) || !may_be_fed(p, s))
 		return;
-	rc_tree_set(&disk->hungry, &s->hunger, ++p->serial);
+	rc_tree_set(&disk->hungry, &s->hunger,
+		    ++p->serial | (rc_is_admitted(s) ? 0 : BEST_EFFORT_TURN));
 	p->ops->wake_disk(p, disk);
+}
+
+/* How far a stream may get before its hunger has to be checked again. */
+u64 rc_fed_until(const struct rc_policy *p, struct rc_stream *s)
+{
+	if (s->racing || s->state == REELCACHE_STATE_BYCACHE || s->ahead >= last_to_fetch(s))
+		return U64_MAX;
+	return is_hungry(p, s) ? s->pos + low_water(p, s) : s->ahead - low_water(p, s);
 }
 
 bool rc_next_fetch(struct rc_policy *p, struct rc_disk *disk, struct rc_fetch *fetch, u64 now)
@@ -162,7 +216,8 @@ void rc_fetch_done(struct rc_policy *p, const struct rc_fetch *fetch, u64 now)
 		return;
 	/* The viewer may have left, or passed the data, while it was on its way. */
 	rc_title_changed(p, fetch->title);
-	if (fetch->purpose != RC_FOR_STREAM || (!event.late && !fetch->failed))
+	if (fetch->purpose != RC_FOR_STREAM || fetch->deadline == U64_MAX ||
+	    (!event.late && !fetch->failed))
 		return;
 	event.disk->deadlines_missed++;
 	p->stats.deadlines_missed++;

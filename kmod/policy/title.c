@@ -25,7 +25,8 @@ struct rc_title *rc_next_changed(struct rc_policy *p)
 
 void rc_title_check_idle(struct rc_policy *p, struct rc_title *title)
 {
-	if (!title->nr_handles && !title->streams.count && !rc_has_quota(title))
+	if (!title->nr_handles && !title->streams.count && !title->paused.count &&
+	    !rc_has_quota(title))
 		rc_tree_set(&p->idle_timers, &title->idle_timer,
 			    p->now + (title->played ? REMEMBER_TIME : p->config.round));
 }
@@ -37,7 +38,6 @@ void rc_title_add(struct rc_policy *p, struct rc_title *title, struct rc_disk *d
 	title->disk = disk;
 	title->size = size;
 	rc_title_describe(p, title, NULL);
-	title->trail.is_trail = true;
 	rc_tree_set(&p->titles, &title->by_id, ++p->serial);
 	rc_title_check_idle(p, title);
 }
@@ -53,6 +53,8 @@ void rc_title_remove(struct rc_policy *p, struct rc_title *title, u64 now)
 		rc_end(p, rc_stream_of(node, order));
 	while ((node = rc_tree_first(&title->streams)))
 		rc_end(p, rc_stream_of(node, in_title));
+	while ((node = rc_tree_first(&title->paused)))
+		rc_end(p, rc_stream_of(node, seat));
 	rc_set_trail(p, title, 0);
 	if (title->item)
 		rc_item_unbind(p, title->item);
@@ -111,18 +113,15 @@ static void grow(struct rc_policy *p, struct rc_title *title, u64 size)
 
 static void shrink(struct rc_policy *p, struct rc_title *title, u64 size)
 {
-	struct rc_node *node, *next;
+	struct rc_node *node;
 
 	title->size = size;
-	for (node = rc_tree_first(&title->streams); node; node = next) {
+	while ((node = rc_tree_ceil(&title->streams, size)))
+		rc_end(p, rc_stream_of(node, in_title));
+	while ((node = rc_tree_ceil(&title->paused, size)))
+		rc_end(p, rc_stream_of(node, seat));
+	for (node = rc_tree_first(&title->streams); node; node = rc_tree_next(node)) {
 		struct rc_stream *s = rc_stream_of(node, in_title);
-
-		next = rc_tree_next(node);
-		if (s->pos >= size)
-			rc_end(p, s);
-	}
-	for (node = rc_tree_first(&title->admitted); node; node = rc_tree_next(node)) {
-		struct rc_stream *s = rc_stream_of(node, order);
 
 		s->ahead = rc_min(s->ahead, size);
 		s->kept = rc_min(s->kept, size);

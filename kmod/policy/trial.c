@@ -13,7 +13,7 @@ void rc_trial_begin(struct rc_policy *p, struct rc_trial *trial, enum rc_claim c
 	trial->preparing = rc_stream_of(rc_tree_last(&p->preparing), by_gap);
 	trial->victims = NULL;
 	for (disk = rc_first_disk(p); disk; disk = rc_next_disk(disk)) {
-		disk->trial_load = disk->load + (claim == RC_NEW_CLAIM ? disk->other : 0);
+		disk->trial_load = disk->load + (claim == RC_NEW_CLAIM ? disk->other + disk->unmet : 0);
 		disk->trial_cached = rc_stream_of(rc_tree_last(&disk->cached), by_gap);
 	}
 }
@@ -101,14 +101,15 @@ u32 rc_disk_room(const struct rc_policy *p, const struct rc_disk *disk)
 {
 	u64 share = rc_share(p, disk, p->config.rate);
 
-	return div64_u64(rc_excess(p->config.round, disk->load + disk->other), share);
+	return div64_u64(rc_excess(p->config.round, disk->load + disk->other + disk->unmet), share);
 }
 
 u32 rc_room(struct rc_policy *p)
 {
-	u32 room = 0, most = rc_excess(REELCACHE_MAX_STREAMS, p->streams.count);
+	u32 most = rc_excess(REELCACHE_MAX_STREAMS, p->streams.count + p->pause_timers.count);
 	struct rc_trial trial;
 	struct rc_disk *disk;
+	u32 room = 0;
 
 	rc_trial_begin(p, &trial, RC_NEW_CLAIM);
 	for (disk = rc_first_disk(p); disk && room < most;) {

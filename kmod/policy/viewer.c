@@ -2,23 +2,48 @@
 /* The life of a stream: from opens, reads and closes to its advance. */
 #include "internal.h"
 
+/* The furthest that a stream gets before the policy has to be told. */
+#define LEASE_MAX	(8ULL << 20)
+
+/* Takes a stream out of its title's orders and queues, with no word to the host. */
+void rc_lift(struct rc_policy *p, struct rc_stream *s)
+{
+	if (rc_is_admitted(s)) {
+		rc_unlink(p, s);
+		s->state = REELCACHE_STATE_BEST_EFFORT;
+	}
+	rc_leave(p, s);
+	rc_tree_remove(&s->queue);
+	rc_tree_remove(&s->hunger);
+	rc_settle(p, s);
+}
+
+/* To the host the stream is over, though it may yet resume. */
+void rc_retire(struct rc_policy *p, struct rc_stream *s)
+{
+	struct rc_title *title = s->title;
+
+	rc_lift(p, s);
+	s->state = REELCACHE_STATE_ENDED;
+	rc_report(p, s, REELCACHE_CAUSE_NONE);
+	rc_tree_remove(&s->by_id);
+	if (title->newcomer == s)
+		title->newcomer = NULL;
+	if (title->seeker == s)
+		title->seeker = NULL;
+	if (title->leaver == s)
+		title->leaver = NULL;
+	rc_rate_review(p, title);
+}
+
 /* The caller puts the freed room to use. */
 void rc_end(struct rc_policy *p, struct rc_stream *s)
 {
 	struct rc_title *title = s->title;
 
-	if (rc_is_admitted(s))
-		rc_unlink(p, s);
-	s->state = REELCACHE_STATE_ENDED;
-	rc_settle(p, s);
-	rc_report(p, s, REELCACHE_CAUSE_NONE);
-
-	rc_tree_remove(&s->by_id);
-	rc_tree_remove(&s->in_title);
+	rc_retire(p, s);
 	rc_tree_remove(&s->seat);
 	rc_tree_remove(&s->timer);
-	if (title->newcomer == s)
-		title->newcomer = NULL;
 	p->ops->stream_gone(p, s);
 	rc_title_check_idle(p, title);
 }
@@ -28,35 +53,89 @@ static bool is_at_end(const struct rc_policy *p, const struct rc_title *title, u
 	return pos >= title->size && !rc_is_growing(p, title);
 }
 
-static void step(struct rc_policy *p, struct rc_stream *s, struct rc_handle *handle,
+/* A lease stops short of whatever needs a decision. */
+static void grant_lease(struct rc_policy *p, struct rc_stream *s, struct rc_read *read)
+{
+	u64 last = s->title->is_run ? read->segment.end : s->title->size;
+	u64 end = rc_min(rc_min(s->pos + LEASE_MAX, rc_excess(last, 1)), rc_fed_until(p, s));
+
+	if (rc_is_kept_behind(s))
+		end = rc_min(end, rc_in_hand(s));
+	read->lease = (struct rc_range){ s->pos, rc_min(end, rc_next_pos(s)) };
+}
+
+/* Moves a stream on to @pos. Returns true if it has passed data that is not held. */
+static bool advance(struct rc_policy *p, struct rc_stream *s, u64 pos, const struct rc_read *read)
+{
+	struct rc_range in_ram = { s->pos, pos };
+	u64 held = rc_in_hand(s);
+
+	if (rc_is_admitted(s)) {
+		/* What it has skipped, the next fetch brings. */
+		rc_advance(p, s, pos);
+	} else {
+		if (pos > held && (read->leased || read->range.start > held))
+			in_ram.start = read->leased ? pos : read->range.start;
+		s->pos = pos;
+		s->ahead = rc_max(s->ahead, pos);
+	}
+	rc_pass(p, s, in_ram);
+	return pos > held;
+}
+
+/* Returns false if that was the end of the stream. */
+static bool step(struct rc_policy *p, struct rc_stream *s, struct rc_handle *handle,
 		 struct rc_read *read)
 {
 	struct rc_title *title = s->title;
-	struct rc_range passed = { s->pos, rc_min(read->end, title->size) };
+	struct rc_range passed = { s->pos, rc_min(read->range.end, title->size) };
 	u64 intervals = title->intervals, stretch = title->stretch.key;
 
-	rc_note_step(p, s, handle, passed.end);
 	rc_note_play(p, s, passed.end);
 	rc_pin_note_step(p, title, passed);
 	read->served = passed.end - passed.start;
-	s->lap.waited += read->waited;
-	if (!rc_is_admitted(s))
-		s->pos = passed.end;
-	else if (rc_advance(p, s, passed.end) || (read->missed && rc_follower(s)))
-		read->adopt = passed;
+	if ((advance(p, s, passed.end, read) || read->missed) && !read->leased)
+		read->adopt = (struct rc_range){ passed.start, rc_max(passed.end, read->adopt.end) };
 	rc_set_stretch(p, title, rc_excess(stretch + title->intervals, intervals));
 
 	if (is_at_end(p, title, s->pos)) {
 		rc_end(p, s);
 		rc_contain_drift(p);
 		rc_refill(p);
-		return;
+		return false;
 	}
 	rc_seat(s, handle, read);
 	rc_contain_drift(p);
 	rc_pace_update(p, s);
 	rc_check_hunger(p, s);
 	rc_call_in_loans(p);
+	return true;
+}
+
+static bool any_wanted(struct rc_title *title, struct rc_range range)
+{
+	while (range.start < range.end)
+		if (rc_wanted(title, range.start, &range.start))
+			return true;
+	return false;
+}
+
+static void account(struct rc_policy *p, struct rc_stream *s, struct rc_handle *handle,
+		    struct rc_read *read)
+{
+	bool goes_on = true;
+
+	handle->used = true;
+	read->guaranteed = rc_is_admitted(s);
+	s->lap.waited += read->waited;
+	if (rc_min(read->range.end, s->title->size) > s->pos)
+		goes_on = step(p, s, handle, read);
+	else
+		rc_seat(s, handle, read);
+	if (goes_on)
+		grant_lease(p, s, read);
+	if (!any_wanted(handle->title, read->adopt))
+		read->adopt = (struct rc_range){ 0 };
 }
 
 bool rc_follow(struct rc_policy *p, struct rc_handle *handle, struct rc_read *read, u64 now)
@@ -65,28 +144,29 @@ bool rc_follow(struct rc_policy *p, struct rc_handle *handle, struct rc_read *re
 	struct rc_stream *s;
 
 	p->now = now;
-	if (!read->end || handle->denied)
+	if (rc_is_leftover(p, handle, read))
 		return true;
 
 	s = rc_identify(p, handle, read);
-	if (!s)
-		return rc_is_peek(p, title, read) || is_at_end(p, title, read->end);
-
-	if (!handle->used) {
+	if (s && !handle->used) {
 		p->stats.continued++;
-		/* If this is a newcomer after all, the stream's viewer will be back. */
-		if (rc_starts_title(read))
-			title->doubt_until = rc_max(title->doubt_until, now + RC_IDLE_MAX);
+		s->reopens |= read->range.start == s->pos;
 	}
-	handle->used = true;
-	if (s->seat.tree == &title->paused)
+	if (s && rc_is_paused(s)) {
 		rc_resume(p, s);
-	read->guaranteed = rc_is_admitted(s);
-	if (read->end > s->pos)
-		step(p, s, handle, read);
-	else
-		rc_seat(s, handle, read);
-	return true;
+		rc_join(p, s);
+	}
+	if (!s && (rc_is_peek(p, title, read) || is_at_end(p, title, read->range.end))) {
+		read->served = rc_excess(read->range.end, rc_max(read->range.start, handle->end));
+		handle->end = read->range.end;
+		handle->used |= read->range.end;
+		return true;
+	}
+	if (!s && !handle->streams.count && !read->leased)
+		s = rc_follow_seek(p, title, read->range.start);
+	if (s)
+		account(p, s, handle, read);
+	return s;
 }
 
 void rc_begin(struct rc_policy *p, struct rc_handle *handle, struct rc_stream *s,
@@ -94,28 +174,30 @@ void rc_begin(struct rc_policy *p, struct rc_handle *handle, struct rc_stream *s
 {
 	p->now = now;
 	if (!s) {
-		/* With no stream to tell them by, its next reads would count again. */
-		if (rc_starts_title(read) && !handle->used)
-			rc_misfit(p, handle, REELCACHE_CAUSE_STREAM_LIMIT);
-		handle->used |= !handle->denied;
+		if (!read->range.start && !handle->used)
+			read->refused = rc_misfit(p, handle, read, REELCACHE_CAUSE_STREAM_LIMIT);
+		handle->used |= !read->refused;
 		return;
 	}
 
 	s->title = handle->title;
-	s->pos = rc_min(read->end, s->title->size);
-	s->from_start = rc_starts_title(read);
+	s->pos = rc_min(read->range.start, s->title->size);
+	s->ahead = s->pos;
+	s->from_start = s->title->is_run ? !s->pos : s->pos < RC_HEAD_MAX;
+	s->seat_time = now;
 	p->stats.streams[REELCACHE_STATE_BEST_EFFORT]++;
 	rc_tree_set(&p->streams, &s->by_id, ++p->serial);
-	rc_seat(s, handle, read);
-	rc_note_first_read(p, s, handle, read);
+	rc_tree_set(&handle->streams, &s->seat, s->pos);
 	rc_rate_start(p, s);
-	rc_pace_start(p, s, read->served);
+	rc_pace_start(p, s);
+	rc_enter(p, s);
 
 	rc_receive(p, s, handle, read);
-	if (!handle->denied)
-		rc_pin_note_start(p, handle->title, read->end);
+	if (!read->refused) {
+		rc_pin_note_start(p, handle->title, s->pos);
+		account(p, s, handle, read);
+	}
 	rc_call_in_loans(p);
-	handle->used |= !handle->denied;
 }
 
 void rc_open(struct rc_handle *handle, struct rc_title *title, bool refusable)
@@ -130,11 +212,15 @@ void rc_open(struct rc_handle *handle, struct rc_title *title, bool refusable)
 void rc_close(struct rc_policy *p, struct rc_handle *handle, u64 now)
 {
 	struct rc_title *title = handle->title;
+	bool only_one = handle->streams.count == 1;
 	struct rc_node *seat;
 
 	p->now = now;
-	while ((seat = rc_tree_first(&handle->streams)))
+	while ((seat = rc_tree_first(&handle->streams))) {
 		rc_tree_set(&title->detached, seat, seat->key);
+		if (only_one)
+			rc_note_close(p, rc_stream_of(seat, seat));
+	}
 	handle->title = NULL;
 	title->nr_handles--;
 	rc_title_check_idle(p, title);

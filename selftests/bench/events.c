@@ -50,9 +50,9 @@ static void lose_stream(struct rc_policy *p, struct rc_stream *stream)
 static void admit(struct viewer *viewer, struct rc_title *title)
 {
 	struct rc_arrival arrival = { .disk = &disk, .title = title, .size = title->size };
-	struct rc_read read = { .end = viewer->pos = READ };
+	struct rc_read read = { .range = { 0, viewer->pos = READ } };
 
-	if (rc_may_open(&policy, &arrival))
+	if (rc_may_open(&policy, &arrival, now))
 		errx(1, "a viewer was refused");
 	rc_open(&viewer->handle, title, true);
 	if (rc_follow(&policy, &viewer->handle, &read, now))
@@ -62,8 +62,9 @@ static void admit(struct viewer *viewer, struct rc_title *title)
 
 static void advance(struct viewer *viewer)
 {
-	struct rc_read read = { .end = viewer->pos += READ };
+	struct rc_read read = { .range = { viewer->pos, viewer->pos + READ } };
 
+	viewer->pos = read.range.end;
 	if (!rc_follow(&policy, &viewer->handle, &read, now) || !read.guaranteed)
 		errx(1, "a viewer lost its guarantee");
 }

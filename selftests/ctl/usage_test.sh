@@ -43,8 +43,8 @@ rejects()
 
 echo "TAP version 13"
 
-prints "reelctl 0.1.0" --version
-prints '{"version":"0.1.0"}' --version --json
+prints "reelctl 0.2.0" --version
+prints '{"version":"0.2.0"}' --version --json
 prints "Exit status" --help
 prints "Usage: reelctl set KEY" help set
 for command in watch unwatch set disk calibrate status streams titles monitor doctor popularity simulate \

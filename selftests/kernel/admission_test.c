@@ -12,7 +12,6 @@
 #define OTHER_MOUNT	"/mnt/other"
 #define OTHER_MEDIA	OTHER_MOUNT "/media"
 #define CGROUPS		"/sys/fs/cgroup"
-/* Past where any read could be a newcomer's first. */
 #define MIDWAY		(6 * MIB)
 
 /* What a newcomer's open returns. */
@@ -83,20 +82,19 @@ TEST_F(full, share_is_free_when_its_title_ends)
 	EXPECT_TRUE(stage_reads_ahead(&self->newcomer));
 }
 
-/* With a stream between two requests, an open may be that stream's next. */
-TEST_F(full, newcomer_is_refused_at_its_second_read)
+/* On a title that has a viewer, an open may be that viewer's next request. */
+TEST_F(full, newcomer_is_refused_at_its_first_read)
 {
 	struct viewer *v = &self->newcomer;
 
 	listen_for_events();
-	viewer_close(&self->first);
 	ASSERT_TRUE(forgets_start(&self->first));
 	for (enum viewer_method method = BY_READ; method <= BY_SPLICE; method++) {
 		viewer_init(v, STAGE_MEDIA, 1, UID_SERVER);
 		v->method = method;
 		ASSERT_EQ(0, viewer_open(v));
-		EXPECT_EQ(0, viewer_step(v));
 		EXPECT_EQ(-EBUSY, viewer_step(v));
+		EXPECT_EQ(0, (int64_t)v->pos);
 		viewer_close(v);
 	}
 	EXPECT_SOON(events_heard("{'event': 'refused', 'outcome': 'late'}") == 4);
@@ -118,8 +116,9 @@ TEST_F(full, follower_is_admitted_if_its_interval_is_in_ram)
 	struct viewer follower, backup;
 
 	ASSERT_TRUE(forgets_start(&self->first));
-	/* For a moment, an open may be the first viewer's look at the index. */
-	EXPECT_SOON(try_open(STAGE_MEDIA, 1) == -EBUSY);
+	viewer_init(&follower, STAGE_MEDIA, 1, UID_SERVER);
+	EXPECT_EQ(-EBUSY, play_on(&follower));
+	viewer_close(&follower);
 
 	viewer_init(&backup, STAGE_MEDIA, 1, 0);
 	ASSERT_EQ(0, viewer_open(&backup));
@@ -246,7 +245,7 @@ TEST_F(full, observe_counts_and_refuses_nobody)
 	EXPECT_EQ(1, status_number("refused_observed"));
 	stage_force_round();
 	EXPECT_TRUE(stage_reads_ahead(&self->first));
-	EXPECT_SOON(stage_held(self->newcomer.path, 0, 0) <= STAGE_SLACK);
+	EXPECT_EQ(1, stage_gauge(STREAMS_BEST_EFFORT));
 }
 
 TEST_F(full, off_has_no_disk_test)
@@ -437,8 +436,8 @@ TEST(decisions_are_traced)
 	/* Dropping the caches amid the fetch would have part of it read twice. */
 	EXPECT_SOON(traced_sum("bytes", "fetch: * purpose=stream * path=%s", v.path) >= STAGE_WINDOW);
 	ASSERT_TRUE(stage_reads_ahead(&v));
-	EXPECT_EQ(1, traced("admit: * was=best-effort state=bydisk * pos=%lld rate=%lld * path=%s",
-			    VIEWER_CHUNK, 32 * KIB, v.path));
+	EXPECT_EQ(1, traced("admit: * was=best-effort state=bydisk * pos=0 rate=%lld * path=%s",
+			    32 * KIB, v.path));
 	fetched = traced_sum("from_disk", "fetch: *");
 	EXPECT_GT(fetched, 0);
 	EXPECT_LE(fetched, resident_bytes(v.path, 0, 0));

@@ -176,13 +176,12 @@ TEST(range_requests_are_no_door_for_a_newcomer)
 
 	begin(STAGE_ONE_SHARE);
 	stage_pair_init(&pair, STAGE_MEDIA, 1);
-	ASSERT_EQ(0, fetch_range(v, 0, 2 * GAP));
+	ASSERT_EQ(0, fetch_range(v, 0, 2 * GAP) ?: by_range(v));
 	ASSERT_SOON(stage_held(v->path, 0, v->pos) <= STAGE_SLACK);
 
-	/* It asks for the rest each time, until it is well past the title's start. */
-	for (int request = 1; newcomer->pos < GAP; request++) {
+	for (int request = 1; request <= 32; request++) {
 		ASSERT_EQ(-EBUSY, by_range(newcomer));
-		ASSERT_EQ(request * VIEWER_CHUNK, (int64_t)newcomer->pos);
+		ASSERT_EQ(0, (int64_t)newcomer->pos);
 		if (request % 8 == 0)
 			ASSERT_EQ(0, by_range(v));
 	}

@@ -122,10 +122,12 @@ const struct wire_attr *sample_attr(const struct sample *sample, int type)
 
 bool sample_is_special(const struct sample_range *range, uint64_t value)
 {
-	return range->cmd == REELCACHE_CMD_SET &&
-	       ((range->type == REELCACHE_A_SPLIT && value == REELCACHE_SPLIT_DYNAMIC) ||
-		(range->type == REELCACHE_A_ROUND_US && !value) ||
-		(range->type == REELCACHE_A_PERIOD_US && !value));
+	if (range->cmd != REELCACHE_CMD_SET)
+		return false;
+	if (range->type == REELCACHE_A_SPLIT)
+		return value == REELCACHE_SPLIT_DYNAMIC;
+	return !value && (range->type == REELCACHE_A_MEMORY || range->type == REELCACHE_A_ROUND_US ||
+			  range->type == REELCACHE_A_BUFFER_US || range->type == REELCACHE_A_PERIOD_US);
 }
 
 bool sample_is_text(const struct sample *sample, const struct wire_attr *attr)

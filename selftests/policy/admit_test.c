@@ -2,11 +2,12 @@
 /* Who gets in, who is refused and when, and who loses a guarantee. */
 #include "fixture.h"
 
-/* On a disk with one share, @v is between two requests and a newcomer has read once. */
+/* On a disk with one share, @v is between two requests and a newcomer tries to read. */
 static struct viewer *crowd_in(struct world *w, struct viewer *v)
 {
 	world_run(w, 10000);
 	viewer_close(w, v);
+	world_run(w, 2000);
 	return viewer_start(w, 0);
 }
 
@@ -86,53 +87,68 @@ WORLD_TEST(interval_found_in_ram_needs_no_share, 64 * MIB, 1)
 	EXPECT_STATE(BYCACHE, viewer_start(w, 0));
 }
 
-WORLD_TEST(next_request_continues_and_newcomer_is_refused_late, 64 * MIB, 1)
+WORLD_TEST(next_request_continues_and_newcomer_gets_no_byte, 64 * MIB, 1)
 {
 	struct viewer *v = viewer_start(w, 0), *newcomer = crowd_in(w, v);
 
 	EXPECT_REFUSAL(DISK, LATE);
-	EXPECT_EQ(CHUNK, newcomer->pos);
 
 	EXPECT_TRUE(viewer_open(w, v));
 	world_run(w, 10000);
 	EXPECT_TRUE(newcomer->refused);
-	EXPECT_EQ(CHUNK, newcomer->pos);
+	EXPECT_EQ(0U, newcomer->pos);
 	EXPECT_STATE(BYDISK, v);
 	EXPECT_EQ(1U, w->policy.stats.continued);
 	EXPECT_EQ(0U, v->missed);
 }
 
-WORLD_TEST(late_refusal_does_not_spoil_a_cached_descriptor, 64 * MIB, 1)
+WORLD_TEST(refusal_does_not_spoil_a_cached_descriptor, 64 * MIB, 1)
 {
-	struct viewer *v = viewer_start(w, 0), *newcomer = crowd_in(w, v);
+	struct viewer *v = viewer_start(w, 0), *cached = &w->viewers[w->nr_viewers++];
+	struct rc_read first = { 0 };
 
-	EXPECT_FALSE(rc_may_read(&w->policy, &newcomer->handle));
+	world_run(w, 10000);
+	viewer_close(w, v);
+	world_run(w, 2000);
+	*cached = (struct viewer){ .title = v->title, .chunk = CHUNK };
+	ASSERT_TRUE(viewer_open(w, cached));
+	ASSERT_FALSE(rc_follow(&w->policy, &cached->handle, &first, w->now));
+	rc_begin(&w->policy, &cached->handle, zalloc(sizeof(struct rc_stream)), &first, w->now);
+	EXPECT_TRUE(first.refused);
 
 	/* The admitted viewer's next request arrives on the same descriptor. */
-	newcomer->pos = v->pos;
+	cached->pos = v->pos;
 	world_run(w, 10000);
-	EXPECT_FALSE(newcomer->refused);
-	EXPECT_STATE(BYDISK, newcomer);
+	EXPECT_FALSE(cached->refused);
+	EXPECT_STATE(BYDISK, cached);
 }
 
-WORLD_TEST(pending_refusal_ends_with_enforce, 64 * MIB, 1)
+WORLD_TEST(refusal_between_open_and_read_ends_with_enforce, 64 * MIB, 1)
 {
-	struct viewer *v = viewer_start(w, 0), *newcomer = crowd_in(w, v);
+	struct viewer newcomer = { .title = viewer_start(w, 0)->title };
 
-	EXPECT_REFUSAL(DISK, LATE);
+	world_run(w, 10000);
+	ASSERT_TRUE(viewer_open(w, &newcomer));
 	world_set_admission(w, REELCACHE_ADMISSION_OBSERVE);
-	EXPECT_TRUE(rc_may_read(&w->policy, &newcomer->handle));
+	viewer_read(w, &newcomer, CHUNK);
+	EXPECT_FALSE(newcomer.refused);
+	viewer_close(w, &newcomer);
 }
 
-WORLD_TEST(viewer_whose_stream_was_taken_over_may_still_open, 64 * MIB, 1)
+WORLD_TEST(newcomer_does_not_take_the_stream_of_one_between_requests, 64 * MIB, 1)
 {
 	struct viewer *v = viewer_start(w, 0), other = { .title = v->title };
 
 	viewer_close(w, v);
 	ASSERT_TRUE(viewer_open(w, &other));
 	viewer_read(w, &other, 2 * MIB);
-	EXPECT_EQ(1U, w->policy.stats.continued);
-	EXPECT_TRUE(viewer_open(w, v));
+	EXPECT_EQ(0U, w->policy.stats.continued);
+	/* It may be the same player, starting again. */
+	EXPECT_FALSE(other.refused);
+
+	ASSERT_TRUE(viewer_open(w, v));
+	viewer_read(w, v, CHUNK);
+	EXPECT_EQ(1U, viewer_stream(v)->by_id.key < viewer_stream(&other)->by_id.key);
 	viewer_close(w, &other);
 }
 
@@ -318,7 +334,7 @@ TEST(extreme_sizes_and_rates_do_not_overflow)
 	struct world *w = world_create(1ULL << 50, 1);
 	struct rc_config config = w->policy.config;
 	struct rc_disk *disk = &w->disks[0];
-	struct rc_read read = { .end = (1ULL << 44) - MIB };
+	struct rc_read read = { .range = { (1ULL << 44) - 2 * MIB, (1ULL << 44) - MIB } };
 	struct viewer *v = &w->viewers[0];
 
 	config.rate = REELCACHE_RATE_MAX;
@@ -336,7 +352,7 @@ TEST(extreme_sizes_and_rates_do_not_overflow)
 	v->title->size = 1ULL << 44;
 	ASSERT_TRUE(viewer_open(w, v));
 	rc_begin(&w->policy, &v->handle, calloc(1, sizeof(struct rc_stream)), &read, 0);
-	read.end = 1ULL << 44;
+	read = (struct rc_read){ .range = { read.range.end, 1ULL << 44 } };
 	EXPECT_TRUE(rc_follow(&w->policy, &v->handle, &read, 1));
 	EXPECT_EQ(MIB, read.served);
 	EXPECT_EQ(0U, w->policy.streams.count);

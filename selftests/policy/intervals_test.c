@@ -49,21 +49,15 @@ WORLD_TEST(interval_too_large_is_not_cached, 12 * MIB, 4)
 	EXPECT_EQ(0U, w->policy.usage.intervals);
 }
 
-WORLD_TEST(next_best_intervals_are_left_to_the_page_cache, 10 * MIB, 4)
+WORLD_TEST(only_what_nobody_is_about_to_read_is_spent, 10 * MIB, 4)
 {
-	struct rc_title *near = &w->titles[0].pol, *far = &w->titles[1].pol;
-	struct pair pair;
+	struct pair pair = settled_pair(w, 0, 30);
+	struct rc_title *title = &w->titles[0].pol;
 
-	viewer_start(w, 1);
-	world_run(w, 4000);
-	pair = start_pair(w, 0, 16);
-	viewer_start(w, 1);
 	EXPECT_STATE(BYDISK, pair.follower);
-	rc_set_ceiling(&w->policy, 24 * MIB, w->now);
-	/* Of 8 MiB and 10 MiB, only the first fits beside the budget. */
-	EXPECT_FALSE(rc_is_spent(&w->policy, near, 7 * MIB));
-	EXPECT_TRUE(rc_is_spent(&w->policy, far, 7 * MIB));
-	EXPECT_TRUE(rc_is_spent(&w->policy, near, 0));
+	EXPECT_FALSE(rc_is_spent(&w->policy, title, pair.follower->pos + MIB));
+	EXPECT_TRUE(rc_is_spent(&w->policy, title, pair.leader->pos - MIB));
+	EXPECT_TRUE(rc_is_spent(&w->policy, title, pair.follower->pos - MIB));
 }
 
 WORLD_TEST(smaller_interval_replaces_larger, 20 * MIB, 8)
@@ -219,7 +213,7 @@ WORLD_TEST(paused_follower_does_not_stretch_its_interval_for_ever, 64 * MIB, 2)
 
 	pair.follower->chunk = 0;
 	world_run(w, 10000);
-	EXPECT_STATE(BEST_EFFORT, pair.follower);
+	EXPECT_STATE(ENDED, pair.follower);
 	EXPECT_EQ(0U, w->policy.usage.intervals);
 }
 

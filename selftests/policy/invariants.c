@@ -3,7 +3,7 @@
 #include "world.h"
 
 struct sums {
-	u64 readahead, intervals, wanted, pinned;
+	u64 readahead, intervals, wanted, pinned, lent, unmet;
 	u64 load[NR_DISKS];
 	u32 streams[REELCACHE_STATE_ENDED];
 };
@@ -25,6 +25,12 @@ static const char *check_stream(struct world *w, struct title *title, struct rc_
 	u64 edge = leader ? leader->pos : title->size;
 
 	sums->streams[s->state]++;
+	sums->lent += s->surplus.bytes + s->island_loan.bytes;
+	sums->unmet += s->unmet;
+	if (!is_held(title, s->island.start, s->island.end))
+		return "an island has a hole";
+	if (s->state == REELCACHE_STATE_BEST_EFFORT && !is_held(title, s->pos, s->ahead))
+		return "a best-effort stream lacks what it has on loan";
 	if (s->state == REELCACHE_STATE_BEST_EFFORT)
 		return s->order.tree ? "a best-effort stream is among the admitted" : NULL;
 	if (!s->order.tree || s->pos > edge || s->pos > title->size)
@@ -64,6 +70,7 @@ static const char *check_title(struct world *w, struct title *title, struct sums
 	for (u64 offset = 0; offset != U64_MAX; offset = end)
 		if (rc_wanted(&title->pol, offset, &end))
 			sums->wanted += end - offset;
+	sums->lent += title->pol.trail.bytes;
 	sums->pinned += rc_cover_bytes(&title->pol.pin.cover);
 	if (title->pol.pin.bytes && (!title->pol.item || !title->pol.item->quota.prefix))
 		return "a pin has no quota";
@@ -79,6 +86,10 @@ static const char *check_sums(struct world *w, const struct sums *sums)
 
 	if (sums->readahead != p->usage.readahead || sums->intervals != p->usage.intervals)
 		return "the memory ledger is wrong";
+	if (sums->lent != p->lent)
+		return "the loans' ledger is wrong";
+	if (sums->unmet != w->disks[0].unmet + w->disks[1].unmet)
+		return "the unmet demand is miscounted";
 	if (sums->pinned != p->pins.bytes)
 		return "the pins' ledger is wrong";
 	if (sums->readahead + sums->intervals > rc_limit(p) || sums->wanted > rc_limit(p))

@@ -34,31 +34,6 @@ WORLD_TEST(players_that_fill_a_buffer_share_an_interval, 64 * MIB, 2)
 	EXPECT_EQ(RATE, w->titles[0].pol.need.rate);
 }
 
-/* A follower a minute behind, on a server where players fill @buffer and one title has a trail. */
-static struct viewer *late_follower(struct world *w, u64 buffer)
-{
-	viewer_start(w, 0);
-	for (unsigned int i = 2; i < 13; i++) {
-		struct viewer *v = player_start(w, i, MIB / 2, buffer);
-
-		world_run(w, 5000);
-		v->chunk = 0;
-		world_remove(w, v->title);
-	}
-	start_pair(w, 1, 5);
-	return viewer_start(w, 0);
-}
-
-WORLD_TEST(long_interval_leaves_room_for_a_trail_that_fills_buffers, 44 * MIB, 8)
-{
-	EXPECT_STATE(BYDISK, late_follower(w, 15 * MIB));
-}
-
-WORLD_TEST(long_interval_comes_first_where_nobody_fills_a_buffer, 44 * MIB, 8)
-{
-	EXPECT_STATE(PREPARE, late_follower(w, 0));
-}
-
 WORLD_TEST(long_silence_after_a_long_burst_keeps_the_reservation, 64 * MIB, 1)
 {
 	struct viewer *v = player_start(w, 0, 12 * MIB, 0);
@@ -68,7 +43,7 @@ WORLD_TEST(long_silence_after_a_long_burst_keeps_the_reservation, 64 * MIB, 1)
 	EXPECT_EQ(1U, w->policy.stats.admitted);
 }
 
-WORLD_TEST(retry_after_a_late_refusal_is_refused_again, 64 * MIB, 1)
+WORLD_TEST(retry_after_a_refusal_is_refused_again, 64 * MIB, 1)
 {
 	struct viewer *newcomer;
 
@@ -79,7 +54,7 @@ WORLD_TEST(retry_after_a_late_refusal_is_refused_again, 64 * MIB, 1)
 		ASSERT_TRUE(newcomer->refused);
 		player_fetch(w, newcomer, 2 * MIB);
 	}
-	EXPECT_EQ(25 * CHUNK, newcomer->pos);
+	EXPECT_EQ(0U, newcomer->pos);
 	EXPECT_STREAMS(1);
 
 	world_set_shares(w, 0, 2);
@@ -146,7 +121,7 @@ WORLD_TEST(paused_stream_does_not_trap_a_viewer_who_passes, 64 * MIB, 2)
 	v = player_start(w, 0, 2 * MIB, 0);
 	world_run(w, 40000);
 	EXPECT_STATE(BYDISK, v);
-	EXPECT_STATE(BEST_EFFORT, paused);
+	EXPECT_EQ(&paused->title->pol.paused, viewer_stream(paused)->seat.tree);
 	EXPECT_EQ(2U, w->policy.stats.admitted);
 }
 
@@ -287,9 +262,11 @@ WORLD_TEST(download_gives_up_its_share_and_its_trail, 64 * MIB, 2)
 {
 	struct viewer *v = viewer_start(w, 0), *download;
 
+	CONFIGURE(w, buffer, 60 * RC_SECOND);
 	world_run(w, 4000);
 	download = viewer_start(w, 0);
 	download->chunk = 16 * CHUNK;
+	download->waits = TICK;
 	world_run(w, 5000);
 	EXPECT_STATE(BEST_EFFORT, download);
 	EXPECT_EQ(1U, w->policy.stats.downloads);
@@ -300,8 +277,11 @@ WORLD_TEST(download_gives_up_its_share_and_its_trail, 64 * MIB, 2)
 
 WORLD_TEST(download_on_a_slow_disk_stays_out_and_a_large_buffer_comes_back, 64 * MIB, 2)
 {
-	struct viewer *v = player_start(w, 0, 2 * MIB, 34 * MIB), *download = viewer_start(w, 1);
+	struct viewer *v, *download;
 
+	CONFIGURE(w, buffer, 60 * RC_SECOND);
+	v = player_start(w, 0, 2 * MIB, 34 * MIB);
+	download = viewer_start(w, 1);
 	EXPECT_STATE(BEST_EFFORT, v);
 	for (unsigned int i = 0; i < 16; i++)
 		viewer_read(w, download, 2 * MIB);

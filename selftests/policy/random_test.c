@@ -188,7 +188,7 @@ TEST(all_is_given_back)
 	for (unsigned int i = 0; i < CAST; i++)
 		viewer_close(w, &w->viewers[i]);
 	library_load(w, NULL, 0);
-	for (unsigned int minute = 0; minute < 40; minute++) {
+	for (unsigned int minute = 0; minute < 125; minute++) {
 		w->now += 60 * RC_SECOND;
 		world_serve(w);
 	}

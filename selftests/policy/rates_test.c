@@ -105,6 +105,74 @@ WORLD_TEST(faster_play_is_reserved_only_if_there_is_room, 64 * MIB, 1)
 	EXPECT_EQ(RATE, w->titles[0].pol.need.rate);
 }
 
+WORLD_TEST(rate_is_learned_at_any_size, 64 * MIB, 8)
+{
+	struct viewer *v;
+
+	CONFIGURE(w, rate, RATE / 16);
+	v = viewer_start(w, 0);
+	v->chunk = 4 * CHUNK;
+	world_run(w, 12000);
+	EXPECT_EQ(4 * RATE, w->titles[0].pol.need.rate);
+	EXPECT_EQ(4 * RATE, viewer_stream(v)->need.rate);
+	EXPECT_EQ(0U, w->policy.stats.downloads);
+}
+
+WORLD_TEST(rate_that_does_not_fit_keeps_newcomers_out, 64 * MIB, 1)
+{
+	struct viewer *v;
+
+	set_bandwidth(w, 3);
+	v = viewer_start(w, 0);
+	v->chunk = 4 * CHUNK;
+	world_run(w, 12000);
+	EXPECT_EQ(RATE, viewer_stream(v)->need.rate);
+	EXPECT_TRUE(viewer_start(w, 1)->refused);
+	world_remove(w, v->title);
+	EXPECT_STATE(BYDISK, viewer_start(w, 1));
+}
+
+WORLD_TEST(transcoder_is_a_viewer_and_teaches_a_known_title_nothing, 64 * MIB, 8)
+{
+	struct viewer *v, *transcoder;
+
+	CONFIGURE(w, rate, RATE / 2);
+	v = viewer_start(w, 0);
+	v->chunk = BLOCK;
+	world_run(w, 24000);
+	transcoder = viewer_start(w, 0);
+	transcoder->chunk = 8 * BLOCK;
+	world_run(w, 24000);
+	EXPECT_EQ(RATE / 2, w->titles[0].pol.need.rate);
+	EXPECT_EQ(4 * RATE, viewer_stream(transcoder)->need.rate);
+	EXPECT_NE(BEST_EFFORT, (int)viewer_state(transcoder));
+}
+
+WORLD_TEST(buffer_that_fills_slowly_is_not_taken_for_the_rate, 64 * MIB, 8)
+{
+	struct viewer *v = viewer_start(w, 0);
+
+	v->chunk = 5 * CHUNK;
+	world_run(w, 12000);
+	v->chunk = CHUNK;
+	world_run(w, 20000);
+	EXPECT_GE(RATE + RATE / 4, w->titles[0].pol.need.rate);
+	EXPECT_GE(RATE + RATE / 4, viewer_stream(v)->need.rate);
+}
+
+WORLD_TEST(bursts_with_minutes_of_silence_keep_their_reservation, 64 * MIB, 1)
+{
+	struct viewer *v;
+
+	CONFIGURE(w, rate, RATE / 4);
+	v = player_start(w, 0, 15 * MIB, 0);
+	v->chunk = CHUNK / 4;
+	world_run(w, 350000);
+	EXPECT_EQ(45 * MIB, v->pos);
+	EXPECT_STATE(BYDISK, v);
+	EXPECT_EQ(1U, w->policy.stats.admitted);
+}
+
 static void run_with_backup(struct world *w, unsigned int seconds)
 {
 	while (seconds--) {

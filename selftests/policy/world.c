@@ -71,7 +71,6 @@ struct world *world_create(u64 memory, unsigned int shares)
 		.memory = memory,
 		.round = ROUND,
 		.rate = RATE,
-		.buffer = 60 * RC_SECOND,
 		.admission = REELCACHE_ADMISSION_ENFORCE,
 		.split = REELCACHE_SPLIT_DYNAMIC,
 		.learning = true,
@@ -162,6 +161,8 @@ static u64 touch(struct title *title, struct rc_range range, bool hold)
 {
 	u64 missing = 0;
 
+	if (range.start >= range.end)
+		return 0;
 	for (u64 block = range.start / BLOCK; block * BLOCK < range.end; block++) {
 		missing += title->held[block] ? 0 : BLOCK;
 		title->held[block] |= hold;
@@ -269,7 +270,7 @@ bool viewer_open(struct world *w, struct viewer *v)
 	enum reelcache_cause cause = REELCACHE_CAUSE_NONE;
 
 	if (!title->segment || v->pos < title->segment)
-		cause = rc_may_open(&w->policy, &arrival);
+		cause = rc_may_open(&w->policy, &arrival, w->now);
 	if (cause) {
 		rc_refuse(&w->policy, title->disk, pol, cause, REELCACHE_OUTCOME_OPEN);
 		v->refused = true;
@@ -287,38 +288,47 @@ void viewer_close(struct world *w, struct viewer *v)
 		rc_close(&w->policy, &v->handle, w->now);
 }
 
+static void tell(struct world *w, struct viewer *v, struct rc_read *read)
+{
+	u64 segment = v->title->segment;
+
+	read->resident = w->resident;
+	read->segment.start = segment ? read->range.start / segment * segment : 0;
+	read->segment.end = read->segment.start + segment;
+	if (!rc_follow(&w->policy, &v->handle, read, w->now))
+		rc_begin(&w->policy, &v->handle, zalloc(sizeof(struct rc_stream)), read, w->now);
+	if (!w->skipping)
+		touch(v->title, read->adopt, true);
+	v->lease = read->lease;
+	release_changed(w);
+}
+
 void viewer_read(struct world *w, struct viewer *v, u64 bytes)
 {
-	struct rc_range range = { v->pos, v->pos + bytes };
-	struct rc_read read = { .resident = w->resident, .waited = v->waits };
-	u64 segment = v->title ? v->title->segment : 0, missing;
+	struct rc_read read = { .range = { v->pos, v->pos + bytes }, .waited = v->waits };
+	struct rc_read first = { 0 };
+	u64 missing;
 
 	if (!v->handle.title || !bytes)
 		return;
-	v->refused = !rc_may_read(&w->policy, &v->handle);
+	if (!v->pos && !v->handle.used)
+		tell(w, v, &first);
+	v->refused = first.refused;
 	v->finished = v->pos >= v->title->size;
 	if (v->refused || v->finished) {
 		viewer_close(w, v);
 		return;
 	}
-	if (range.end > v->title->size)
-		range.end = v->title->size;
+	if (read.range.end > v->title->size)
+		read.range.end = v->title->size;
 
-	missing = touch(v->title, range, false);
+	missing = touch(v->title, read.range, false);
 	v->missed += v->pos ? missing : 0;
-	v->pos = range.end;
+	v->pos = read.range.end;
 	w->fetched += missing;
-	w->served += range.end - range.start;
-
-	read.end = range.end;
+	w->served += read.range.end - read.range.start;
 	read.missed = missing;
-	read.floor = segment ? range.start / segment * segment : 0;
-	read.ends_segment = segment && range.end == read.floor + segment;
-	if (!rc_follow(&w->policy, &v->handle, &read, w->now))
-		rc_begin(&w->policy, &v->handle, zalloc(sizeof(struct rc_stream)), &read, w->now);
-	if (read.adopt.end && !w->skipping)
-		touch(v->title, read.adopt, true);
-	release_changed(w);
+	tell(w, v, &read);
 }
 
 struct viewer *viewer_start(struct world *w, unsigned int title)

@@ -50,6 +50,7 @@ struct viewer {
 	u64 read_size;		/* 0 for CHUNK */
 	u64 shown;		/* how far it has played, by @chunk at each tick */
 
+	struct rc_range lease;	/* that its last read was given */
 	u64 missed;		/* bytes that were not in RAM when it read them */
 	bool refused;
 	bool finished;

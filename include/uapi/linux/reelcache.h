@@ -74,7 +74,7 @@
 #define _UAPI_LINUX_REELCACHE_H
 
 /* Of the module and the tool alike. */
-#define REELCACHE_RELEASE		"0.1.0"
+#define REELCACHE_RELEASE		"0.2.0"
 
 #define REELCACHE_GENL_NAME		"reelcache"
 #define REELCACHE_GENL_VERSION		1

@@ -1,0 +1,259 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The read hook. A title's open file gets a copy of its filesystem's operations,
+ * whose reads, splices and faults come here first. Every hook calls the
+ * filesystem's own function, and all but a refusal return what that does.
+ */
+#include <linux/magic.h>
+#include <linux/fdtable.h>
+#include <linux/sched/mm.h>
+#include <linux/sched/signal.h>
+#include <linux/uio.h>
+
+#include "reelcache.h"
+#include "wrap.h"
+
+/* Held for all of a hook, but for the few instructions on the way in and out. */
+DEFINE_SRCU(reel_hook_srcu);
+
+/* What a read costs is the rise in its task's I/O count, and in the clock. */
+static struct reel_cost meter(void)
+{
+	return (struct reel_cost){ .bytes = current->ioac.read_bytes, .jiffies = jiffies };
+}
+
+static struct reel_cost cost_since(struct reel_cost start)
+{
+	struct reel_cost now = meter();
+
+	return (struct reel_cost){ now.bytes - start.bytes, now.jiffies - start.jiffies };
+}
+
+static const struct file_operations *real_fops(const struct file *file)
+{
+	return &reel_unwrap(READ_ONCE(file->f_op))->file;
+}
+
+static void note_read(struct file *file, loff_t pos, size_t len, struct reel_cost cost)
+{
+	struct rc_range range = { pos, pos + len };
+
+	if (!reel_lease_use(file, range, 0, cost))
+		reel_reader_note(file, range, cost);
+}
+
+/* For a read after which the file may be gone. Its cost goes to reel_lease_charge(). */
+static void announce_read(struct file *file, loff_t pos, size_t len)
+{
+	loff_t size = i_size_read(file_inode(file));
+
+	if (pos < size)
+		note_read(file, pos, min_t(u64, len, size - pos), (struct reel_cost){});
+}
+
+static ssize_t read_buffered(struct kiocb *iocb, struct iov_iter *to)
+{
+	struct reel_cost start = meter();
+	struct file *file = iocb->ki_filp;
+	loff_t pos = iocb->ki_pos;
+	ssize_t ret;
+
+	ret = real_fops(file)->read_iter(iocb, to);
+	if (ret > 0)
+		note_read(file, pos, ret, cost_since(start));
+	return ret;
+}
+
+/*
+ * A viewer's direct read takes from the page cache what is there already. That is
+ * as current as the disk: a direct write takes its range out of the page cache.
+ */
+static ssize_t read_direct(struct kiocb *iocb, struct iov_iter *to)
+{
+	struct file *file = iocb->ki_filp;
+	size_t len = iov_iter_count(to);
+	struct reel_cost start;
+	bool cached;
+	ssize_t ret;
+
+	announce_read(file, iocb->ki_pos, len);
+	cached = !(iocb->ki_flags & IOCB_HIPRI) && reel_reader_has(file, iocb->ki_pos, len);
+	if (cached)
+		iocb->ki_flags &= ~IOCB_DIRECT;
+
+	start = meter();
+	ret = real_fops(file)->read_iter(iocb, to);
+	/* A queued read may be over by now, and both @iocb and @file freed. */
+	if (cached && ret != -EIOCBQUEUED)
+		iocb->ki_flags |= IOCB_DIRECT;
+	reel_lease_charge(file, cost_since(start));
+	return ret;
+}
+
+static ssize_t hook_read_iter(struct kiocb *iocb, struct iov_iter *to)
+{
+	int index = srcu_read_lock(&reel_hook_srcu);
+	size_t len = iov_iter_count(to);
+	ssize_t ret = 0;
+
+	if (!iocb->ki_pos && len)
+		ret = reel_reader_start(iocb->ki_filp, len);
+	if (!ret && len && (iocb->ki_flags & IOCB_DIRECT))
+		ret = read_direct(iocb, to);
+	else if (!ret)
+		ret = read_buffered(iocb, to);
+	srcu_read_unlock(&reel_hook_srcu, index);
+	return ret;
+}
+
+static ssize_t __maybe_unused hook_splice_read(struct file *file, loff_t *ppos,
+					       struct pipe_inode_info *pipe, size_t len,
+					       unsigned int flags)
+{
+	int index = srcu_read_lock(&reel_hook_srcu);
+	struct reel_cost start = meter();
+	loff_t pos = *ppos;
+	ssize_t ret = 0;
+
+	if (!pos && len)
+		ret = reel_reader_start(file, len);
+	if (!ret)
+		ret = real_fops(file)->splice_read(file, ppos, pipe, len, flags);
+	if (ret > 0)
+		note_read(file, pos, ret, cost_since(start));
+	srcu_read_unlock(&reel_hook_srcu, index);
+	return ret;
+}
+
+static int hook_mmap(struct file *file, struct vm_area_struct *vma)
+{
+	int index = srcu_read_lock(&reel_hook_srcu);
+	int err = real_fops(file)->mmap(file, vma);
+
+	if (!err && vma->vm_ops && vma->vm_file == file)
+		vma->vm_ops = reel_wrap(REEL_VM_OPS, vma->vm_ops);
+	srcu_read_unlock(&reel_hook_srcu, index);
+	return err;
+}
+
+static int hook_release(struct inode *inode, struct file *file)
+{
+	int index = srcu_read_lock(&reel_hook_srcu);
+	const struct file_operations *real = real_fops(file);
+	int err;
+
+	reel_reader_close(file);
+	err = real->release ? real->release(inode, file) : 0;
+	srcu_read_unlock(&reel_hook_srcu, index);
+	return err;
+}
+
+/* A fault is never refused: that would kill the server with SIGBUS. */
+static vm_fault_t hook_fault(struct vm_fault *vmf)
+{
+	int index = srcu_read_lock(&reel_hook_srcu);
+	const struct vm_operations_struct *real = &reel_unwrap(vmf->vma->vm_ops)->vm;
+	struct file *file = vmf->vma->vm_file;
+	struct reel_cost start;
+	vm_fault_t ret;
+
+	if (!(vmf->flags & (FAULT_FLAG_WRITE | FAULT_FLAG_TRIED)))
+		announce_read(file, (loff_t)vmf->pgoff << PAGE_SHIFT, PAGE_SIZE);
+	start = meter();
+	/* This may drop the lock on the mapping, which can then be unmapped. */
+	ret = real->fault(vmf);
+	reel_lease_charge(file, cost_since(start));
+	srcu_read_unlock(&reel_hook_srcu, index);
+	return ret;
+}
+
+/* This may not sleep. What needs a decision is left unmapped, and so goes to hook_fault(). */
+static vm_fault_t hook_map_pages(struct vm_fault *vmf, pgoff_t first, pgoff_t last)
+{
+	int index = srcu_read_lock(&reel_hook_srcu);
+	struct rc_range range = { (u64)vmf->pgoff << PAGE_SHIFT, ((u64)last + 1) << PAGE_SHIFT };
+	struct file *file = vmf->vma->vm_file;
+	vm_fault_t ret = 0;
+
+	if (reel_lease_use(file, range, RC_OVERLAP, (struct reel_cost){}) ||
+	    !reel_reader_matters(file))
+		ret = reel_unwrap(vmf->vma->vm_ops)->vm.map_pages(vmf, first, last);
+	srcu_read_unlock(&reel_hook_srcu, index);
+	return ret;
+}
+
+static const struct file_operations file_hooks = {
+	.read_iter = hook_read_iter,
+	.splice_read = COMPAT_SPLICE_HOOK(hook_splice_read),
+	.mmap = hook_mmap,
+	.release = hook_release,
+};
+
+static const struct vm_operations_struct vm_hooks = {
+	.fault = hook_fault,
+	.map_pages = hook_map_pages,
+};
+
+/* xfs_fsr's ioctl knows an XFS file by its f_op, and opens it for writing. */
+static bool may_hook(const struct file *file)
+{
+	const struct inode *inode = file_inode(file);
+
+	return (file->f_mode & FMODE_READ) && S_ISREG(inode->i_mode) && !IS_DAX(inode) &&
+	       !((file->f_mode & FMODE_WRITE) && inode->i_sb->s_magic == XFS_SUPER_MAGIC);
+}
+
+/* Hooks a file if it is a title or a general file. Others may be using it already. */
+void reel_hook_file(struct file *file)
+{
+	const struct dentry *dentry = file->f_path.dentry;
+	struct reel_place place;
+
+	/* One that nfsd has opened may have no name to go by. */
+	if (may_hook(file) &&
+	    (IS_ROOT(dentry) || reel_locate_as(dentry, REEL_TITLES | REEL_GENERAL, &place)))
+		smp_store_release(&file->f_op, reel_wrap(REEL_FILE_OPS, READ_ONCE(file->f_op)));
+}
+
+static int hook_descriptor(const void *unused, struct file *file, unsigned int fd)
+{
+	/* Pipes, sockets and the like have no parent either. */
+	if (!IS_ROOT(file->f_path.dentry))
+		reel_hook_file(file);
+	return 0;
+}
+
+/* After a change to the watches or the extensions, for files that are open already. */
+void reel_hook_open_files(void)
+{
+	int index = srcu_read_lock(&reel_hook_srcu);
+	struct task_struct *process, *task;
+
+	rcu_read_lock();
+	for_each_process_thread(process, task) {
+		task_lock(task);
+		if (task == process || task->files != READ_ONCE(process->files))
+			iterate_fd(task->files, 0, hook_descriptor, NULL);
+		task_unlock(task);
+	}
+	rcu_read_unlock();
+	srcu_read_unlock(&reel_hook_srcu, index);
+}
+
+int __init reel_hook_init(void)
+{
+	return reel_wrap_init(&file_hooks, &vm_hooks);
+}
+
+/*
+ * Returns when no task is in a hook, or will ever be again. A task does not sleep
+ * of its own accord between fetching a hook's address and taking the SRCU lock,
+ * nor between dropping that and returning, so Tasks RCU covers those two ends.
+ */
+void reel_hook_exit(void)
+{
+	reel_wrap_exit();
+	synchronize_rcu_tasks();
+	synchronize_srcu(&reel_hook_srcu);
+	synchronize_rcu_tasks();
+}

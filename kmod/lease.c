@@ -1,0 +1,186 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Leases. A read that carries on within its handle's lease only moves a position,
+ * with no lock. The policy is told later: by the keeper, before each round, and
+ * by whichever read or close comes to need it.
+ */
+#include "reelcache.h"
+
+#define NO_LEASE	(-1LL)
+/* A lease that is not used for this long ends, so that only active ones are polled. */
+#define UNUSED_TIME	(10 * RC_SECOND)
+
+static void charge(struct reel_lease *lease, struct reel_cost cost)
+{
+	if (cost.bytes)
+		atomic64_add(cost.bytes, &lease->missed);
+	if (cost.jiffies)
+		atomic_long_add(cost.jiffies, &lease->waited);
+}
+
+static bool advance(struct reel_lease *lease, struct rc_range range, u64 gap)
+{
+	/* Pairs with the release in reel_lease_grant(). */
+	s64 pos = atomic64_read_acquire(&lease->pos);
+
+	if (pos == NO_LEASE || range.end > READ_ONCE(lease->end) || range.start > pos + gap ||
+	    range.start + RC_OVERLAP < pos)
+		return false;
+	return range.end <= pos || atomic64_try_cmpxchg_relaxed(&lease->pos, &pos, range.end);
+}
+
+/**
+ * reel_lease_use() - account for a read, if it needs no decision
+ * @file: that was read
+ * @range: in the file
+ * @gap: how much the read may have skipped
+ * @cost: of the read
+ *
+ * Context: Any process context. It takes no lock.
+ * Return: false if the read has to go to reel_reader_note().
+ */
+bool reel_lease_use(const struct file *file, struct rc_range range, u64 gap, struct reel_cost cost)
+{
+	struct reel_handle *handle;
+	bool used;
+
+	rcu_read_lock();
+	handle = reel_handle_find(file);
+	used = handle && advance(&handle->lease, range, gap);
+	if (used)
+		charge(&handle->lease, cost);
+	rcu_read_unlock();
+	return used;
+}
+
+/* Adds to what the file's reads have cost. @file may have been freed. */
+void reel_lease_charge(const struct file *file, struct reel_cost cost)
+{
+	struct reel_handle *handle;
+
+	if (!cost.bytes && !cost.jiffies)
+		return;
+	rcu_read_lock();
+	handle = reel_handle_find(file);
+	if (handle)
+		charge(&handle->lease, cost);
+	rcu_read_unlock();
+}
+
+void reel_lease_init(struct reel_lease *lease)
+{
+	atomic64_set(&lease->pos, NO_LEASE);
+	INIT_LIST_HEAD(&lease->link);
+}
+
+static struct reel_title *title_of(struct reel_handle *handle)
+{
+	return to_reel_title(handle->pol.title);
+}
+
+/* Gives a handle that has no lease what the policy has allowed after @read. */
+void reel_lease_grant(struct reel_handle *handle, const struct rc_read *read, u64 now)
+{
+	struct reel_disk *disk = title_of(handle)->disk;
+	struct reel_lease *lease = &handle->lease;
+	u64 base = read->segment.start;
+
+	lockdep_assert_held(&reel_lock);
+	if (read->lease.start >= read->lease.end || read->lease.start < base ||
+	    !list_empty(&lease->link))
+		return;
+	lease->segment = read->segment;
+	lease->start = read->lease.start - base;
+	lease->time = now;
+	list_add_tail(&lease->link, &disk->leases);
+	disk->nr_leases++;
+	WRITE_ONCE(lease->end, read->lease.end - base);
+	atomic64_set_release(&lease->pos, lease->start);
+}
+
+/* Ends any lease, and tells the policy what was read under it. Leaves the answer in @read. */
+static void settle(struct reel_handle *handle, struct rc_read *read, u64 now)
+{
+	struct reel_lease *lease = &handle->lease;
+	struct reel_title *title = title_of(handle);
+	s64 pos = atomic64_xchg(&lease->pos, NO_LEASE);
+	u64 missed = atomic64_xchg(&lease->missed, 0);
+
+	lockdep_assert_held(&reel_lock);
+	*read = (struct rc_read){ .segment = lease->segment, .leased = true };
+	if (pos != NO_LEASE) {
+		list_del_init(&lease->link);
+		title->disk->nr_leases--;
+	}
+	if (pos > (s64)lease->start) {
+		read->range.start = lease->segment.start + lease->start;
+		read->range.end = lease->segment.start + pos;
+		read->waited = jiffies_to_usecs(atomic_long_xchg(&lease->waited, 0));
+		rc_follow(&reel_policy, &handle->pol, read, now);
+	}
+	reel_count_read(title, read, missed);
+}
+
+void reel_lease_end(struct reel_handle *handle, u64 now)
+{
+	struct rc_read read;
+
+	settle(handle, &read, now);
+}
+
+static void poll_one(struct reel_handle *handle, u64 now)
+{
+	struct reel_lease *lease = &handle->lease;
+	struct rc_read read;
+
+	if (atomic64_read(&lease->pos) == lease->start && now - lease->time < UNUSED_TIME)
+		return;
+	settle(handle, &read, now);
+	/* These take the open file, which only a read can bring. */
+	if (now < handle->recheck_time && !reel_catalog_is_due(title_of(handle), now))
+		reel_lease_grant(handle, &read, now);
+}
+
+/* Brings the positions of a title's streams up to date. */
+void reel_lease_poll_title(struct reel_title *title, u64 now)
+{
+	struct reel_handle *handle;
+
+	list_for_each_entry(handle, &title->handles, link)
+		if (!list_empty(&handle->lease.link))
+			poll_one(handle, now);
+}
+
+/* It may drop reel_lock for a while. */
+static void poll_disk(struct reel_disk *disk)
+{
+	unsigned int left;
+
+	for (left = disk->nr_leases; left && disk->nr_leases; left--) {
+		struct reel_handle *handle;
+
+		handle = list_first_entry(&disk->leases, struct reel_handle, lease.link);
+		list_move_tail(&handle->lease.link, &disk->leases);
+		poll_one(handle, reel_now());
+		cond_resched_lock(&reel_lock);
+	}
+}
+
+/* The same for a disk's streams, and for all. These two take reel_lock. */
+void reel_lease_poll(struct reel_disk *disk)
+{
+	spin_lock(&reel_lock);
+	poll_disk(disk);
+	spin_unlock(&reel_lock);
+}
+
+void reel_lease_poll_all(void)
+{
+	struct reel_disk *disk;
+	unsigned int slot;
+
+	spin_lock(&reel_lock);
+	for (slot = 0; (disk = reel_disk_slot(slot)); slot++)
+		poll_disk(disk);
+	spin_unlock(&reel_lock);
+}
