@@ -337,7 +337,7 @@ operations:
                        disk-bytes, rate-source, burst, segments, duration-us, mean-rate,
                        peak-rate, index-start, index-end, pinned, prefix]
     - name: stream-get
-      doc: List the streams.
+      doc: List the streams that are not paused.
       attribute-set: stream
       dump:
         reply:

@@ -63,7 +63,8 @@
  *
  * REELCACHE_CMD_WATCH_GET, REELCACHE_CMD_TITLE_GET, REELCACHE_CMD_STREAM_GET
  *	Dumps, one object a message, in rising order of ID. An object that lives
- *	through the dump appears exactly once.
+ *	through the dump appears exactly once. A paused stream is not listed: it is
+ *	reported as ENDED, and has the same ID if it resumes.
  *
  * REELCACHE_CMD_EVENT
  *	Sent to the group REELCACHE_MCGRP_EVENTS, as enum reelcache_stream_attr:
@@ -168,7 +169,7 @@ enum reelcache_retention {
 };
 
 enum reelcache_state {
-	REELCACHE_STATE_BEST_EFFORT,	/* followed, with nothing reserved */
+	REELCACHE_STATE_BEST_EFFORT,	/* nothing reserved; it shares spare memory */
 	REELCACHE_STATE_BYDISK,		/* a disk share and read-ahead */
 	REELCACHE_STATE_PREPARE,	/* those, and an interval that is filling */
 	REELCACHE_STATE_BYCACHE,	/* a full interval and no disk share */
@@ -192,7 +193,7 @@ enum reelcache_cause {
 	REELCACHE_CAUSE_STREAM_LIMIT,
 	REELCACHE_CAUSE_FILE_LIMIT,
 	/* Why a stream lost its guarantee. */
-	REELCACHE_CAUSE_IDLE,		/* it paused, or left without finishing */
+	REELCACHE_CAUSE_IDLE,		/* it paused, left, or did not fit after a seek */
 	REELCACHE_CAUSE_DRIFT,		/* its pace stretched an interval too far */
 	REELCACHE_CAUSE_SETTINGS,	/* a setting or a disk model changed */
 	REELCACHE_CAUSE_PRESSURE,	/* the machine needed the memory */
@@ -239,7 +240,7 @@ enum reelcache_attr {
 	REELCACHE_A_HELD,		/* page cache that is held now */
 	REELCACHE_A_READAHEAD,		/* reserved for read-ahead */
 	REELCACHE_A_INTERVALS,		/* reserved for intervals */
-	REELCACHE_A_SPARE,		/* idle memory lent to trails */
+	REELCACHE_A_SPARE,		/* held with no reservation, trails included */
 	REELCACHE_A_PINNED,		/* taken by pins, media and general */
 	REELCACHE_A_BOOKKEEPING,	/* the module's own objects */
 	REELCACHE_A_AVAILABLE,		/* MemAvailable less what is held */
@@ -293,8 +294,8 @@ enum reelcache_attr {
 
 	/*
 	 * In replies only. Under auto, MEMORY replies MEMORY_MAX and MEMORY_LIMIT
-	 * is what is idle just now; BUFFER_US replies 60 s, which is not in force. So a
-	 * client that knows neither flag still reads a value that it can set.
+	 * is what is idle just now; BUFFER_US replies 60 s, the least that auto allows.
+	 * So a client that knows neither flag still reads a value that it can set.
 	 */
 	REELCACHE_A_MEMORY_AUTO,	/* flag: the budget is whatever memory is idle */
 	REELCACHE_A_BUFFER_AUTO,	/* flag: no read-ahead of players is set */
@@ -313,7 +314,7 @@ enum reelcache_watch_attr {
 	REELCACHE_A_WATCH_CGROUP,	/* string: from the cgroup2 root, as "/a/b" */
 	REELCACHE_A_WATCH_DISK,		/* u32: a device */
 	REELCACHE_A_WATCH_DISK_KIND,	/* u32: enum reelcache_disk_kind; in requests only */
-	REELCACHE_A_WATCH_DIRECT_READS,	/* u64: viewers' reads that bypassed the page cache */
+	REELCACHE_A_WATCH_DIRECT_READS,	/* u64: viewers' O_DIRECT reads that went to disk */
 	REELCACHE_A_WATCH_CGROUP_LATER,	/* flag: CGROUP need not exist yet; in requests only */
 	REELCACHE_A_WATCH_FILESYSTEM,	/* u32: its device, as in mountinfo; in replies only */
 
