@@ -15,7 +15,8 @@
 #define TIMEOUT		(24 * 3600)
 
 #define CHUNK		(16 * KIB)
-#define PAUSE_MS	30
+#define PAUSE_MS	32
+#define BYTE_RATE	(CHUNK * 1000 / PAUSE_MS)
 #define READS_PER_OPEN	4
 /* A viewer goes back to the start from here, so that there is always more to read ahead. */
 #define LAST_POSITION	(LIBRARY_TITLE_SIZE - 8 * MIB)
@@ -62,7 +63,7 @@ static void *play(void *client)
 		    viewer_step(v) || v->at_eof)
 			errx(1, "%s at %lld: %s", v->path, (long long)v->pos,
 			     v->error ? strerror(v->error) : "no byte");
-		sleep_ms(PAUSE_MS);
+		sleep_ms(patience_ms(PAUSE_MS));
 	}
 	unmap_pages(v);
 	return NULL;
@@ -127,7 +128,7 @@ static void load_and_unload(struct audience *audience)
 	audience->loads++;
 	stage_require(!module_load(), "insmod");
 	wire_open(&wire);
-	stage_require(!wire_do(&wire, SET, WIRE_U64(ROUND_US, 1000000), WIRE_U64(RATE, MIB)) &&
+	stage_require(!wire_do(&wire, SET, WIRE_U64(ROUND_US, 1000000), WIRE_U64(RATE, BYTE_RATE)) &&
 		      !wire_do(&wire, WATCH_ADD, WIRE_STRING(WATCH_PATH, STAGE_MEDIA),
 			       WIRE_U32(WATCH_UID, UID_SERVER)), "watch");
 
