@@ -59,7 +59,7 @@ static const struct metric module_metrics[] = {
 	NUMBER(HELD, "memory_held_bytes", "Page cache that is held."),
 	NUMBER(READAHEAD, "memory_readahead_bytes", "Reserved for read-ahead."),
 	NUMBER(INTERVALS, "memory_interval_bytes", "Reserved for intervals."),
-	NUMBER(SPARE, "memory_lent_bytes", "Idle memory that is lent to trails."),
+	NUMBER(SPARE, "memory_lent_bytes", "Spare memory that keeps data with no guarantee."),
 	NUMBER(PINNED, "memory_pinned_bytes", "Taken by pins."),
 	NUMBER(PIN_QUOTA, "memory_pin_quota_bytes", "What the policy would have pinned."),
 	NUMBER(BOOKKEEPING, "memory_bookkeeping_bytes", "The module's own objects."),

@@ -49,7 +49,7 @@ static const struct field memory[] = {
 	{ "held_bytes", "held", KIND_SIZE, REELCACHE_A_HELD },
 	{ "readahead_bytes", "reserved for read-ahead", KIND_SIZE, REELCACHE_A_READAHEAD },
 	{ "interval_bytes", "reserved for intervals", KIND_SIZE, REELCACHE_A_INTERVALS },
-	{ "spare_bytes", "lent to trails", KIND_SIZE, REELCACHE_A_SPARE },
+	{ "spare_bytes", "kept with no guarantee", KIND_SIZE, REELCACHE_A_SPARE },
 	{ "pinned_bytes", "pinned", KIND_SIZE, REELCACHE_A_PINNED },
 	{ "bookkeeping_bytes", "bookkeeping", KIND_SIZE, REELCACHE_A_BOOKKEEPING },
 	{ "available_bytes", "available to programs", KIND_SIZE, REELCACHE_A_AVAILABLE },

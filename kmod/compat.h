@@ -108,6 +108,13 @@ static inline int compat_mark_sb(struct fsnotify_mark *mark, struct super_block 
 	return compat_add_mark(mark, compat_sb_object(sb), FSNOTIFY_OBJ_TYPE_SB);
 }
 
+/* For memory that outlasts the module, which allocation profiling must not tag as ours. */
+#ifdef alloc_hooks
+#define compat_kzalloc_lasting	kzalloc_noprof
+#else
+#define compat_kzalloc_lasting	kzalloc
+#endif
+
 /* Older kernels splice by way of read_iter, which has its own hook. */
 #ifdef HAVE_SPLICE_BY_READ
 #define COMPAT_SPLICE_HOOK(hook)	NULL

@@ -4,9 +4,9 @@
  * whose reads, splices and faults come here first. Every hook calls the
  * filesystem's own function, and all but a refusal return what that does.
  */
-#include <linux/magic.h>
+#include <linux/blkdev.h>
 #include <linux/fdtable.h>
-#include <linux/sched/mm.h>
+#include <linux/magic.h>
 #include <linux/sched/signal.h>
 #include <linux/uio.h>
 
@@ -43,9 +43,9 @@ static void note_read(struct file *file, loff_t pos, size_t len, struct reel_cos
 }
 
 /* For a read after which the file may be gone. Its cost goes to reel_lease_charge(). */
-static void announce_read(struct file *file, loff_t pos, size_t len)
+static void announce_read(struct file *file, u64 pos, size_t len)
 {
-	loff_t size = i_size_read(file_inode(file));
+	u64 size = i_size_read(file_inode(file));
 
 	if (pos < size)
 		note_read(file, pos, min_t(u64, len, size - pos), (struct reel_cost){});
@@ -67,17 +67,28 @@ static ssize_t read_buffered(struct kiocb *iocb, struct iov_iter *to)
 /*
  * A viewer's direct read takes from the page cache what is there already. That is
  * as current as the disk: a direct write takes its range out of the page cache.
+ * One that is misaligned has to fail, whether it is there or not.
  */
+static bool may_use_cache(struct kiocb *iocb, struct iov_iter *to)
+{
+	struct super_block *sb = file_inode(iocb->ki_filp)->i_sb;
+	u32 block = sb->s_bdev ? bdev_logical_block_size(sb->s_bdev) : sb->s_blocksize;
+
+	return !(iocb->ki_flags & IOCB_HIPRI) &&
+	       IS_ALIGNED(iocb->ki_pos | iov_iter_alignment(to), block) &&
+	       reel_reader_has(iocb->ki_filp, iocb->ki_pos, iov_iter_count(to),
+			       is_sync_kiocb(iocb) && !(iocb->ki_flags & IOCB_NOWAIT));
+}
+
 static ssize_t read_direct(struct kiocb *iocb, struct iov_iter *to)
 {
 	struct file *file = iocb->ki_filp;
-	size_t len = iov_iter_count(to);
 	struct reel_cost start;
 	bool cached;
 	ssize_t ret;
 
-	announce_read(file, iocb->ki_pos, len);
-	cached = !(iocb->ki_flags & IOCB_HIPRI) && reel_reader_has(file, iocb->ki_pos, len);
+	announce_read(file, iocb->ki_pos, iov_iter_count(to));
+	cached = may_use_cache(iocb, to);
 	if (cached)
 		iocb->ki_flags &= ~IOCB_DIRECT;
 
@@ -130,7 +141,8 @@ static int hook_mmap(struct file *file, struct vm_area_struct *vma)
 	int index = srcu_read_lock(&reel_hook_srcu);
 	int err = real_fops(file)->mmap(file, vma);
 
-	if (!err && vma->vm_ops && vma->vm_file == file)
+	/* Only a viewer's, as Coda makes its own copy of the table for the files that it maps. */
+	if (!err && vma->vm_ops && vma->vm_file == file && reel_reader_matters(file))
 		vma->vm_ops = reel_wrap(REEL_VM_OPS, vma->vm_ops);
 	srcu_read_unlock(&reel_hook_srcu, index);
 	return err;
@@ -158,7 +170,7 @@ static vm_fault_t hook_fault(struct vm_fault *vmf)
 	vm_fault_t ret;
 
 	if (!(vmf->flags & (FAULT_FLAG_WRITE | FAULT_FLAG_TRIED)))
-		announce_read(file, (loff_t)vmf->pgoff << PAGE_SHIFT, PAGE_SIZE);
+		announce_read(file, (u64)vmf->pgoff << PAGE_SHIFT, PAGE_SIZE);
 	start = meter();
 	/* This may drop the lock on the mapping, which can then be unmapped. */
 	ret = real->fault(vmf);
@@ -206,13 +218,14 @@ static bool may_hook(const struct file *file)
 /* Hooks a file if it is a title or a general file. Others may be using it already. */
 void reel_hook_file(struct file *file)
 {
+	const struct file_operations *ops = READ_ONCE(file->f_op);
 	const struct dentry *dentry = file->f_path.dentry;
 	struct reel_place place;
 
 	/* One that nfsd has opened may have no name to go by. */
 	if (may_hook(file) &&
 	    (IS_ROOT(dentry) || reel_locate_as(dentry, REEL_TITLES | REEL_GENERAL, &place)))
-		smp_store_release(&file->f_op, reel_wrap(REEL_FILE_OPS, READ_ONCE(file->f_op)));
+		cmpxchg(&file->f_op, ops, reel_wrap(REEL_FILE_OPS, ops));
 }
 
 static int hook_descriptor(const void *unused, struct file *file, unsigned int fd)

@@ -83,18 +83,20 @@ void reel_lease_grant(struct reel_handle *handle, const struct rc_read *read, u6
 {
 	struct reel_disk *disk = title_of(handle)->disk;
 	struct reel_lease *lease = &handle->lease;
-	u64 base = read->segment.start;
+	u64 base = read->segment.start, end = read->lease.end;
 
 	lockdep_assert_held(&reel_lock);
-	if (read->lease.start >= read->lease.end || read->lease.start < base ||
-	    !list_empty(&lease->link))
+	/* A segment's file ends somewhere in its last page, and the policy has to hear of that. */
+	if (read->segment.end)
+		end = min(end, read->segment.end - PAGE_SIZE);
+	if (read->lease.start >= end || read->lease.start < base || !list_empty(&lease->link))
 		return;
 	lease->segment = read->segment;
 	lease->start = read->lease.start - base;
 	lease->time = now;
 	list_add_tail(&lease->link, &disk->leases);
 	disk->nr_leases++;
-	WRITE_ONCE(lease->end, read->lease.end - base);
+	WRITE_ONCE(lease->end, end - base);
 	atomic64_set_release(&lease->pos, lease->start);
 }
 

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Reads that need a decision. These functions run in a hook, in the reader's own
- * task, perhaps within a page fault. They may sleep, but never wait for I/O.
+ * task, perhaps within a page fault. They never wait for I/O, but may sleep
+ * briefly for memory or a mutex, even under IOCB_NOWAIT.
  */
 #include <linux/pagemap.h>
 #include <linux/sched.h>
@@ -43,7 +44,8 @@ static bool may_be_playing(struct inode *inode, const struct reel_identity *iden
 
 /*
  * Gives the file a handle if it is a viewer's title, for a read that ends at @end.
- * Returns false if it has none.
+ * It is refusable only if that read is yet to come, @at_start. Returns false if
+ * the file has no handle.
  */
 static bool start_following(struct file *file, u64 end, bool at_start)
 {
@@ -52,19 +54,18 @@ static bool start_following(struct file *file, u64 end, bool at_start)
 	struct reel_handle *handle;
 	struct reel_title *title;
 	struct reel_place place;
-	bool refusable, is_first, known;
+	bool refusable, known;
 
 	if (reel_handle_exists(file))
 		return true;
 	if (!reel_is_viewing(file, &place, &refusable))
 		return false;
 	reel_identify(file->f_path.dentry, &identity);
-	/* A live run's table may begin at any segment, in the middle of somebody's viewing. */
-	is_first = reel_run_starts_at(NULL, identity.number);
 
 	spin_lock(&reel_lock);
 	title = reel_title_find(&identity.key);
 	known = title;
+	at_start &= reel_run_starts_at(title ? title->run : NULL, identity.number);
 	limit = reel_reader_limit(file, title);
 	spin_unlock(&reel_lock);
 
@@ -72,7 +73,7 @@ static bool start_following(struct file *file, u64 end, bool at_start)
 		       reel_memory_exhausted()))
 		return false;
 	if (limit) {
-		if (at_start && is_first)
+		if (at_start)
 			report_limit(file, &place, limit);
 		return false;
 	}
@@ -85,7 +86,7 @@ static bool start_following(struct file *file, u64 end, bool at_start)
 	handle->number = identity.number;
 	spin_lock(&reel_lock);
 	title = reel_title_find(&identity.key);
-	if (title && reel_handle_open(handle, file, title, refusable && is_first))
+	if (title && reel_handle_open(handle, file, title, refusable && at_start))
 		handle = NULL;
 	spin_unlock(&reel_lock);
 	reel_free(handle);
@@ -305,7 +306,9 @@ static bool follow(struct file *file, struct rc_range range, struct reel_cost co
 /* Before a read of up to @len bytes at the start of a file. Returns -EBUSY to refuse it. */
 int reel_reader_start(struct file *file, size_t len)
 {
-	if (reel_handle_is_used(file) || !start_following(file, len, true))
+	/* The page cache knows of reads from before the file had a handle. */
+	if (READ_ONCE(file->f_ra.prev_pos) >= 0 || reel_handle_is_used(file) ||
+	    !start_following(file, len, true))
 		return 0;
 	return follow(file, (struct rc_range){}, (struct reel_cost){}) ? 0 : -EBUSY;
 }
@@ -348,8 +351,11 @@ bool reel_reader_matters(struct file *file)
 	return reel_handle_exists(file) || reel_is_viewing(file, &place, &refusable);
 }
 
-/* Whether a viewer's direct read can be served from the page cache. It counts those that cannot. */
-bool reel_reader_has(struct file *file, u64 pos, size_t len)
+/*
+ * Whether a viewer's direct read can be served from the page cache, where data
+ * that is on its way counts only if the reader @may_wait. It counts those that cannot.
+ */
+bool reel_reader_has(struct file *file, u64 pos, size_t len, bool may_wait)
 {
 	struct rc_range range = { pos, min_t(u64, pos + len, i_size_read(file_inode(file))) };
 	struct reel_part part = reel_whole_file(file->f_mapping);
@@ -358,7 +364,7 @@ bool reel_reader_has(struct file *file, u64 pos, size_t len)
 
 	if (range.start >= range.end || !reel_is_viewing(file, &place, &refusable))
 		return false;
-	if (is_cached(&part, range))
+	if (may_wait ? is_cached(&part, range) : reel_resident(&part, range) >= range.end)
 		return true;
 	atomic64_inc(&place.watch->direct_reads);
 	return false;

@@ -425,7 +425,7 @@ enum reelcache_cause reel_reader_limit(const struct file *file, const struct ree
 int reel_reader_start(struct file *file, size_t len);
 void reel_reader_note(struct file *file, struct rc_range range, struct reel_cost cost);
 bool reel_reader_matters(struct file *file);
-bool reel_reader_has(struct file *file, u64 pos, size_t len);
+bool reel_reader_has(struct file *file, u64 pos, size_t len, bool may_wait);
 void reel_reader_close(struct file *file);
 void reel_stream_gone(struct rc_policy *p, struct rc_stream *pol);
 

@@ -368,8 +368,9 @@ bool reel_run_place(struct reel_run *run, u64 number, u64 size, struct rc_range 
 /* Whether a segment is its run's first. @run is NULL if that is no title yet. */
 bool reel_run_starts_at(const struct reel_run *run, u64 number)
 {
+	/* A table that has started afresh may begin in the middle of somebody's viewing. */
 	if (run && (run->rooted || run->count))
-		return number == run->first.value;
+		return number == run->first.value && (!run->version || number <= FIRST_MAX);
 	return number <= FIRST_MAX;
 }
 

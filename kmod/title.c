@@ -103,8 +103,11 @@ static void create(struct dentry *dentry, const struct reel_identity *identity,
 	reel_mark_init(&title->mark, group, FS_MOVE_SELF | (is_run ? RUN_CHANGES : FS_MODIFY));
 	if (!title->path || (is_run && !title->run) ||
 	    compat_mark_inode(&title->mark, title->key.inode) ||
-	    !publish(title, identity, place->watch))
+	    !publish(title, identity, place->watch)) {
+		/* Nobody else has it, and inode_sem must not be taken within a page fault. */
+		WRITE_ONCE(title->inode_gone, true);
 		reel_mark_drop(&title->mark);
+	}
 }
 
 /* Makes a title of a file, or of its run, if it can; reel_title_find() tells. */
@@ -173,8 +176,10 @@ static void mark_going(struct fsnotify_mark *mark, struct fsnotify_group *group)
 	spin_lock(&reel_lock);
 	reel_title_retire(title);
 
+	if (READ_ONCE(title->inode_gone))
+		return;
 	down_write(&title->inode_sem);
-	title->inode_gone = true;
+	WRITE_ONCE(title->inode_gone, true);
 	up_write(&title->inode_sem);
 }
 

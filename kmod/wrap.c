@@ -4,6 +4,7 @@
 #include <linux/slab.h>
 #include <linux/sysfs.h>
 
+#include "compat.h"
 #include "wrap.h"
 
 /*
@@ -77,8 +78,9 @@ static struct reel_wrapper *find(enum reel_ops_kind kind, const void *ops)
 
 static struct reel_wrapper *create(enum reel_ops_kind kind, const void *ops)
 {
-	struct reel_wrapper *wrapper = kzalloc(sizeof(*wrapper), GFP_ATOMIC | __GFP_NOWARN);
+	struct reel_wrapper *wrapper;
 
+	wrapper = compat_kzalloc_lasting(sizeof(*wrapper), GFP_ATOMIC | __GFP_NOWARN);
 	if (!wrapper)
 		return NULL;
 	wrapper->kind = kind;
@@ -115,7 +117,7 @@ static void free_anchor(struct kobject *kobj)
 
 static struct anchor *create_anchor(void)
 {
-	struct anchor *new = kzalloc(sizeof(*new), GFP_KERNEL);
+	struct anchor *new = compat_kzalloc_lasting(sizeof(*new), GFP_KERNEL);
 
 	if (!new)
 		return NULL;

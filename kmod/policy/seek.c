@@ -123,7 +123,7 @@ struct rc_stream *rc_follow_seek(struct rc_policy *p, struct rc_title *title, u6
 		return NULL;
 	if (!pos && s->played && !s->peeked)
 		rc_note_arrival(p, title);
-	move(p, s, pos);
+	move(p, s, rc_min(pos, title->size));
 	rc_refill(p);
 	return s;
 }

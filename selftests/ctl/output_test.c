@@ -51,7 +51,7 @@ TEST_F(machine, status_as_text)
 		     "cache\n  cache ratio: 37.5%\n  hit ratio: 75%\n  served: 4 GiB\n"
 		     "  read from disk: 1 GiB\n  titles: 1\n  scanned profiles: 19\n\n"
 		     "memory\n  held: 150 MiB\n  reserved for read-ahead: 40 MiB\n"
-		     "  reserved for intervals: 96 MiB\n  lent to trails: 14 MiB\n"
+		     "  reserved for intervals: 96 MiB\n  kept with no guarantee: 14 MiB\n"
 		     "  pinned: 3 MiB\n  bookkeeping: 2 KiB\n  available to programs: 500 MiB\n"
 		     "  largest budget: 768 MiB\n  limit, lowered by pressure: 200 MiB\n\n"
 		     "pins\n  files pinned: 22\n  quota: 5 MiB\n"

@@ -104,10 +104,11 @@ make_headers()
 	local dir=$scratch/build
 
 	mkdir -p "$dir"/include/{linux,net}
-	printf 'CONFIG_%s=y\n' FANOTIFY_ACCESS_PERMISSIONS TASK_IO_ACCOUNTING >"$dir/.config"
-	printf '#define FMODE_%s_PERM\n' NONOTIFY FSNOTIFY >"$dir/include/linux/fs.h"
+	printf 'CONFIG_%s=y\n' FANOTIFY_ACCESS_PERMISSIONS TASK_IO_ACCOUNTING SYSFS PREEMPTION \
+		TASKS_RCU >"$dir/.config"
+	echo 'struct file;' >"$dir/include/linux/fs.h"
 	echo f_path >"$dir/include/linux/fsnotify.h"
-	printf '#define FS_%s_PERM\n' OPEN ACCESS >"$dir/include/linux/fsnotify_backend.h"
+	echo '#define FS_OPEN_PERM' >"$dir/include/linux/fsnotify_backend.h"
 	echo GENL_MCAST_CAP_SYS_ADMIN >"$dir/include/net/genetlink.h"
 	find "$dir" -type f -exec sed -i "$1" {} +
 }
@@ -115,7 +116,8 @@ make_headers()
 dkms_declines_what_compat_h_refuses()
 {
 	local flaw flaws=(
-		/FANOTIFY/d /TASK_IO/d s/f_path/file_real_path/ /FS_ACCESS/d /GENL/d /FMODE_FS/d
+		/FANOTIFY/d /TASK_IO/d /SYSFS/d /TASKS_RCU/d s/f_path/file_real_path/ /FS_OPEN/d
+		/GENL/d
 	)
 
 	# The one more is for the version.
