@@ -53,7 +53,7 @@ bool rc_is_kept_behind(struct rc_stream *s)
 {
 	u64 end;
 
-	return s->pos && rc_wanted(s->title, s->pos - 1, &end);
+	return rc_wanted(s->title, s->pos - 1, &end);
 }
 
 /* Keeps the loans within their bounds, and joins the island to what it touches. */

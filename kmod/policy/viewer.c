@@ -132,7 +132,7 @@ static void account(struct rc_policy *p, struct rc_stream *s, struct rc_handle *
 		goes_on = step(p, s, handle, read);
 	else
 		rc_seat(s, handle, read);
-	if (goes_on)
+	if (goes_on && s->pos)
 		grant_lease(p, s, read);
 	if (!any_wanted(handle->title, read->adopt))
 		read->adopt = (struct rc_range){ 0 };

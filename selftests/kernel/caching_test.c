@@ -245,8 +245,11 @@ TEST(newcomers_displace_the_largest_interval)
 	}
 	stage_pair_advance(&near, GAP / 2);
 	stage_pair_advance(&far, GAP);
+	stage_force_round();
 	EXPECT_TRUE(stage_holds_interval(&near));
-	EXPECT_TRUE(stage_drops_interval(&far));
+	/* What there is room for stays, with no promise. */
+	EXPECT_SOON(stage_held(far.leader.path, far.follower.pos, GAP) <= GAP - STAGE_SLACK);
+	EXPECT_EQ(1, status_number("streams_bycache"));
 }
 
 TEST(interval_is_cached_when_a_stream_ends)
