@@ -16,7 +16,7 @@ SECONDS = {
     'dash/index.mpd': 120,
 }
 
-# Chromium closes its connection after 15 s.
+# Chromium closes its connection after 15 s, and nginx closes any after 60 s.
 PAUSE = 20
 # Seconds between the viewers of one title.
 GAP = 8
@@ -75,7 +75,9 @@ def pause_and_leave(case, player):
     # If its reservation has lapsed, it comes back to a disk with no room.
     case.disk.fill()
     player.resume()
-    player.play_for(14)
+    # Chromium asks for no more until it has played most of what it has.
+    wait_for('its stream to be listed again', lambda: player.position() and player.title.streams())
+    player.play_for(12)
     leave_and_judge(case, player)
 
 
@@ -94,7 +96,7 @@ def start_on_full_disk(case, kind, name, *options):
 def seek_and_pause(case, kind, name):
     player = start_on_full_disk(case, kind, name)
     # This is beyond what any of them has read.
-    player.seek(110)
+    player.seek(int(player.position()) + 100)
     player.play_for(10)
     pause_and_leave(case, player)
 

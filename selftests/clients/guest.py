@@ -7,8 +7,8 @@ import json
 import re
 import socket
 import subprocess
-import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -26,14 +26,14 @@ def wait_for(what, condition, seconds=PATIENCE):
     while not (result := condition()):
         if time.monotonic() > deadline:
             raise Failure(f'waited {seconds:.0f} s for {what}')
-        time.sleep(0.2)
+        time.sleep(0.1)
     return result
 
 
 class Guest:
     def __init__(self, kernel, image, disks, out):
         self.out = out
-        self.lock = threading.Lock()
+        self.queue = ThreadPoolExecutor(max_workers=1)
         self.devices = [f'vd{chr(ord("a") + i)}' for i in range(disks)]
         self.clock_offset = 0
         with socket.create_server(('127.0.0.1', 0)) as probe:
@@ -68,13 +68,16 @@ class Guest:
             return self.process.wait()
 
     def run(self, script):
+        """Returns its output. A lock would let one case starve another, so they queue."""
+        return self.queue.submit(self.exchange, script).result()
+
+    def exchange(self, script):
         reply = self.out / 'reply'
-        with self.lock:
-            reply.write_text('')
-            (self.out / 'request.new').write_text(script)
-            (self.out / 'request.new').rename(self.out / 'request')
-            output, status = wait_for(script, lambda: self.alive() and re.fullmatch(
-                r'(.*)\nstatus (\d+)\n', reply.read_text(), re.S)).groups()
+        reply.write_text('')
+        (self.out / 'request.new').write_text(script)
+        (self.out / 'request.new').rename(self.out / 'request')
+        output, status = wait_for(script, lambda: self.alive() and re.fullmatch(
+            r'(.*)\nstatus (\d+)\n', reply.read_text(), re.S)).groups()
         if status != '0':
             raise Failure(f'{script}: {output}')
         return output
@@ -84,8 +87,7 @@ class Guest:
         return [json.loads(line) for line in (self.out / name).read_text().split('\n')[:-1]]
 
     def new_disk(self):
-        with self.lock:
-            device = self.devices.pop(0)
+        device = self.devices.pop(0)
         self.run(f'reelctl watch /mnt/{device}/media user www-data')
         return Disk(self, device)
 
@@ -114,11 +116,12 @@ class Disk:
     def fill(self):
         """Takes away the shares that nobody has, and shows that a newcomer is then refused."""
         def is_full():
-            ledger = self.ledger()
-            if ledger['room']:
-                self.make_room_for(ledger['streams'])
-            return not ledger['room'] and self.title('newcomer.mp4').status() == 503
-        wait_for('a newcomer to be refused', is_full)
+            if self.title('newcomer.mp4').status() == 503:
+                return True
+            self.make_room_for(self.ledger()['streams'])
+            return self.title('newcomer.mp4').status() == 503
+
+        wait_for('a newcomer to be refused', is_full, 30)
 
     def bytes_read(self):
         return int(self.guest.run(f'echo $(</sys/block/{self.device}/stat)').split()[2]) * 512

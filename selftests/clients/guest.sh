@@ -89,11 +89,11 @@ done
 
 touch /out/{requests.json,nginx-error.log,streams.json,events.json,ready}
 until [[ -e /out/stop ]]; do
-	if [[ -e /out/request ]]; then
+	if [[ -s /out/request ]]; then
 		request=$(</out/request)
 		status=0
 		eval "$request" >/tmp/reply 2>&1 || status=$?
-		rm /out/request
+		: >/out/request
 		printf '%s\nstatus %d\n' "$(</tmp/reply)" "$status" >/out/reply
 	fi
 	nap 0.1

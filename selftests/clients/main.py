@@ -21,6 +21,7 @@ class Case:
     def __init__(self, function):
         self.function = function
         self.name = function.__name__
+        self.disk = None
         self.players = []
         self.notes = []
         self.problems = []
@@ -46,7 +47,6 @@ class Case:
     def run(self, guest):
         try:
             try:
-                self.disk = guest.new_disk()
                 self.function(self)
             finally:
                 self.kill_players()
@@ -66,6 +66,8 @@ class Case:
 
 def run_group(guest, server, settings, cases):
     guest.run(f'load {settings} && start_server {server}')
+    for case in cases:
+        case.disk = guest.new_disk()
     threads = [threading.Thread(target=case.run, args=[guest], daemon=True) for case in cases]
     for thread in threads:
         thread.start()
