@@ -4,7 +4,7 @@
 import time
 
 from guest import ROUND, wait_for
-from players import Chromium, Ffmpeg, Mpv, Vlc
+from players import Chromium, Ffmpeg, Mpv, PausableFfmpeg, Vlc
 
 # The titles that library.sh makes, and their lengths in seconds.
 SECONDS = {
@@ -59,14 +59,15 @@ def expect_gone(case, player):
     case.expect(listed <= allowed, f'should have been gone after {allowed:.1f} s')
 
 
-def leave_and_judge(case, player, streams=1):
+def leave_and_judge(case, player, tracks=1):
     title = player.title
     case.expect(title.streams(), 'not listed while it played')
     player.leave()
     expect_gone(case, player)
     expect_never_refused(case, player)
     ids = title.stream_ids()
-    case.expect(len(ids) == streams, f'had the streams {ids}, and should have had {streams}')
+    case.expect(1 <= len(ids) <= tracks and all(len(each) == 1 for each in ids.values()),
+                f'had the streams {ids}')
 
 
 def pause_and_leave(case, player):
@@ -114,7 +115,7 @@ def chromium(case):
 
 
 def ffmpeg(case):
-    pause_and_leave(case, start_on_full_disk(case, Ffmpeg, 'index-last.mp4', '-re', '-ss', '110'))
+    pause_and_leave(case, start_on_full_disk(case, PausableFfmpeg, 'index-last.mp4', '-ss', '110'))
 
 
 def play_hls(case, kind, name, *options):
@@ -134,13 +135,14 @@ def hls_ffmpeg(case):
 
 
 def dash_ffmpeg(case):
-    """The segments are named by time. Picture and sound are a title each."""
+    """The segments are named by time. The sound is a title of its own, but may be too small
+    to follow."""
     title = case.disk.title('dash/index.mpd')
     player = case.start(Ffmpeg, title, '-re')
     player.play_to(10)
     case.disk.fill()
     player.play_for(24)
-    leave_and_judge(case, player, streams=2)
+    leave_and_judge(case, player, tracks=2)
 
 
 def part_from_disk(case, players, seconds):

@@ -195,9 +195,12 @@ class Title:
                 for each in events if self.has(each)]
 
     def stream_ids(self):
-        """Events show a stream that came and went between two samples."""
+        """By path. Events show a stream that came and went between two samples."""
         listed = [stream for _, streams in self.samples() for stream in streams]
-        return sorted({each['id'] for each in listed + self.admissions()})
+        ids = {}
+        for each in listed + self.admissions():
+            ids.setdefault(each['path'], set()).add(each['id'])
+        return ids
 
     def admissions(self):
         return [each for each in self.events() if each['event'] == 'admitted']

@@ -129,12 +129,14 @@ class Mpv(Player):
 class Ffmpeg(Player):
     """It can seek only as it starts, with -ss."""
 
+    FILTERS = []
+
     def launch(self, url, control, options):
         self.origin = float(options[options.index('-ss') + 1]) if '-ss' in options else 0
         self.progress = self.log.with_suffix('.progress')
         self.progress.touch()
         self.spawn(['ffmpeg', '-nostdin', '-nostats', '-v', 'warning', '-progress', self.progress,
-                    *options, '-i', url, '-f', 'null', '-'])
+                    *options, '-i', url, *self.FILTERS, '-f', 'null', '-'])
 
     def position(self):
         if self.has_ended():
@@ -142,12 +144,19 @@ class Ffmpeg(Player):
         times = re.findall(r'out_time_us=(\d+)\n', self.progress.read_text())
         return self.origin + int(times[-1]) / 1e6 if times else 0
 
+
+class PausableFfmpeg(Ffmpeg):
+    """With -re it would race to make up for a pause. This filter carries on from there."""
+
+    FILTERS = ['-af', 'arealtime']
+
     def set_paused(self, paused):
         self.process.send_signal(signal.SIGSTOP if paused else signal.SIGCONT)
 
 
 class Vlc(Player):
-    TROUBLE = r'(access|stream|demux|input) error|HTTP \d+ error'
+    # A late picture on a busy host is no failed request.
+    TROUBLE = r'(access|stream|demux|input) error(?!.*too late)|HTTP \d+ error'
 
     def launch(self, url, control, options):
         user = {}
