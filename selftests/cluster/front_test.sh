@@ -81,7 +81,8 @@ segments_stay_with_their_playlists()
 	(($(sort -u first | wc -l) == 3))
 	for name in seg-0.ts 'seg-17.ts?t=1' SEG9.TS film.mpd init.mp4 init-stream0.m4s \
 		    chunk-stream1-00002.m4s frag3.mp4 720p/index.m3u8 1280x720/4.ts \
-		    stream_1/data02.ts audio-en/5.aac subs/1.vtt; do
+		    stream_1/data02.ts audio-en/5.aac subs/1.vtt seg-7-v1-a1.ts \
+		    segment_7_1080p.ts chunk_7_video.mp4; do
 		host_of "$name" "/media/[1-12]/$name" | cmp - first
 	done
 }
@@ -175,6 +176,22 @@ sound_and_picture_may_part()
 	[[ $(host_of ann /media/1/chunk-stream1-00002.m4s) == "$home" ]]
 }
 
+number_may_be_in_the_middle()
+{
+	local pair picture sound title=0
+
+	begin
+	for pair in 'v1.ts a1.ts' '1080p_h264.m4s 128k_audio.m4s'; do
+		read -r picture sound <<<"$pair"
+		moved full ann "/media/$((++title))/seg-1-$picture"
+		become full "$next"
+		[[ $(host_of ann "/media/$title/seg-1-$sound") == "$home" ]]
+		become roomy "$next"
+		[[ $(host_of ann "/media/$title/seg-2-$picture") == "$next" ]]
+		[[ $(host_of ann "/media/$title/seg-2-$sound") == "$home" ]]
+	done
+}
+
 viewer_whom_all_refuse_is_told_when_to_retry()
 {
 	begin
@@ -238,7 +255,7 @@ set +e
 run_checks viewers_of_a_title_meet segments_stay_with_their_playlists films_of_a_directory_spread \
 	refused_viewer_goes_to_the_next_host late_refusal_of_a_range_is_caught \
 	short_answers_are_not_refusals viewer_stays_where_it_was_admitted segments_follow_the_first \
-	sound_and_picture_may_part \
+	sound_and_picture_may_part number_may_be_in_the_middle \
 	viewer_whom_all_refuse_is_told_when_to_retry post_is_not_repeated \
 	viewer_cannot_choose_its_host dead_host_loses_only_its_own_titles \
 	little_is_read_ahead_of_a_viewer
