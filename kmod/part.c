@@ -4,11 +4,30 @@
  * away and would then wait for us, so it is kept out of filesystems meanwhile.
  */
 #include <linux/anon_inodes.h>
+#include <linux/delay.h>
 #include <linux/file.h>
 #include <linux/namei.h>
 #include <linux/sched/mm.h>
 
 #include "reelcache.h"
+
+/* A listing lets go of the directory's lock after so many names. */
+#define BATCH_NAMES	2048
+/* It fails after so many, since a corrupt index can lead in a circle. */
+#define NAMES_MAX	(64 * REELCACHE_MAX_SEGMENTS)
+/* Between batches, a writer has this long to finish. */
+#define LOCK_TRIES	20
+#define LOCK_MS		5
+
+struct walk {
+	struct dir_context context;
+	struct reel_title *title;
+	reel_name_fn *visit;
+	void *data;
+	u32 names;			/* calls of the actor */
+	bool paused;			/* at the end of a batch */
+	int err;
+};
 
 /* Keeps the title's inode, unless that is going. */
 static bool lock_inode(struct reel_title *title)
@@ -64,8 +83,8 @@ static struct dentry *if_positive(struct dentry *dentry)
  * Returns a dentry that has an inode, or an error.
  *
  * With s_umount held we must not wait for a thaw, as XFS may for an inode that is
- * not in memory, nor for the directory's lock, which its users can keep at will.
- * Returns -EAGAIN then, and if it would have to read but may not.
+ * not in memory. The directory's lock is only tried, since its users can keep it
+ * at will. Returns -EAGAIN for either, and if it would have to read but may not.
  */
 struct dentry *reel_lookup(struct dentry *dir, const char *name, size_t len, bool may_read)
 {
@@ -111,20 +130,69 @@ int reel_part_lookup(struct reel_title *title, const char *name, bool may_read,
 	return dentry == ERR_PTR(-EAGAIN) ? -EAGAIN : -ENOENT;
 }
 
-static int read_names(struct inode *dir, struct file *file, struct dir_context *context)
+/* A name that is turned down comes again in the next batch. */
+static bool take_name(struct dir_context *context, const char *name, int len, loff_t pos, u64 ino,
+		      unsigned int type)
+{
+	struct walk *walk = container_of(context, struct walk, context);
+
+	if (++walk->names > NAMES_MAX)
+		walk->err = -E2BIG;
+	if (!(walk->names % BATCH_NAMES))
+		walk->paused = true;
+	if (walk->err || walk->paused)
+		return false;
+	walk->err = walk->visit(walk->data, name, len);
+	return !walk->err;
+}
+
+/* Gives up if the title is retired, or if an unmount or a freeze is waiting for us. */
+static bool lock_directory(struct reel_title *title, struct inode *dir)
+{
+	unsigned int tries;
+
+	for (tries = 0; tries < LOCK_TRIES; tries++) {
+		if (!READ_ONCE(title->watch) || rwsem_is_contended(&dir->i_sb->s_umount))
+			break;
+		if (inode_trylock_shared(dir))
+			return true;
+		msleep(LOCK_MS);
+	}
+	return false;
+}
+
+/*
+ * XFS may return before the end, so a call that has moved on is followed by another.
+ * That would cost Btrfs the lock once more, but it marks the end with one of these
+ * positions, and the others stop at them for no other reason.
+ */
+static bool is_at_end(const struct walk *walk, loff_t before)
+{
+	loff_t pos = walk->context.pos;
+
+	return !walk->paused && (pos == before || pos == INT_MAX || pos == LLONG_MAX);
+}
+
+/*
+ * We only try the directory's lock, but a filesystem may drop it and wait for it
+ * again: Btrfs to have it exclusively, and ext4 between blocks that have no index.
+ * An unmount can thus be kept waiting by whoever takes the lock just then.
+ */
+static int read_names(struct inode *dir, struct file *file, struct walk *walk)
 {
 	loff_t pos;
 	int err;
 
-	if (!inode_trylock_shared(dir))
-		return -EAGAIN;
-	/* One call need not reach the end. */
 	do {
-		pos = context->pos;
-		err = IS_DEADDIR(dir) ? -ENOENT : dir->i_fop->iterate_shared(file, context);
-	} while (!err && context->pos != pos);
-	inode_unlock_shared(dir);
-	return err;
+		if (!lock_directory(walk->title, dir))
+			return -EAGAIN;
+		pos = walk->context.pos;
+		walk->paused = false;
+		err = IS_DEADDIR(dir) ? -ENOENT : dir->i_fop->iterate_shared(file, &walk->context);
+		inode_unlock_shared(dir);
+		cond_resched();
+	} while (!walk->err && !err && !is_at_end(walk, pos));
+	return walk->err ?: err;
 }
 
 /*
@@ -133,7 +201,7 @@ static int read_names(struct inode *dir, struct file *file, struct dir_context *
  * f_inode alone, so an anonymous file is lent to them. It raises no event and
  * changes no time of access. Only for a kernel thread.
  */
-static int iterate(struct inode *dir, struct dir_context *context)
+static int iterate(struct inode *dir, struct walk *walk)
 {
 	static const struct file_operations no_operations;
 	const struct file_operations *operations = dir->i_fop;
@@ -141,16 +209,18 @@ static int iterate(struct inode *dir, struct dir_context *context)
 	struct file *file;
 	int err;
 
-	file = anon_inode_getfile("[" KBUILD_MODNAME "]", &no_operations, NULL,
-				  O_RDONLY | O_LARGEFILE);
+	file = anon_inode_getfile("[" KBUILD_MODNAME "]", &no_operations, NULL, O_RDONLY);
 	if (IS_ERR(file))
 		return PTR_ERR(file);
 	own = file->f_inode;
 	file->f_inode = dir;
+	/* An anonymous file gets neither of these. */
+	file->f_flags |= O_LARGEFILE;
+	file_ra_state_init(&file->f_ra, dir->i_mapping);
 
 	err = operations->open ? operations->open(dir, file) : 0;
 	if (!err) {
-		err = read_names(dir, file, context);
+		err = read_names(dir, file, walk);
 		if (operations->release)
 			operations->release(dir, file);
 	}
@@ -161,9 +231,18 @@ static int iterate(struct inode *dir, struct dir_context *context)
 	return err;
 }
 
-/* Gives @context the names in a run's directory. It fails where reel_lookup() would. */
-int reel_part_iterate(struct reel_title *title, struct dir_context *context)
+/*
+ * Gives @visit the names in a run's directory. Returns -EAGAIN where reel_lookup()
+ * would, or if it gives way to others, and may have given some names by then.
+ */
+int reel_part_iterate(struct reel_title *title, reel_name_fn *visit, void *data)
 {
+	struct walk walk = {
+		.context.actor = take_name,
+		.title = title,
+		.visit = visit,
+		.data = data,
+	};
 	struct dentry *dir = get_directory(title);
 	struct super_block *sb;
 	unsigned int flags;
@@ -173,9 +252,9 @@ int reel_part_iterate(struct reel_title *title, struct dir_context *context)
 		return err;
 	sb = dir->d_sb;
 	flags = memalloc_nofs_save();
-	/* Btrfs waits for the directory's lock when it opens one. */
+	/* Btrfs waits for the directory's lock to open it. This makes a wait unlikely. */
 	if (sb->s_writers.frozen == SB_UNFROZEN && !inode_is_locked(d_inode(dir)))
-		err = iterate(d_inode(dir), context);
+		err = iterate(d_inode(dir), &walk);
 	dput(dir);
 	memalloc_nofs_restore(flags);
 	reel_unlock_super(sb);

@@ -335,7 +335,10 @@ int reel_list_segments(struct reel_title *title, struct reel_listing *listing);
 bool reel_has_sibling(struct dentry *dir, u32 evidence);
 
 /* part.c */
-int reel_part_iterate(struct reel_title *title, struct dir_context *context);
+/* @name is not terminated. An error ends the listing. */
+typedef int reel_name_fn(void *data, const char *name, int len);
+
+int reel_part_iterate(struct reel_title *title, reel_name_fn *visit, void *data);
 int reel_part_get(struct reel_title *title, u64 offset, struct reel_part *part);
 int reel_part_lookup(struct reel_title *title, const char *name, bool may_read,
 		     struct reel_part *part);

@@ -15,7 +15,7 @@
 /* A viewer this many segments from the end has us look for more, this often. */
 #define NEAR_END	8
 #define SURVEY_GAP	(RC_SECOND / 2)
-/* A directory is left alone for so many times as long as it took to list. */
+/* A run leaves its directory alone for so many times as long as it took to list it. */
 #define REST_FACTOR	4
 /* One that is busy, as with the survey of another rendition, is tried again. */
 #define BUSY_TRIES	10
@@ -43,6 +43,7 @@ struct reel_run {
 	bool rooted;			/* there is none before @first */
 	u32 version;			/* rises when the table starts afresh */
 	u64 survey_time, restart_time;	/* the earliest for the next of each */
+	u64 rest_until;			/* no survey before this, even after a restart */
 	u64 edge_until;			/* a viewer is at the last segment */
 
 	struct rc_segment_name form;	/* of @name */
@@ -264,27 +265,28 @@ static void survey(struct work_struct *work)
 	struct reel_run *run = container_of(work, struct reel_run, survey);
 	struct reel_listing listing = { .name = run->name, .form = run->form };
 	u32 version, tries, i;
-	u64 began, now;
+	u64 began, spent = 0;
 	int err;
 
 	spin_lock(&reel_lock);
 	version = run->version;
 	listing.known = run->first.value;
 	listing.lowest = run->rooted ? run->first.value : 0;
+	/* A survey that was queued meanwhile would follow with no rest. */
+	run->rest_until = U64_MAX;
 	spin_unlock(&reel_lock);
 
 	for (tries = 1; ; tries++) {
 		began = reel_now();
 		err = reel_list_segments(run->title, &listing);
+		spent += reel_now() - began;
 		if (err != -EAGAIN || tries == BUSY_TRIES || !READ_ONCE(run->title->watch))
 			break;
 		msleep(BUSY_MS);
 	}
 
 	spin_lock(&reel_lock);
-	now = reel_now();
-	if (is_current(run, version))
-		run->survey_time = max(run->survey_time, now + REST_FACTOR * (now - began));
+	run->rest_until = reel_now() + REST_FACTOR * spent;
 	for (i = 0; !err && i < listing.count; i++)
 		if (!survey_one(run, listing.numbers[i], version))
 			break;
@@ -295,7 +297,7 @@ static void survey(struct work_struct *work)
 
 static void ask_for_survey(struct reel_run *run, u64 now)
 {
-	if (now < run->survey_time)
+	if (now < run->survey_time || now < run->rest_until)
 		return;
 	run->survey_time = now + SURVEY_GAP;
 	/* The survey takes reel_lock before it puts this. */

@@ -10,24 +10,34 @@
 
 /* A search of a directory's cached names gives up after so many. */
 #define SEARCH_MAX	REELCACHE_MAX_SEGMENTS
-/* One that passes so many in vain is not made again for a while. */
+/* One that passes so many is long, and its result is remembered. */
 #define SEARCH_LONG	256
-#define SEARCH_REST	HZ
-#define RESTING_BITS	6
+#define FOUND_TIME	(60 * HZ)
+#define MISSED_TIME	HZ
+#define RESULT_BITS	6
+/* Once long searches have passed so many names in a second, the rest are cut short. */
+#define SEARCH_BUDGET	(4 * SEARCH_MAX)
 
 struct collector {
-	struct dir_context context;
 	struct reel_listing *listing;
 	u64 highest;			/* that is wanted */
 	u32 room;
-	int err;
 };
 
-/* There is no lock: a race costs one search, or puts one off. */
-static struct rest {
+struct search {
 	const struct dentry *dir;	/* only ever compared */
-	unsigned long until;
-} resting[1 << RESTING_BITS];
+	u64 ino;			/* a dentry's address is soon reused */
+	u32 generation;
+	u32 evidence;
+	bool found;
+	u64 until;			/* in jiffies */
+};
+
+/* Guards these three, and nests in a directory's d_lock. */
+static DEFINE_SPINLOCK(search_lock);
+static struct search results[1 << RESULT_BITS];
+static u64 budget_until;
+static u32 budget_spent;
 
 static int compare_numbers(const void *first, const void *second)
 {
@@ -101,38 +111,92 @@ static bool is_of_run(const struct reel_listing *listing, const char *entry, int
 	       !strcmp(name + segment->end, listing->name + form->end);
 }
 
-static bool collect(struct dir_context *context, const char *name, int len, loff_t pos, u64 ino,
-		    unsigned int type)
+static int collect(void *data, const char *name, int len)
 {
-	struct collector *collector = container_of(context, struct collector, context);
+	struct collector *collector = data;
 	struct reel_listing *listing = collector->listing;
 	struct rc_segment_name segment;
+	int err;
 
 	if (!is_of_run(listing, name, len, &segment))
-		return true;
-	if (!collector->err && listing->count == collector->room)
-		collector->err = make_room(collector);
-	if (collector->err)
-		return false;
+		return 0;
+	if (listing->count >= collector->room) {
+		err = make_room(collector);
+		if (err)
+			return err;
+	}
 	if (segment.number >= listing->lowest && segment.number <= collector->highest)
 		listing->numbers[listing->count++] =
 			(struct reel_number){ segment.number, segment.end - segment.start };
-	return true;
+	return 0;
 }
 
 /* Finds the numbers of a run's segments. This may wait for the disk. */
 int reel_list_segments(struct reel_title *title, struct reel_listing *listing)
 {
-	struct collector collector = {
-		.context.actor = collect,
-		.listing = listing,
-		.highest = U64_MAX,
-	};
-	int err = reel_part_iterate(title, &collector.context) ?: collector.err;
+	struct collector collector = { .listing = listing, .highest = U64_MAX };
+	int err;
 
+	/* A try that failed may have left some. */
+	listing->count = 0;
+	err = reel_part_iterate(title, collect, &collector);
 	if (!err)
 		tidy(&collector);
 	return err;
+}
+
+static struct search *result_of(const struct search *search)
+{
+	return &results[hash_long((unsigned long)search->dir + search->evidence, RESULT_BITS)];
+}
+
+/* Returns how many names @search may pass, or 0 if it has been given a remembered result. */
+static u32 begin_search(struct search *search)
+{
+	const struct search *last = result_of(search);
+	u64 now = get_jiffies_64();
+	u32 limit;
+
+	spin_lock(&search_lock);
+	if (now >= budget_until) {
+		budget_until = now + HZ;
+		budget_spent = 0;
+	}
+	limit = budget_spent < SEARCH_BUDGET ? SEARCH_MAX : SEARCH_LONG - 1;
+	if (last->dir == search->dir && last->ino == search->ino &&
+	    last->generation == search->generation && last->evidence == search->evidence &&
+	    now < last->until) {
+		search->found = last->found;
+		limit = 0;
+	}
+	spin_unlock(&search_lock);
+	return limit;
+}
+
+static void remember(struct search *search, u32 passed)
+{
+	search->until = get_jiffies_64() + (search->found ? FOUND_TIME : MISSED_TIME);
+	spin_lock(&search_lock);
+	*result_of(search) = *search;
+	budget_spent += passed;
+	spin_unlock(&search_lock);
+}
+
+/* The newest come first, so a packager's init segment is the last. */
+static void search_children(struct dentry *dir, struct search *search)
+{
+	u32 limit = begin_search(search), passed = 0;
+	struct dentry *child;
+
+	compat_for_each_child(child, dir) {
+		if (search->found || passed == limit)
+			break;
+		search->found = d_is_reg(child) && !d_unhashed(child) &&
+				(rc_segment_evidence(child->d_name.name) & search->evidence);
+		passed++;
+	}
+	if (passed >= SEARCH_LONG)
+		remember(search, passed);
 }
 
 /*
@@ -142,28 +206,15 @@ int reel_list_segments(struct reel_title *title, struct reel_listing *listing)
  */
 bool reel_has_sibling(struct dentry *dir, u32 evidence)
 {
-	struct rest *rest = &resting[hash_ptr(dir, RESTING_BITS)];
-	unsigned int passed = 0;
-	struct dentry *child;
-	bool found = false;
-
-	if (READ_ONCE(rest->dir) == dir &&
-	    time_in_range(jiffies, READ_ONCE(rest->until) - SEARCH_REST, READ_ONCE(rest->until)))
-		return false;
+	struct search search = { .dir = dir, .evidence = evidence };
 
 	/* A rename takes this lock too. */
 	spin_lock(&dir->d_lock);
-	compat_for_each_child(child, dir) {
-		found = d_is_reg(child) && !d_unhashed(child) &&
-			(rc_segment_evidence(child->d_name.name) & evidence);
-		if (found || ++passed == SEARCH_MAX)
-			break;
+	if (d_really_is_positive(dir)) {
+		search.ino = d_inode(dir)->i_ino;
+		search.generation = d_inode(dir)->i_generation;
+		search_children(dir, &search);
 	}
 	spin_unlock(&dir->d_lock);
-
-	if (!found && passed >= SEARCH_LONG) {
-		WRITE_ONCE(rest->dir, dir);
-		WRITE_ONCE(rest->until, jiffies + SEARCH_REST);
-	}
-	return found;
+	return search.found;
 }

@@ -165,16 +165,16 @@ FIXTURE_TEARDOWN(packager)
 TEST_F(packager, viewers_play_through_a_full_disk_and_share)
 {
 	const struct names *names = &variant->names;
-	struct viewer other;
+	struct viewer first = { .uid = UID_SERVER }, other;
 	int64_t before;
 
-	/* Where the first number is high, it takes a survey to know it for the first. */
-	if (names->numbering == BY_EPOCH || names->numbering == BY_DATE) {
-		ASSERT_EQ(0, fetch_file(path_of(names, 0), 0, VIEWER_CHUNK));
-		ASSERT_TRUE(is_surveyed(names, LENGTH));
-	}
-	ASSERT_EQ(0, fetch(names, 0, GAP));
+	/* Where the first number is high, it takes a survey to place the viewer. */
+	snprintf(first.path, sizeof(first.path), "%s", path_of(names, 0));
+	ASSERT_EQ(0, viewer_open(&first) ?: viewer_read_to(&first, VIEWER_CHUNK));
 	ASSERT_TRUE(is_surveyed(names, LENGTH));
+	ASSERT_EQ(0, viewer_read_to(&first, INT64_MAX));
+	viewer_close(&first);
+	ASSERT_EQ(0, fetch(names, 1, GAP));
 	EXPECT_EQ(1, listed("streams", "{}"));
 	ASSERT_SOON(held(names, 0, GAP) <= STAGE_SLACK);
 
@@ -270,11 +270,38 @@ TEST(renditions_and_episodes_stay_apart)
 	EXPECT_EQ(1 + ARRAY_SIZE(others), listed("titles", "{}"));
 }
 
-/* Each has its own way of reading a directory. There are names enough for several blocks. */
+/* Links are quicker to make than files. */
+static int add_empty(const struct names *names, unsigned int from, unsigned int to)
+{
+	int error = mknod(SHOW "/empty", S_IFREG | 0644, 0);
+
+	for (; !error && from < to; from++)
+		error = link(SHOW "/empty", path_of(names, from));
+	return error;
+}
+
+/* The packager's last file has the module search the directory while the name is cached. */
+TEST(init_segment_behind_many_names_is_remembered)
+{
+	static const struct names names = { "video_", ".mp4", .beside = "init.mp4" };
+	const unsigned int count = 400;
+
+	begin(&names, 1, STAGE_TWO_SHARES);
+	ASSERT_EQ(0, add_empty(&names, 2, count));
+	package(&names, 1, 2);
+	ASSERT_EQ(0, unlink(SHOW "/init.mp4"));
+
+	ASSERT_EQ(0, fetch(&names, 0, 1));
+	ASSERT_TRUE(is_surveyed(&names, count));
+	stage_force_round();
+	EXPECT_TRUE(is_held(&names, 1, 2));
+}
+
+/* Each has its own way to go on reading a directory. The module takes 2,048 names at a time. */
 TEST(long_directory_is_listed_on_each_filesystem)
 {
 	static const char * const types[] = { "ext4 -F", "xfs -f", "btrfs -f" };
-	const unsigned int count = 300;
+	const unsigned int count = 4500;
 
 	/* The debug kernel has only the first. */
 	for (size_t i = 0; i < (guest_is_debug() ? 1 : ARRAY_SIZE(types)); i++) {
@@ -285,8 +312,7 @@ TEST(long_directory_is_listed_on_each_filesystem)
 		ASSERT_EQ(0, disk_mount(SCRATCH_DISK, STAGE_MOUNT, type));
 		ASSERT_EQ(0, mkdir(STAGE_MEDIA, 0755) ?: mkdir(SHOW, 0755));
 		package(&by_ticks, 0, 1 + SEGMENTS_AHEAD);
-		for (unsigned int index = 1 + SEGMENTS_AHEAD; index < count; index++)
-			ASSERT_EQ(0, mknod(path_of(&by_ticks, index), S_IFREG | 0644, 0));
+		ASSERT_EQ(0, add_empty(&by_ticks, 1 + SEGMENTS_AHEAD, count));
 		load(STAGE_TWO_SHARES);
 
 		ASSERT_EQ(0, fetch(&by_ticks, 0, 1));
