@@ -143,14 +143,16 @@ static void poll_one(struct reel_handle *handle, u64 now)
 		reel_lease_grant(handle, &read, now);
 }
 
-/* Brings the positions of a title's streams up to date. */
-void reel_lease_poll_title(struct reel_title *title, u64 now)
+/* Brings up to date the streams that a read at @pos may continue, or come to follow. */
+void reel_lease_poll_around(struct reel_title *title, u64 pos, u64 now)
 {
-	struct reel_handle *handle;
+	struct rc_handle *handles[2];
+	unsigned int i;
 
-	list_for_each_entry(handle, &title->handles, link)
-		if (!list_empty(&handle->lease.link))
-			poll_one(handle, now);
+	rc_handles_around(&title->pol, pos, handles);
+	for (i = 0; i < ARRAY_SIZE(handles); i++)
+		if (handles[i])
+			poll_one(container_of(handles[i], struct reel_handle, pol), now);
 }
 
 /* It may drop reel_lock for a while. */
@@ -168,7 +170,7 @@ static void poll_disk(struct reel_disk *disk)
 	}
 }
 
-/* The same for a disk's streams, and for all. These two take reel_lock. */
+/* The same for all of a disk's streams, and of every disk's. These two take reel_lock. */
 void reel_lease_poll(struct reel_disk *disk)
 {
 	spin_lock(&reel_lock);

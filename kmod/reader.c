@@ -219,7 +219,7 @@ static struct reel_handle *tell(struct file *file, struct reel_handle *handle,
 	reel_lease_end(handle, reel_now());
 	/* It may carry on from a read on another descriptor, which the policy has yet to hear of. */
 	if (!handle->pol.used || read->range.start != handle->pol.end)
-		reel_lease_poll_title(title, reel_now());
+		reel_lease_poll_around(title, read->range.start, reel_now());
 	read->waited += jiffies_to_usecs(atomic_long_xchg(&handle->lease.waited, 0));
 
 	if (!rc_follow(&reel_policy, &handle->pol, read, reel_now()))

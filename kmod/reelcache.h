@@ -409,7 +409,7 @@ void reel_lease_charge(const struct file *file, struct reel_cost cost);
 void reel_lease_init(struct reel_lease *lease);
 void reel_lease_grant(struct reel_handle *handle, const struct rc_read *read, u64 now);
 void reel_lease_end(struct reel_handle *handle, u64 now);
-void reel_lease_poll_title(struct reel_title *title, u64 now);
+void reel_lease_poll_around(struct reel_title *title, u64 pos, u64 now);
 void reel_lease_poll(struct reel_disk *disk);
 void reel_lease_poll_all(void);
 

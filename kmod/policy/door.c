@@ -101,7 +101,7 @@ static bool may_continue(struct rc_policy *p, struct rc_title *title)
 {
 	if (title->is_run)
 		return rc_may_be_back(p, title);
-	return title->streams.count || title->paused.count;
+	return title->streams.count || title->paused.count || p->now < title->doubt_until;
 }
 
 enum reelcache_cause rc_may_open(struct rc_policy *p, const struct rc_arrival *arrival, u64 now)

@@ -5,6 +5,8 @@
 /* Streams that have begun to play are remembered, so that they can resume. */
 #define PAUSE_TIME		(1800 * RC_SECOND)
 #define PAUSE_COUNT		8192
+/* Most others were only a look at the file, and just keep opens from being refused. */
+#define DOUBT_TIME		(300 * RC_SECOND)
 /* Less than this part of a round's bytes is no progress. */
 #define STEPS_PER_ROUND		16
 /* A guess at the silence between two segments. */
@@ -171,6 +173,8 @@ static void check_idle(struct rc_policy *p, struct rc_stream *s)
 	if (rc_is_admitted(s))
 		rc_withdraw(p, s, REELCACHE_CAUSE_IDLE);
 
+	if (!begun && s->pos && !rc_is_wary(p) && p->recent.arrived < RC_FLOOD)
+		s->title->doubt_until = p->now + DOUBT_TIME;
 	if (!begun || s->pos == s->title->size) {
 		rc_end(p, s);
 		return;

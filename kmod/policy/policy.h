@@ -150,6 +150,7 @@ struct rc_title {
 	struct rc_stream *seeker;	/* to start anywhere else */
 	struct rc_stream *leaver;	/* to close its only descriptor */
 	u64 disorder_until;		/* reads come out of order */
+	u64 doubt_until;		/* an open may be by one who had too little for a pause */
 
 	u64 intervals;			/* reserved by its streams */
 	struct rc_node stretch;		/* by how much of that is due to drift */
@@ -454,6 +455,8 @@ struct rc_title *rc_next_changed(struct rc_policy *p);
 struct rc_stream *rc_leader(struct rc_stream *stream);
 /* The position of the first admitted stream at or past @pos, or else @pos. */
 u64 rc_leader_pos(struct rc_title *title, u64 pos);
+/* What the nearest streams at or before @pos, and after it, are reading by; or NULL. */
+void rc_handles_around(struct rc_title *title, u64 pos, struct rc_handle *handles[2]);
 /* How many more viewers fit, if they share nothing. */
 u32 rc_room(struct rc_policy *p);
 u32 rc_disk_room(const struct rc_policy *p, const struct rc_disk *disk);

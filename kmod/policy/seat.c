@@ -107,6 +107,19 @@ bool rc_is_leftover(struct rc_policy *p, struct rc_handle *handle, const struct 
 	return true;
 }
 
+static struct rc_handle *handle_of(struct rc_node *node)
+{
+	struct rc_stream *s = rc_stream_of(node, in_title);
+
+	return s && !rc_is_detached(s) ? container_of(s->seat.tree, struct rc_handle, streams) : NULL;
+}
+
+void rc_handles_around(struct rc_title *title, u64 pos, struct rc_handle *handles[2])
+{
+	handles[0] = handle_of(rc_tree_floor(&title->streams, pos));
+	handles[1] = handle_of(rc_tree_ceil(&title->streams, pos + 1));
+}
+
 /* After a read. A server may keep a segment open, but the viewer has left it. */
 void rc_seat(struct rc_stream *s, struct rc_handle *handle, const struct rc_read *read)
 {

@@ -25,10 +25,11 @@ struct rc_title *rc_next_changed(struct rc_policy *p)
 
 void rc_title_check_idle(struct rc_policy *p, struct rc_title *title)
 {
+	u64 time = p->now + (title->played ? REMEMBER_TIME : p->config.round);
+
 	if (!title->nr_handles && !title->streams.count && !title->paused.count &&
 	    !rc_has_quota(title))
-		rc_tree_set(&p->idle_timers, &title->idle_timer,
-			    p->now + (title->played ? REMEMBER_TIME : p->config.round));
+		rc_tree_set(&p->idle_timers, &title->idle_timer, rc_max(time, title->doubt_until));
 }
 
 void rc_title_add(struct rc_policy *p, struct rc_title *title, struct rc_disk *disk, u64 size,

@@ -25,8 +25,8 @@
 #define LIBRARY_INODES	100000
 #define FILES_MAX	(1 << 20)
 
-/* A read that ends this far before a stream is not taken for that stream's. */
-#define APART		(132 * KIB)
+/* A read that starts this far before a stream is not taken for that stream's. */
+#define APART		(260 * KIB)
 
 /* With these, the disk has room for SHARES viewers. */
 #define ROUND_MS	1000
@@ -326,7 +326,7 @@ static void *start_files(void *arg)
 	for (; !flood->stopping; flood->reads++) {
 		int fd = open_sparse(flood->reads % flood->files);
 
-		if (fd >= 0 && (!read_byte(fd, 0) || close(fd)))
+		if (fd >= 0 && ((!read_byte(fd, 0) && errno != EBUSY) || close(fd)))
 			err(1, "starting a file");
 	}
 	return NULL;

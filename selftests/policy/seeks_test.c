@@ -96,6 +96,15 @@ WORLD_TEST(pause_drops_the_connection_and_what_was_on_its_way, 64 * MIB, 1)
 	EXPECT_EQ(id, viewer_stream(v)->by_id.key);
 }
 
+WORLD_TEST(viewer_who_paused_after_a_few_bytes_is_not_refused, 64 * MIB, 1)
+{
+	viewer_close(w, request(w, 0));
+	world_run(w, 60000);
+	EXPECT_STATE(BYDISK, viewer_start(w, 1));
+	EXPECT_FALSE(request(w, CHUNK)->refused);
+	EXPECT_TRUE(request(w, 0)->refused);
+}
+
 WORLD_TEST(short_sendfile_reads_again, 64 * MIB, 1)
 {
 	struct viewer *v = playing(w);
