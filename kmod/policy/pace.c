@@ -5,6 +5,7 @@
 /* Streams that have begun to play are remembered, so that they can resume. */
 #define PAUSE_TIME		(1800 * RC_SECOND)
 #define PAUSE_COUNT		8192
+#define BEGUN_MAX		(1ULL << 20)
 /* Most others were only a look at the file, and just keep opens from being refused. */
 #define DOUBT_TIME		(300 * RC_SECOND)
 /* Less than this part of a round's bytes is no progress. */
@@ -159,9 +160,9 @@ void rc_pace_update(struct rc_policy *p, struct rc_stream *s)
 
 static void check_idle(struct rc_policy *p, struct rc_stream *s)
 {
+	u64 read = s->pos - s->origin, idle = idle_time(p, s);
 	/* A player that fills its buffer in one burst has begun to play as well. */
-	bool begun = s->played || s->pos - s->origin >= rc_round_bytes(p, s->title->need.rate);
-	u64 idle = idle_time(p, s);
+	bool begun = s->played || read >= rc_min(rc_round_bytes(p, s->title->need.rate), BEGUN_MAX);
 
 	if (!s->pos && !rc_is_detached(s))
 		idle = rc_max(idle, s->progress_time + FIRST_READ_TIME);
@@ -173,7 +174,7 @@ static void check_idle(struct rc_policy *p, struct rc_stream *s)
 	if (rc_is_admitted(s))
 		rc_withdraw(p, s, REELCACHE_CAUSE_IDLE);
 
-	if (!begun && s->pos && !rc_is_wary(p) && p->recent.arrived < RC_FLOOD)
+	if (!begun && (read >= RC_OVERLAP || (read && !rc_is_detached(s))))
 		s->title->doubt_until = p->now + DOUBT_TIME;
 	if (!begun || s->pos == s->title->size) {
 		rc_end(p, s);

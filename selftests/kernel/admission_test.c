@@ -450,11 +450,13 @@ TEST(decisions_are_traced)
 	EXPECT_EQ(0, traced("state: *") + traced("round: *"));
 	stage_ctl("disk " STAGE_MOUNT " transfer 1KiB/s 2>/dev/null");
 	EXPECT_EQ(1, traced("state: * was=bydisk state=best-effort cause=settings * path=%s", v.path));
-	EXPECT_SOON(traced_sum("bytes", "release: *") >= STAGE_WINDOW);
-	EXPECT_SOON(traced("release: * held=0") > 0);
 
 	stage_ctl("set round auto 2>/dev/null");
 	EXPECT_EQ(1, traced("round: * round_us=%ld chosen=1", stage_gauge(ROUND_US)));
+
+	ASSERT_EQ(0, viewer_read_to(&v, INT64_MAX));
+	EXPECT_SOON(traced_sum("bytes", "release: *") >= STAGE_WINDOW);
+	EXPECT_SOON(traced("release: * held=0") > 0);
 }
 
 TEST_HARNESS_MAIN

@@ -145,13 +145,13 @@ TEST_F(way, is_followed_if_opened_before_the_watch)
 	struct viewer *unread = &self->viewer, playing;
 
 	ASSERT_EQ(0, viewer_open(unread));
-	/* With mmap, it stays within the mapping that it makes here. */
 	init_viewer(&playing, variant->way, 2);
 	ASSERT_EQ(0, read_on(&playing, MIB));
 	load_and_watch(&self->wire, "");
 
 	ASSERT_EQ(0, read_on(unread, VIEWER_CHUNK));
-	ASSERT_EQ(0, read_on(&playing, 2 * MIB));
+	/* With mmap, it is followed from its next mapping on. */
+	ASSERT_EQ(0, read_on(&playing, VIEWER_WINDOW));
 	ASSERT_SOON(is_one_stream(&self->wire, unread) && is_one_stream(&self->wire, &playing));
 	EXPECT_SOON(has_read_ahead(unread));
 }
