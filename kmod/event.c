@@ -70,6 +70,8 @@ int reel_fs_event(struct fsnotify_group *group, u32 mask, const void *data, int 
 	const struct path *path = fsnotify_data_path(data, data_type);
 	struct file *file;
 
+	if (mask & FS_MOVED_TO)
+		atomic_inc(&reel_moves);
 	if ((mask & (FS_CREATE | FS_MOVED_TO)) && !(mask & FS_ISDIR) && dir && name)
 		reel_catalog_new_name(dir, name, mask & FS_MOVED_TO);
 	if (!path || !d_is_reg(path->dentry))

@@ -1,36 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Viewers' open files, found by the address of their struct file. */
-#include <linux/hash.h>
-#include <linux/rhashtable.h>
+#include "handle.h"
 
-#include "reelcache.h"
+struct rhashtable reel_handles;
+atomic_t reel_moves = ATOMIC_INIT(1);
 
-/* This is on the path of every read, and nobody can choose a file's address. */
-static u32 hash_file(const void *key, u32 len, u32 seed)
-{
-	return hash_long(*(const unsigned long *)key ^ seed, 32);
-}
-
-static const struct rhashtable_params table_params = {
-	.key_offset = offsetof(struct reel_handle, file),
-	.key_len = sizeof(struct file *),
-	.head_offset = offsetof(struct reel_handle, by_file),
-	.hashfn = hash_file,
-	.automatic_shrinking = true,
-};
-
-static struct rhashtable handles;
-
-/* The result is good under reel_lock, or under RCU for its lease. */
+/* The result is good under reel_lock. */
 struct reel_handle *reel_handle_find(const struct file *file)
 {
-	return rhashtable_lookup_fast(&handles, &file, table_params);
+	return rhashtable_lookup_fast(&reel_handles, &file, reel_handle_params);
 }
 
 /* Takes no lock, so that files that are not titles never wait for one. */
 bool reel_handle_exists(const struct file *file)
 {
 	return reel_handle_find(file);
+}
+
+/* Whether its next read should see that the file is still watched. */
+bool reel_handle_is_stale(const struct reel_handle *handle, u64 now)
+{
+	lockdep_assert_held(&reel_lock);
+	return handle->moves != atomic_read(&reel_moves) && now >= handle->recheck_time;
 }
 
 /* Whether it has been let read. A wrong answer only leads to a second look, under the lock. */
@@ -40,7 +31,7 @@ bool reel_handle_is_used(const struct file *file)
 	bool used;
 
 	rcu_read_lock();
-	handle = reel_handle_find(file);
+	handle = reel_handle_find_rcu(file);
 	used = handle && data_race(handle->pol.used);
 	rcu_read_unlock();
 	return used;
@@ -53,7 +44,7 @@ bool reel_handle_open(struct reel_handle *handle, const struct file *file,
 	lockdep_assert_held(&reel_lock);
 	handle->file = file;
 	reel_lease_init(&handle->lease);
-	if (rhashtable_lookup_insert_fast(&handles, &handle->by_file, table_params))
+	if (rhashtable_lookup_insert_fast(&reel_handles, &handle->by_file, reel_handle_params))
 		return false;
 
 	handle->uid = reel_reader_uid(file);
@@ -68,7 +59,7 @@ void reel_handle_close(struct reel_handle *handle)
 	lockdep_assert_held(&reel_lock);
 	reel_lease_end(handle, reel_now());
 	rc_close(&reel_policy, &handle->pol, reel_now());
-	rhashtable_remove_fast(&handles, &handle->by_file, table_params);
+	rhashtable_remove_fast(&reel_handles, &handle->by_file, reel_handle_params);
 	list_del(&handle->link);
 	reel_quota_add(REEL_HANDLE, handle->uid, -1);
 	reel_uncount(handle);
@@ -77,10 +68,10 @@ void reel_handle_close(struct reel_handle *handle)
 
 int __init reel_handle_init(void)
 {
-	return rhashtable_init(&handles, &table_params);
+	return rhashtable_init(&reel_handles, &reel_handle_params);
 }
 
 void reel_handle_exit(void)
 {
-	rhashtable_destroy(&handles);
+	rhashtable_destroy(&reel_handles);
 }

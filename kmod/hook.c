@@ -5,16 +5,31 @@
  * filesystem's own function, and all but a refusal return what that does.
  */
 #include <linux/blkdev.h>
+#include <linux/delay.h>
 #include <linux/fdtable.h>
 #include <linux/magic.h>
 #include <linux/sched/signal.h>
 #include <linux/uio.h>
 
-#include "reelcache.h"
+#include "handle.h"
 #include "wrap.h"
 
-/* Held for all of a hook, but for the few instructions on the way in and out. */
-DEFINE_SRCU(reel_hook_srcu);
+#define DRAIN_POLL_MS	10
+
+/* The sum is how many tasks are in a hook. Only reel_hook_exit() reads it. */
+static DEFINE_PER_CPU(long, in_hooks);
+
+static __always_inline void enter_hook(void)
+{
+	this_cpu_inc(in_hooks);
+	barrier();
+}
+
+static __always_inline void leave_hook(void)
+{
+	barrier();
+	this_cpu_dec(in_hooks);
+}
 
 /* What a read costs is the rise in its task's I/O count, and in the clock. */
 static struct reel_cost meter(void)
@@ -34,7 +49,7 @@ static const struct file_operations *real_fops(const struct file *file)
 	return &reel_unwrap(READ_ONCE(file->f_op))->file;
 }
 
-static void note_read(struct file *file, loff_t pos, size_t len, struct reel_cost cost)
+static __always_inline void note_read(struct file *file, u64 pos, size_t len, struct reel_cost cost)
 {
 	struct rc_range range = { pos, pos + len };
 
@@ -80,7 +95,7 @@ static bool may_use_cache(struct kiocb *iocb, struct iov_iter *to)
 			       is_sync_kiocb(iocb) && !(iocb->ki_flags & IOCB_NOWAIT));
 }
 
-static ssize_t read_direct(struct kiocb *iocb, struct iov_iter *to)
+static noinline ssize_t read_direct(struct kiocb *iocb, struct iov_iter *to)
 {
 	struct file *file = iocb->ki_filp;
 	struct reel_cost start;
@@ -103,17 +118,17 @@ static ssize_t read_direct(struct kiocb *iocb, struct iov_iter *to)
 
 static ssize_t hook_read_iter(struct kiocb *iocb, struct iov_iter *to)
 {
-	int index = srcu_read_lock(&reel_hook_srcu);
 	size_t len = iov_iter_count(to);
 	ssize_t ret = 0;
 
+	enter_hook();
 	if (!iocb->ki_pos && len)
 		ret = reel_reader_start(iocb->ki_filp, len);
 	if (!ret && len && (iocb->ki_flags & IOCB_DIRECT))
 		ret = read_direct(iocb, to);
 	else if (!ret)
 		ret = read_buffered(iocb, to);
-	srcu_read_unlock(&reel_hook_srcu, index);
+	leave_hook();
 	return ret;
 }
 
@@ -121,76 +136,77 @@ static ssize_t __maybe_unused hook_splice_read(struct file *file, loff_t *ppos,
 					       struct pipe_inode_info *pipe, size_t len,
 					       unsigned int flags)
 {
-	int index = srcu_read_lock(&reel_hook_srcu);
 	struct reel_cost start = meter();
 	loff_t pos = *ppos;
 	ssize_t ret = 0;
 
+	enter_hook();
 	if (!pos && len)
 		ret = reel_reader_start(file, len);
 	if (!ret)
 		ret = real_fops(file)->splice_read(file, ppos, pipe, len, flags);
 	if (ret > 0)
 		note_read(file, pos, ret, cost_since(start));
-	srcu_read_unlock(&reel_hook_srcu, index);
+	leave_hook();
 	return ret;
 }
 
 static int hook_mmap(struct file *file, struct vm_area_struct *vma)
 {
-	int index = srcu_read_lock(&reel_hook_srcu);
-	int err = real_fops(file)->mmap(file, vma);
+	int err;
 
+	enter_hook();
+	err = real_fops(file)->mmap(file, vma);
 	/* Only a viewer's, as Coda makes its own copy of the table for the files that it maps. */
 	if (!err && vma->vm_ops && vma->vm_file == file && reel_reader_matters(file))
 		vma->vm_ops = reel_wrap(REEL_VM_OPS, vma->vm_ops);
-	srcu_read_unlock(&reel_hook_srcu, index);
+	leave_hook();
 	return err;
 }
 
 static int hook_release(struct inode *inode, struct file *file)
 {
-	int index = srcu_read_lock(&reel_hook_srcu);
 	const struct file_operations *real = real_fops(file);
 	int err;
 
+	enter_hook();
 	reel_reader_close(file);
 	err = real->release ? real->release(inode, file) : 0;
-	srcu_read_unlock(&reel_hook_srcu, index);
+	leave_hook();
 	return err;
 }
 
 /* A fault is never refused: that would kill the server with SIGBUS. */
 static vm_fault_t hook_fault(struct vm_fault *vmf)
 {
-	int index = srcu_read_lock(&reel_hook_srcu);
 	const struct vm_operations_struct *real = &reel_unwrap(vmf->vma->vm_ops)->vm;
 	struct file *file = vmf->vma->vm_file;
 	struct reel_cost start;
 	vm_fault_t ret;
 
+	enter_hook();
 	if (!(vmf->flags & (FAULT_FLAG_WRITE | FAULT_FLAG_TRIED)))
 		announce_read(file, (u64)vmf->pgoff << PAGE_SHIFT, PAGE_SIZE);
 	start = meter();
 	/* This may drop the lock on the mapping, which can then be unmapped. */
 	ret = real->fault(vmf);
 	reel_lease_charge(file, cost_since(start));
-	srcu_read_unlock(&reel_hook_srcu, index);
+	leave_hook();
 	return ret;
 }
 
 /* This may not sleep. What needs a decision is left unmapped, and so goes to hook_fault(). */
 static vm_fault_t hook_map_pages(struct vm_fault *vmf, pgoff_t first, pgoff_t last)
 {
-	int index = srcu_read_lock(&reel_hook_srcu);
 	struct rc_range range = { (u64)vmf->pgoff << PAGE_SHIFT, ((u64)last + 1) << PAGE_SHIFT };
 	struct file *file = vmf->vma->vm_file;
 	vm_fault_t ret = 0;
 
+	enter_hook();
 	if (reel_lease_use(file, range, RC_OVERLAP, (struct reel_cost){}) ||
 	    !reel_reader_matters(file))
 		ret = reel_unwrap(vmf->vma->vm_ops)->vm.map_pages(vmf, first, last);
-	srcu_read_unlock(&reel_hook_srcu, index);
+	leave_hook();
 	return ret;
 }
 
@@ -239,9 +255,10 @@ static int hook_descriptor(const void *unused, struct file *file, unsigned int f
 /* After a change to the watches or the extensions, for files that are open already. */
 void reel_hook_open_files(void)
 {
-	int index = srcu_read_lock(&reel_hook_srcu);
+	int index = srcu_read_lock(&reel_watch_srcu);
 	struct task_struct *process, *task;
 
+	atomic_inc(&reel_moves);
 	rcu_read_lock();
 	for_each_process_thread(process, task) {
 		task_lock(task);
@@ -250,7 +267,7 @@ void reel_hook_open_files(void)
 		task_unlock(task);
 	}
 	rcu_read_unlock();
-	srcu_read_unlock(&reel_hook_srcu, index);
+	srcu_read_unlock(&reel_watch_srcu, index);
 }
 
 int __init reel_hook_init(void)
@@ -258,15 +275,27 @@ int __init reel_hook_init(void)
 	return reel_wrap_init(&file_hooks, &vm_hooks);
 }
 
+static long tasks_in_hooks(void)
+{
+	long sum = 0;
+	int cpu;
+
+	for_each_possible_cpu(cpu)
+		sum += READ_ONCE(per_cpu(in_hooks, cpu));
+	return sum;
+}
+
 /*
  * Returns when no task is in a hook, or will ever be again. A task does not sleep
- * of its own accord between fetching a hook's address and taking the SRCU lock,
- * nor between dropping that and returning, so Tasks RCU covers those two ends.
+ * of its own accord between fetching a hook's address and enter_hook(), nor between
+ * leave_hook() and returning, so Tasks RCU covers those two ends. After the first
+ * grace period the counts only fall, and a sum of them is never too low.
  */
 void reel_hook_exit(void)
 {
 	reel_wrap_exit();
 	synchronize_rcu_tasks();
-	synchronize_srcu(&reel_hook_srcu);
+	while (tasks_in_hooks())
+		msleep(DRAIN_POLL_MS);
 	synchronize_rcu_tasks();
 }

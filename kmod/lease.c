@@ -4,54 +4,10 @@
  * with no lock. The policy is told later: by the keeper, before each round, and
  * by whichever read or close comes to need it.
  */
-#include "reelcache.h"
+#include "handle.h"
 
-#define NO_LEASE	(-1LL)
 /* A lease that is not used for this long ends, so that only active ones are polled. */
 #define UNUSED_TIME	(10 * RC_SECOND)
-
-static void charge(struct reel_lease *lease, struct reel_cost cost)
-{
-	if (cost.bytes)
-		atomic64_add(cost.bytes, &lease->missed);
-	if (cost.jiffies)
-		atomic_long_add(cost.jiffies, &lease->waited);
-}
-
-static bool advance(struct reel_lease *lease, struct rc_range range, u64 gap)
-{
-	/* Pairs with the release in reel_lease_grant(). */
-	s64 pos = atomic64_read_acquire(&lease->pos);
-
-	if (pos == NO_LEASE || range.end > READ_ONCE(lease->end) || range.start > pos + gap ||
-	    range.start + RC_OVERLAP < pos)
-		return false;
-	return range.end <= pos || atomic64_try_cmpxchg_relaxed(&lease->pos, &pos, range.end);
-}
-
-/**
- * reel_lease_use() - account for a read, if it needs no decision
- * @file: that was read
- * @range: in the file
- * @gap: how much the read may have skipped
- * @cost: of the read
- *
- * Context: Any process context. It takes no lock.
- * Return: false if the read has to go to reel_reader_note().
- */
-bool reel_lease_use(const struct file *file, struct rc_range range, u64 gap, struct reel_cost cost)
-{
-	struct reel_handle *handle;
-	bool used;
-
-	rcu_read_lock();
-	handle = reel_handle_find(file);
-	used = handle && advance(&handle->lease, range, gap);
-	if (used)
-		charge(&handle->lease, cost);
-	rcu_read_unlock();
-	return used;
-}
 
 /* Adds to what the file's reads have cost. @file may have been freed. */
 void reel_lease_charge(const struct file *file, struct reel_cost cost)
@@ -61,15 +17,15 @@ void reel_lease_charge(const struct file *file, struct reel_cost cost)
 	if (!cost.bytes && !cost.jiffies)
 		return;
 	rcu_read_lock();
-	handle = reel_handle_find(file);
+	handle = reel_handle_find_rcu(file);
 	if (handle)
-		charge(&handle->lease, cost);
+		reel_lease_add_cost(&handle->lease, cost);
 	rcu_read_unlock();
 }
 
 void reel_lease_init(struct reel_lease *lease)
 {
-	atomic64_set(&lease->pos, NO_LEASE);
+	atomic64_set(&lease->pos, REEL_NO_LEASE);
 	INIT_LIST_HEAD(&lease->link);
 }
 
@@ -105,12 +61,12 @@ static void settle(struct reel_handle *handle, struct rc_read *read, u64 now)
 {
 	struct reel_lease *lease = &handle->lease;
 	struct reel_title *title = title_of(handle);
-	s64 pos = atomic64_xchg(&lease->pos, NO_LEASE);
+	s64 pos = atomic64_xchg(&lease->pos, REEL_NO_LEASE);
 	u64 missed = atomic64_xchg(&lease->missed, 0);
 
 	lockdep_assert_held(&reel_lock);
 	*read = (struct rc_read){ .segment = lease->segment, .leased = true };
-	if (pos != NO_LEASE) {
+	if (pos != REEL_NO_LEASE) {
 		list_del_init(&lease->link);
 		title->disk->nr_leases--;
 	}
@@ -139,7 +95,7 @@ static void poll_one(struct reel_handle *handle, u64 now)
 		return;
 	settle(handle, &read, now);
 	/* These take the open file, which only a read can bring. */
-	if (now < handle->recheck_time && !reel_catalog_is_due(title_of(handle), now))
+	if (!reel_handle_is_stale(handle, now) && !reel_catalog_is_due(title_of(handle), now))
 		reel_lease_grant(handle, &read, now);
 }
 

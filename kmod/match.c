@@ -66,7 +66,7 @@ static bool is_of_sort(const struct dentry *dentry, unsigned int sorts)
 
 /*
  * Whether @dentry names a file of one of @sorts, and under which watch. Under
- * reel_lock, or in an event handler or a hook.
+ * reel_lock or reel_watch_srcu, or in an event handler.
  */
 bool reel_locate_as(const struct dentry *dentry, unsigned int sorts, struct reel_place *place)
 {

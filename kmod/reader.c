@@ -287,9 +287,11 @@ static bool follow(struct file *file, struct rc_range range, struct reel_cost co
 		handle = tell(file, handle, &part, &read);
 
 	now = reel_now();
-	stale = handle && now >= handle->recheck_time;
-	if (stale)
+	stale = handle && reel_handle_is_stale(handle, now);
+	if (stale) {
 		handle->recheck_time = now + reel_policy.config.round;
+		handle->moves = atomic_read(&reel_moves);
+	}
 	reel_count_read(title, &read, cost.bytes);
 	learning = reel_catalog_wants(title, file, now);
 	spin_unlock(&reel_lock);
@@ -306,11 +308,17 @@ static bool follow(struct file *file, struct rc_range range, struct reel_cost co
 /* Before a read of up to @len bytes at the start of a file. Returns -EBUSY to refuse it. */
 int reel_reader_start(struct file *file, size_t len)
 {
+	bool allowed;
+	int index;
+
 	/* The page cache knows of reads from before the file had a handle. */
-	if (READ_ONCE(file->f_ra.prev_pos) >= 0 || reel_handle_is_used(file) ||
-	    !start_following(file, len, true))
+	if (READ_ONCE(file->f_ra.prev_pos) >= 0 || reel_handle_is_used(file))
 		return 0;
-	return follow(file, (struct rc_range){}, (struct reel_cost){}) ? 0 : -EBUSY;
+	index = srcu_read_lock(&reel_watch_srcu);
+	allowed = !start_following(file, len, true) ||
+		  follow(file, (struct rc_range){}, (struct reel_cost){});
+	srcu_read_unlock(&reel_watch_srcu, index);
+	return allowed ? 0 : -EBUSY;
 }
 
 /* A read that is no stream's may be of a general file, and takes the disk's time like any. */
@@ -336,19 +344,25 @@ static void note_other_read(struct file *file, u64 end, u64 missed)
 /* For a read that no lease covers. */
 void reel_reader_note(struct file *file, struct rc_range range, struct reel_cost cost)
 {
+	int index = srcu_read_lock(&reel_watch_srcu);
+
 	if (start_following(file, range.end, false))
 		follow(file, range, cost);
 	else
 		note_other_read(file, range.end, cost.bytes);
+	srcu_read_unlock(&reel_watch_srcu, index);
 }
 
 /* Whether reel_reader_note() would follow a read of the file. It never sleeps. */
 bool reel_reader_matters(struct file *file)
 {
+	int index = srcu_read_lock(&reel_watch_srcu);
 	struct reel_place place;
-	bool refusable;
+	bool matters, refusable;
 
-	return reel_handle_exists(file) || reel_is_viewing(file, &place, &refusable);
+	matters = reel_handle_exists(file) || reel_is_viewing(file, &place, &refusable);
+	srcu_read_unlock(&reel_watch_srcu, index);
+	return matters;
 }
 
 /*
@@ -359,15 +373,18 @@ bool reel_reader_has(struct file *file, u64 pos, size_t len, bool may_wait)
 {
 	struct rc_range range = { pos, min_t(u64, pos + len, i_size_read(file_inode(file))) };
 	struct reel_part part = reel_whole_file(file->f_mapping);
+	int index = srcu_read_lock(&reel_watch_srcu);
+	bool cached = false, refusable;
 	struct reel_place place;
-	bool refusable;
 
-	if (range.start >= range.end || !reel_is_viewing(file, &place, &refusable))
-		return false;
-	if (may_wait ? is_cached(&part, range) : reel_resident(&part, range) >= range.end)
-		return true;
-	atomic64_inc(&place.watch->direct_reads);
-	return false;
+	if (range.start < range.end && reel_is_viewing(file, &place, &refusable)) {
+		cached = may_wait ? is_cached(&part, range) :
+				    reel_resident(&part, range) >= range.end;
+		if (!cached)
+			atomic64_inc(&place.watch->direct_reads);
+	}
+	srcu_read_unlock(&reel_watch_srcu, index);
+	return cached;
 }
 
 void reel_reader_close(struct file *file)

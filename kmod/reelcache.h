@@ -11,7 +11,7 @@
  *	reel_lock		the policy, and all that has no other rule
  *	title->holds' lock
  *
- * A hook runs under reel_hook_srcu, and for a fault under the mapping's lock too.
+ * The hook for a page fault runs under the mapping's lock.
  *
  * Nothing sleeps or touches a disk under reel_lock. The module has no reference
  * to a file or mount, and to a dentry only under s_umount. Otherwise it keeps
@@ -61,7 +61,7 @@ struct reel_audience {
 	char cgroup[REELCACHE_CGROUP_LEN + 1];	/* empty for any */
 };
 
-/* Freed after its mark, so it outlives any event handler or hook that has found it. */
+/* Freed after its mark, and after all who have found it under reel_watch_srcu. */
 struct reel_watch {
 	struct fsnotify_mark mark;
 	struct hlist_node by_root;
@@ -171,7 +171,8 @@ struct reel_handle {
 	const struct file *file;	/* only ever compared */
 	struct reel_lease lease;
 	u64 number;			/* of the segment, in a run */
-	u64 recheck_time;		/* of whether the file is still watched */
+	u64 recheck_time;		/* the earliest to see whether it is still watched */
+	unsigned int moves;		/* reel_moves, when that was last seen */
 	kuid_t uid;
 	struct rcu_head rcu;
 };
@@ -236,6 +237,7 @@ struct reel_extensions {
 };
 
 extern struct rc_tree reel_watches;
+extern struct srcu_struct reel_watch_srcu;
 
 /* The disk that a watch is said to be on. */
 struct reel_device {
@@ -396,15 +398,12 @@ int reel_fs_event(struct fsnotify_group *group, u32 mask, const void *data, int 
 		  struct fsnotify_iter_info *iter);
 
 /* hook.c */
-extern struct srcu_struct reel_hook_srcu;
-
 void reel_hook_file(struct file *file);
 void reel_hook_open_files(void);
 int reel_hook_init(void);
 void reel_hook_exit(void);
 
 /* lease.c */
-bool reel_lease_use(const struct file *file, struct rc_range range, u64 gap, struct reel_cost cost);
 void reel_lease_charge(const struct file *file, struct reel_cost cost);
 void reel_lease_init(struct reel_lease *lease);
 void reel_lease_grant(struct reel_handle *handle, const struct rc_read *read, u64 now);
@@ -414,8 +413,12 @@ void reel_lease_poll(struct reel_disk *disk);
 void reel_lease_poll_all(void);
 
 /* handle.c */
+/* Counts what may have put an open file under another watch, or under none. */
+extern atomic_t reel_moves;
+
 struct reel_handle *reel_handle_find(const struct file *file);
 bool reel_handle_exists(const struct file *file);
+bool reel_handle_is_stale(const struct reel_handle *handle, u64 now);
 bool reel_handle_is_used(const struct file *file);
 bool reel_handle_open(struct reel_handle *handle, const struct file *file,
 		      struct reel_title *title, bool refusable);

@@ -215,6 +215,7 @@ void reel_title_recheck(struct reel_title *title, struct inode *inode)
 
 	spin_lock(&reel_lock);
 	title->renamed = true;
+	atomic_inc(&reel_moves);
 	if (place.watch || !left)
 		spin_unlock(&reel_lock);
 	else

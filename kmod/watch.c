@@ -20,6 +20,8 @@ struct reel_fs {
 };
 
 struct rc_tree reel_watches;
+/* Keeps watches for those who are not event handlers, as fsnotify does for those who are. */
+DEFINE_SRCU(reel_watch_srcu);
 static DEFINE_HASHTABLE(roots, 10);
 static LIST_HEAD(filesystems);
 static struct fsnotify_group *fs_group, *root_group;
@@ -124,7 +126,7 @@ static void free_fs(struct fsnotify_mark *mark)
 	reel_mark_freed();
 }
 
-/* Under reel_lock, or in an event handler or a hook. */
+/* Under reel_lock or reel_watch_srcu, or in an event handler. */
 struct reel_watch *reel_watch_at(const struct inode *root)
 {
 	struct reel_watch *watch;
@@ -214,7 +216,7 @@ static void free_watch_rcu(struct rcu_head *rcu)
 /* No event handler has the watch any more, but a hook may. */
 static void free_watch(struct fsnotify_mark *mark)
 {
-	call_srcu(&reel_hook_srcu, &container_of(mark, struct reel_watch, mark)->rcu,
+	call_srcu(&reel_watch_srcu, &container_of(mark, struct reel_watch, mark)->rcu,
 		  free_watch_rcu);
 	reel_mark_freed();
 }
@@ -424,7 +426,7 @@ int __init reel_watch_init(void)
 
 void reel_watch_exit(void)
 {
-	srcu_barrier(&reel_hook_srcu);
+	srcu_barrier(&reel_watch_srcu);
 	fsnotify_put_group(root_group);
 	fsnotify_put_group(fs_group);
 }

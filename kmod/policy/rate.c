@@ -18,6 +18,7 @@
 #define DROP_FACTOR	4
 /* Above any disc's rate, a pace is more often a download's, so it counts only while it lasts. */
 #define RATE_USUAL_MAX	(200000000 / 8)
+#define TITLE_SECONDS_MIN	60
 /* A rate is lowered to this part above the pace, and by this part of the way at a time. */
 #define MARGIN_PARTS	8
 
@@ -121,7 +122,7 @@ static bool is_rate_known(const struct rc_policy *p, const struct rc_title *titl
 
 /*
  * A reader that does little but wait for its reads would go faster if it could. So
- * would one that takes more than the whole disk is meant to give.
+ * would one that takes more than the disk is meant to give, or the title in a minute.
  */
 static bool is_watching(const struct rc_policy *p, const struct rc_stream *s, u64 bytes, u64 time)
 {
@@ -129,7 +130,8 @@ static bool is_watching(const struct rc_policy *p, const struct rc_stream *s, u6
 	u64 rate = title->need.rate, most = TRANSCODE_MAX * rate;
 
 	if (!is_rate_known(p, title))
-		most = rc_max(most, rc_max(title->disk->transfer, RATE_USUAL_MAX));
+		most = rc_max(rc_max(most, RATE_USUAL_MAX),
+			      rc_min(title->disk->transfer, div64_u64(title->size, TITLE_SECONDS_MIN)));
 	return 3 * s->lap.waited <= 2 * time &&
 	       !exceeds(p, s, bytes, time, rc_min(most, REELCACHE_RATE_MAX));
 }

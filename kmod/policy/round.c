@@ -122,25 +122,32 @@ static bool top_up(struct rc_policy *p, struct rc_stream *s, struct rc_fetch *fe
 	return fetch_to(p, s, end, fetch);
 }
 
-/* An extra fetch, if it is over before the next round begins. */
+/* Whether one more read would be over before the next round begins. */
+static bool has_time_for(const struct rc_policy *p, const struct rc_disk *disk, u64 bytes)
+{
+	return disk->queued + rc_read_time(disk, bytes) + disk->other <= rc_round_end(p) - p->now;
+}
+
+/* An extra fetch for a stream with a share. */
 static bool feed(struct rc_policy *p, struct rc_stream *s, struct rc_fetch *fetch)
+{
+	u64 end = s->pos + 2 * rc_round_bytes(p, s->need.rate);
+
+	if (feeds_on_demand(p, s))
+		end = s->ahead + rc_round_bytes(p, s->need.rate);
+	fetch->deadline = rc_round_end(p) + p->config.round;
+	return has_time_for(p, s->title->disk, end - s->pos) && fetch_to(p, s, end, fetch);
+}
+
+/* Even a disk with no time to spare takes one at a time: the viewer's own reads would cost more. */
+static bool feed_best_effort(struct rc_policy *p, struct rc_stream *s, struct rc_fetch *fetch)
 {
 	u64 end = s->pos + 2 * rc_round_bytes(p, s->need.rate);
 	struct rc_disk *disk = s->title->disk;
 
-	if (feeds_on_demand(p, s))
-		end = s->ahead + rc_round_bytes(p, s->need.rate);
-	rc_tree_remove(&s->hunger);
-	if (disk->queued + rc_read_time(disk, end - s->pos) + disk->other >
-	    rc_round_end(p) - p->now)
-		return false;
-	if (rc_is_admitted(s)) {
-		fetch->deadline = rc_round_end(p) + p->config.round;
-		return fetch_to(p, s, end, fetch);
-	}
-
 	fetch->deadline = U64_MAX;
-	if (!rc_may_borrow(p, s, end) || !fetch_to(p, s, end, fetch))
+	if ((disk->queued && !has_time_for(p, disk, end - s->pos)) || !rc_may_borrow(p, s, end) ||
+	    !fetch_to(p, s, end, fetch))
 		return false;
 	rc_disk_note_miss(disk, fetch->range.end - fetch->range.start);
 	return true;
@@ -192,9 +199,13 @@ bool rc_next_fetch(struct rc_policy *p, struct rc_disk *disk, struct rc_fetch *f
 		else if (top_up(p, s, fetch))
 			return true;
 	}
-	while (disk->queued < rc_disk_depth(p, disk, now) && (node = rc_tree_first(&disk->hungry)))
-		if (feed(p, rc_stream_of(node, hunger), fetch))
+	while (disk->queued < rc_disk_depth(p, disk, now) && (node = rc_tree_first(&disk->hungry))) {
+		struct rc_stream *s = rc_stream_of(node, hunger);
+
+		rc_tree_remove(node);
+		if (rc_is_admitted(s) ? feed(p, s, fetch) : feed_best_effort(p, s, fetch))
 			return true;
+	}
 	return rc_next_fill(p, disk, fetch);
 }
 

@@ -6,8 +6,10 @@
  */
 #include "internal.h"
 
-/* The two requests of a seek are this close in time. */
+/* The new request of a seek follows the end of the old one within this. */
 #define SEEK_TIME	(2 * RC_SECOND)
+/* In the other order, a busy server may take this long to close the old one. */
+#define CLOSE_TIME	(5 * RC_SECOND)
 /* A player that has just begun looks at the index, and is back, within this. */
 #define PEEK_TIME	(3 * RC_SECOND)
 /* An index that no scan has found lies in this last part of the title. */
@@ -132,7 +134,7 @@ struct rc_stream *rc_follow_seek(struct rc_policy *p, struct rc_title *title, u6
 void rc_note_close(struct rc_policy *p, struct rc_stream *s)
 {
 	struct rc_title *title = s->title;
-	struct rc_stream *next = if_recent(p, title->seeker, SEEK_TIME);
+	struct rc_stream *next = if_recent(p, title->seeker, CLOSE_TIME);
 	struct rc_tree *seats;
 	u64 pos, origin;
 

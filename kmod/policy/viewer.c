@@ -74,8 +74,10 @@ static bool advance(struct rc_policy *p, struct rc_stream *s, u64 pos, const str
 		/* What it has skipped, the next fetch brings. */
 		rc_advance(p, s, pos);
 	} else {
-		if (pos > held && (read->leased || read->range.start > held))
-			in_ram.start = read->leased ? pos : read->range.start;
+		if (s->racing || (pos > held && read->leased))
+			in_ram.start = pos;
+		else if (read->range.start > held)
+			in_ram.start = read->range.start;
 		s->pos = pos;
 		s->ahead = rc_max(s->ahead, pos);
 	}

@@ -205,13 +205,17 @@ TEST_F(readers, of_bursts_with_long_silences_share)
 TEST(download_is_not_cached_for)
 {
 	const int64_t start = DOWNLOAD + 16 * MIB, end = FILM_SIZE - 8 * MIB;
+	static char buffer[VIEWER_CHUNK];
 	struct viewer v, download;
 
 	begin();
 	viewer_init(&v, STAGE_MEDIA, FILM, UID_SERVER);
 	v.pos = start;
 	play(&v, ASSUMED_RATE);
-	stage_view(&download, STAGE_MEDIA, FILM, end);
+	/* To check the bytes would set it a pace, as a slow link does. */
+	stage_view(&download, STAGE_MEDIA, FILM, VIEWER_CHUNK);
+	for (int64_t pos = download.pos; pos < end; pos += VIEWER_CHUNK)
+		ASSERT_EQ(VIEWER_CHUNK, pread(download.fd, buffer, VIEWER_CHUNK, pos));
 
 	/* The viewer's read-ahead is two rounds, and all else would stay for longer than this. */
 	ASSERT_LT(v.pos + 3 * GAP, end);

@@ -160,10 +160,10 @@ WORLD_TEST(lease_covers_nothing_that_would_have_to_be_adopted, 64 * MIB, 0)
 
 	world_set_admission(w, REELCACHE_ADMISSION_OBSERVE);
 	pair.leader = viewer_start(w, 0);
-	world_run(w, 4000);
+	viewer_read(w, pair.leader, 4 * MIB);
 	EXPECT_LT(pair.leader->pos, pair.leader->lease.end);
 	pair.follower = viewer_start(w, 0);
-	world_run(w, 4000);
+	viewer_read(w, pair.leader, 4 * MIB);
 	EXPECT_EQ(pair.leader->pos, pair.leader->lease.end);
 }
 
