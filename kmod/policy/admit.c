@@ -135,14 +135,19 @@ enum reelcache_cause rc_admit(struct rc_policy *p, struct rc_stream *s, struct r
 	return REELCACHE_CAUSE_NONE;
 }
 
-/* Admits a best-effort stream without waiting to see it play, if that costs nothing. */
+/*
+ * Admits a best-effort stream without waiting to see it play, if that costs nothing,
+ * or if it may be the viewer behind it, who has skipped a little between two requests.
+ */
 void rc_join(struct rc_policy *p, struct rc_stream *s)
 {
 	struct plan plan = { .need = s->need, .claim = RC_PRIOR_CLAIM, .in_hand = s->ahead };
 	struct rc_range nothing = { s->pos, s->pos };
 
-	if (!s->racing && p->recent.seeks < RC_FLOOD && rc_stream_behind(s->title, s->pos) &&
-	    !make_plan(p, &plan, s->title, &nothing, s->pos) && plan.way == INSIDE_INTERVAL)
+	if (s->racing || p->recent.seeks >= RC_FLOOD || !rc_stream_behind(s->title, s->pos) ||
+	    make_plan(p, &plan, s->title, &nothing, s->pos))
+		return;
+	if (plan.way == INSIDE_INTERVAL || (plan.way == AHEAD_OF_HOST && rc_is_detached(plan.host)))
 		carry_out(p, s, &plan);
 }
 

@@ -318,7 +318,8 @@ void rc_seat(struct rc_stream *s, struct rc_handle *handle, const struct rc_read
 /* seek.c */
 bool rc_is_peek(struct rc_policy *p, struct rc_title *title, const struct rc_read *read);
 bool rc_may_be_back(struct rc_policy *p, struct rc_title *title);
-struct rc_stream *rc_follow_seek(struct rc_policy *p, struct rc_title *title, u64 pos);
+struct rc_stream *rc_follow_seek(struct rc_policy *p, struct rc_title *title,
+				 const struct rc_read *read);
 void rc_note_close(struct rc_policy *p, struct rc_stream *s);
 
 /* door.c */

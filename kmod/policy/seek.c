@@ -116,11 +116,23 @@ static struct rc_stream *find_seeker(struct rc_policy *p, struct rc_title *title
 	return cut_off(&title->detached, pos) ?: cut_off(&title->paused, pos);
 }
 
-/* For a read at @pos that continues no stream. Returns one that has been moved there, or NULL. */
-struct rc_stream *rc_follow_seek(struct rc_policy *p, struct rc_title *title, u64 pos)
+/* Every segment is a request of its own, so all that shows is a first one that was dropped. */
+static struct rc_stream *find_restarter(struct rc_policy *p, struct rc_title *title,
+					const struct rc_read *read)
 {
-	struct rc_stream *s = title->is_run ? NULL : find_seeker(p, title, pos);
+	struct rc_stream *s = beginner(p, title);
 
+	return s && !read->range.start && rc_is_detached(s) && s->pos < read->segment.end ? s : NULL;
+}
+
+/* For a read that continues no stream. Returns one that has been moved there, or NULL. */
+struct rc_stream *rc_follow_seek(struct rc_policy *p, struct rc_title *title,
+				 const struct rc_read *read)
+{
+	u64 pos = read->range.start;
+	struct rc_stream *s;
+
+	s = title->is_run ? find_restarter(p, title, read) : find_seeker(p, title, pos);
 	if (!s)
 		return NULL;
 	if (!pos && s->played && !s->peeked)

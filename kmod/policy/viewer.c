@@ -165,7 +165,7 @@ bool rc_follow(struct rc_policy *p, struct rc_handle *handle, struct rc_read *re
 		return true;
 	}
 	if (!s && !handle->streams.count && !read->leased)
-		s = rc_follow_seek(p, title, read->range.start);
+		s = rc_follow_seek(p, title, read);
 	if (s)
 		account(p, s, handle, read);
 	return s;

@@ -159,7 +159,8 @@ TEST_F(format, full_disk_refuses_only_the_newcomer)
 	EXPECT_EQ(0, run_fetch(newcomer, 2));
 	stage_force_round();
 	EXPECT_TRUE(stage_reads_ahead(&other));
-	EXPECT_SOON(run_held(v->run, 0, v->next) <= STAGE_SLACK);
+	EXPECT_EQ(0, stage_gauge(INTERVALS));
+	EXPECT_EQ(1, stage_gauge(STREAMS_BEST_EFFORT));
 	EXPECT_EQ(2, stage_gauge(ADMITTED));
 }
 
@@ -248,11 +249,12 @@ TEST(read_ahead_finds_new_segments)
 	ASSERT_TRUE(is_surveyed(&show.run));
 	run_create(&show.run, 1 + SEGMENTS_AHEAD);
 
-	/* It takes a read to make the module look again. These stay within the first page. */
+	/* It takes a request to make the module look again. These stay within the first page. */
 	run_aim(&show.leader, &file);
 	file.chunk = 1;
 	ASSERT_EQ(0, viewer_open(&file));
-	ASSERT_SOON(!viewer_step(&file) && listed("titles", "{'segments': %u}", show.run.count));
+	ASSERT_SOON(!viewer_reopen(&file) && !viewer_step(&file) &&
+		    listed("titles", "{'segments': %u}", show.run.count));
 	EXPECT_TRUE(reads_ahead(&show.leader));
 }
 

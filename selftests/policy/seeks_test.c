@@ -138,6 +138,16 @@ WORLD_TEST(two_segments_at_once, 64 * MIB, 1)
 	EXPECT_ONE_STREAM(now);
 }
 
+WORLD_TEST(first_segment_is_dropped_and_asked_for_again, 64 * MIB, 1)
+{
+	struct viewer *v;
+
+	w->titles[0].segment = 2 * MIB;
+	viewer_close(w, request(w, 0));
+	v = request(w, 0);
+	EXPECT_ONE_STREAM(v);
+}
+
 WORLD_TEST(viewer_who_has_left_is_gone_in_two_rounds_from_play_out, 64 * MIB, 1)
 {
 	struct viewer *v = request(w, 0);
