@@ -117,6 +117,21 @@ static void require_followed(bool followed, const struct audience *audience, con
 		errx(1, "load %d: %s is not followed", audience->loads, what);
 }
 
+static void load(struct wire *wire)
+{
+	stage_require(!module_load(), "insmod");
+	wire_open(wire);
+	stage_require(!wire_do(wire, SET, WIRE_U64(ROUND_US, 1000000), WIRE_U64(RATE, BYTE_RATE)) &&
+		      !wire_do(wire, WATCH_ADD, WIRE_STRING(WATCH_PATH, STAGE_MEDIA),
+			       WIRE_U32(WATCH_UID, UID_SERVER)), "watch");
+}
+
+static void unload(struct wire *wire)
+{
+	wire_close(wire);
+	stage_require(!module_unload(), "rmmod");
+}
+
 static void load_and_unload(struct audience *audience)
 {
 	struct wire wire;
@@ -126,11 +141,7 @@ static void load_and_unload(struct audience *audience)
 		evict(audience->clients[i].viewer.path);
 
 	audience->loads++;
-	stage_require(!module_load(), "insmod");
-	wire_open(&wire);
-	stage_require(!wire_do(&wire, SET, WIRE_U64(ROUND_US, 1000000), WIRE_U64(RATE, BYTE_RATE)) &&
-		      !wire_do(&wire, WATCH_ADD, WIRE_STRING(WATCH_PATH, STAGE_MEDIA),
-			       WIRE_U32(WATCH_UID, UID_SERVER)), "watch");
+	load(&wire);
 
 	require_followed(wait_until(all_are_listed(&wire, audience), STAGE_WAIT_MS), audience,
 			 "some viewer");
@@ -140,8 +151,7 @@ static void load_and_unload(struct audience *audience)
 		require_followed(wait_until(has_read_ahead(v), STAGE_WAIT_MS), audience, v->path);
 	}
 
-	wire_close(&wire);
-	stage_require(!module_unload(), "rmmod");
+	unload(&wire);
 }
 
 /* Waits for each to make a whole request. */
@@ -180,11 +190,16 @@ FIXTURE(playing) {
 	struct audience audience;
 };
 
+/* A mapping is followed only if it was made under a watch, though in any load. */
 FIXTURE_SETUP(playing)
 {
+	struct wire wire;
+
 	stage_mount();
+	load(&wire);
 	for (size_t i = 0; i < CLIENTS; i++)
 		open_client(&self->audience.clients[i], i);
+	unload(&wire);
 }
 
 /* Descriptors and mappings that the module has known are let go after it has gone. */
