@@ -344,12 +344,14 @@ static void note_other_read(struct file *file, u64 end, u64 missed)
 /* For a read that no lease covers. */
 void reel_reader_note(struct file *file, struct rc_range range, struct reel_cost cost)
 {
+	/* A direct read is noted before it is made, and only a handle is charged afterwards. */
+	u64 missed = file->f_flags & O_DIRECT ? range.end - range.start : cost.bytes;
 	int index = srcu_read_lock(&reel_watch_srcu);
 
 	if (start_following(file, range.end, false))
 		follow(file, range, cost);
 	else
-		note_other_read(file, range.end, cost.bytes);
+		note_other_read(file, range.end, missed);
 	srcu_read_unlock(&reel_watch_srcu, index);
 }
 
