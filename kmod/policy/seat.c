@@ -7,6 +7,8 @@
 
 /* A server's threads have this many of a viewer's reads under way, and end them in any order. */
 #define READS_AT_ONCE	4
+/* And twice as many of up to this size, as nfsd has. */
+#define SMALL_READ	(64ULL << 10)
 #define DISORDER_MIN	(256ULL << 10)
 #define DISORDER_MAX	(16ULL << 20)
 
@@ -26,10 +28,11 @@ static struct rc_stream *carried_on(struct rc_tree *seats, u64 start, u64 overla
 /* Whether a read may be one of the stream's, though it does not start at its position. */
 static bool is_near(const struct rc_stream *s, const struct rc_handle *handle, struct rc_range range)
 {
-	u64 reach = READS_AT_ONCE * rc_max(s->longest, range.end - range.start);
+	u64 len = rc_max(s->longest, range.end - range.start);
+	u64 reach = READS_AT_ONCE * rc_max(len, 2 * rc_min(len, SMALL_READ));
 
 	/* Random reads leave streams everywhere, which later ones would land near. */
-	if (!s->played && s->by_id.key != handle->last_id)
+	if (!s->played && s->by_id.key != handle->last_id && s->pos - s->origin <= s->longest)
 		return false;
 	return rc_max(s->pos, range.start) - rc_min(s->pos, range.start) <=
 	       rc_min(rc_max(reach, DISORDER_MIN), DISORDER_MAX);
