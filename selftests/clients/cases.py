@@ -189,9 +189,8 @@ def mpv_sharing(case):
     title = case.disk.title('long.mkv')
     with title.evicted():
         players = start_sharers(case, Mpv, title)
-        # Any later, the first would reach the end of the title while they are measured.
-        wait_for('their caches to fill', lambda: all(each.has_filled_cache() for each in players),
-                 130)
+        for player in players:
+            wait_for(f'{player.name} to fill its cache', player.has_filled_cache)
         # The intervals fill as the followers play through them.
         players[-1].play_for(GAP + 2 * ROUND)
         expect_sharing(case, players)

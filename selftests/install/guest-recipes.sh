@@ -40,7 +40,7 @@ nginx_recipe()
 	cp /usr/share/doc/reelctl/examples/nginx.conf /etc/nginx/snippets/reelcache.conf
 	cat >/etc/nginx/sites-enabled/default <<-EOF
 	server {
-		listen 80 sndbuf=64k;
+		listen 80;
 
 		location /media/ {
 			root /srv;

@@ -13,9 +13,9 @@
 #define NGINX	"/src/selftests/lib/nginx.sh"
 #define FFMPEG	"ffmpeg -nostdin -v error -xerror -y"
 #define FILM	"/tmp/film.mkv"
-#define GAP	(6 * MIB)
+#define GAP	(STAGE_IN_SOCKETS + MIB)
 
-/* An HTTP client, stepped by hand. nginx gets only a socket's buffers ahead of it. */
+/* An HTTP client, stepped by hand. nginx gets up to STAGE_IN_SOCKETS ahead of it. */
 struct client {
 	FILE *stream;
 	unsigned int title;	/* or 0 for a copy of FILM */
@@ -30,7 +30,7 @@ static FILE *send_request(const char *name, int64_t from, int64_t end)
 		.sin_port = htons(80),
 		.sin_addr.s_addr = htonl(INADDR_LOOPBACK),
 	};
-	int fd = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0), size = 64 * KIB;
+	int fd = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
 	char request[256], range[64] = "";
 	int len;
 
@@ -38,8 +38,7 @@ static FILE *send_request(const char *name, int64_t from, int64_t end)
 		snprintf(range, sizeof(range), "Range: bytes=%lld-%lld\r\n", (long long)from,
 			 (long long)end - 1);
 	len = snprintf(request, sizeof(request), "GET /media/%s HTTP/1.0\r\n%s\r\n", name, range);
-	stage_require(fd >= 0 && !setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &size, sizeof(size)) &&
-		      !connect(fd, (struct sockaddr *)&server, sizeof(server)) &&
+	stage_require(fd >= 0 && !connect(fd, (struct sockaddr *)&server, sizeof(server)) &&
 		      write(fd, request, len) == len, "sending a request");
 	return fdopen(fd, "r");
 }
@@ -88,13 +87,13 @@ static bool receive_to(struct client *c, int64_t pos)
 	return true;
 }
 
-/* The bytes can arrive before the sendfile that sends them returns, and is seen. */
+/* A viewer is admitted before it has had a byte. */
 static bool watches(struct client *c, unsigned int title, int64_t pos)
 {
 	int64_t admitted = status_number("admitted");
 
 	return get(c, title, 0, 0) == 200 && receive_to(c, pos) &&
-	       wait_until(status_number("admitted") > admitted, STAGE_WAIT_MS);
+	       status_number("admitted") > admitted;
 }
 
 /* One request for a range, as a player makes them, and then no connection. */
@@ -139,8 +138,8 @@ TEST_F(nginx, newcomer_gets_503_when_full)
 	EXPECT_EQ(0, resident_bytes(STAGE_MEDIA "/3.mp4", 0, 0));
 	EXPECT_EQ(404, get(&newcomer, 99, 0, 0));
 
-	EXPECT_TRUE(receive_to(&first, GAP));
-	EXPECT_TRUE(receive_to(&second, GAP));
+	EXPECT_TRUE(receive_to(&first, 2 * GAP));
+	EXPECT_TRUE(receive_to(&second, 2 * GAP));
 }
 
 TEST_F(nginx, range_requests_continue_when_full)
@@ -150,10 +149,12 @@ TEST_F(nginx, range_requests_continue_when_full)
 	ASSERT_TRUE(fetches_range(1, 0, GAP));
 	ASSERT_TRUE(watches(&other, 2, MIB));
 	ASSERT_TRUE(forgets_start());
+	/* Any sooner, a request for the start could be from the player that has just begun. */
+	sleep_ms(3000);
 
-	/* Refused late, it has had its 200, and gets a short body. */
+	/* Refused at its first read, it has had its 200, and gets no body. */
 	EXPECT_EQ(200, get(&newcomer, 1, 0, 0));
-	EXPECT_FALSE(receive_to(&newcomer, 3 * MIB));
+	EXPECT_FALSE(receive_to(&newcomer, 1));
 
 	for (int64_t pos = GAP; pos < GAP + 3 * MIB; pos += MIB) {
 		EXPECT_TRUE(fetches_range(1, pos, pos + MIB));
@@ -169,16 +170,18 @@ TEST_F(nginx, viewers_share_a_title)
 	ASSERT_TRUE(watches(&leader, 1, GAP));
 	ASSERT_TRUE(watches(&follower, 1, VIEWER_CHUNK));
 
-	/* The leader stands still meanwhile, so that its own misses do not count. */
-	ASSERT_TRUE(receive_to(&leader, 5 * GAP));
-	ASSERT_TRUE(receive_to(&follower, 2 * GAP));
+	for (int64_t pos = GAP; pos <= 2 * GAP; pos += GAP) {
+		ASSERT_TRUE(receive_to(&leader, pos + 2 * GAP));
+		ASSERT_TRUE(receive_to(&follower, pos));
+	}
 
+	/* The leader stands still meanwhile, so that its own misses do not count. */
 	before = disk_bytes(DISK);
-	for (int64_t pos = 2 * GAP + MIB; pos <= 4 * GAP; pos += MIB) {
+	for (int64_t pos = 2 * GAP + MIB; pos <= 3 * GAP; pos += MIB) {
 		drop_caches();
 		ASSERT_TRUE(receive_to(&follower, pos));
 	}
-	/* Alone it would take 2 * GAP. A round may come for the leader. */
+	/* Alone it would take GAP. A round may come for the leader. */
 	EXPECT_LE(disk_bytes(DISK) - before, STAGE_WINDOW + MIB);
 }
 
@@ -188,14 +191,15 @@ TEST_F(nginx, ffmpeg_decodes_a_shared_title)
 	struct stat film;
 
 	/* A test title makes 64 pictures, no two alike, that compress badly. */
-	ASSERT_EQ(0, shell(FFMPEG " -f rawvideo -pix_fmt yuv420p -s 320x240 -i " STAGE_MEDIA
+	ASSERT_EQ(0, shell(FFMPEG " -f rawvideo -pix_fmt yuv420p -s 640x480 -i " STAGE_MEDIA
 			   "/1.mp4 -frames 64 -c:v ffvhuff " FILM " && cp " FILM " " STAGE_MEDIA));
 	ASSERT_EQ(0, stat(FILM, &film));
-	ASSERT_GE(film.st_size, 5 * MIB);
+	/* Or nginx could send the first sharer all of it, which would end that stream. */
+	ASSERT_GE(film.st_size, 2 * GAP);
 
 	listen_for_events();
-	ASSERT_TRUE(watches(&sharers[0], 0, 4 * MIB));
-	ASSERT_TRUE(watches(&sharers[1], 0, 3 * MIB));
+	ASSERT_TRUE(watches(&sharers[0], 0, GAP));
+	ASSERT_TRUE(watches(&sharers[1], 0, VIEWER_CHUNK));
 	ASSERT_EQ(0, shell(FFMPEG " -i " FILM " -i http://127.0.0.1/media/film.mkv"
 			   " -map 0 -f framemd5 /tmp/file.sums -map 1 -f framemd5 /tmp/http.sums"));
 	EXPECT_EQ(0, shell("cmp /tmp/file.sums /tmp/http.sums"));

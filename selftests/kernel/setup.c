@@ -13,7 +13,9 @@
 
 #define VIEW(viewer)	"/mnt/views/" viewer "/1.mp4"
 #define FINDINGS	"/tmp/doctor.json"
+#define GET		"wget -q -O - http://127.0.0.1/media/1.mp4"
 #define GAP		(6 * MIB)
+#define HTTP_GAP	(16 * MIB)
 #define PAGE		4096
 #define PAGEMAP_FRAME	((1ULL << 55) - 1)
 /* A disk that has been left alone for so long has nothing more coming. */
@@ -48,11 +50,9 @@ static int open_nameless(void)
 void trial_prepare(struct trial *t, const struct setup *setup)
 {
 	stage_reset();
-	/* Or a socket would take in a whole interval. */
-	write_text("/proc/sys/net/ipv4/tcp_rmem", "4096 131072 262144");
 	stage_require(!setup_run(setup->steps), setup->steps);
 
-	*t = (struct trial){ .setup = setup, .gap = setup->gap ?: GAP };
+	*t = (struct trial){ .setup = setup, .gap = setup->gap ?: setup->http ? HTTP_GAP : GAP };
 	t->fd = setup->nameless ? open_nameless() : open(SETUP_TITLE, O_RDONLY | O_CLOEXEC);
 	if (t->fd < 0)
 		err(1, SETUP_TITLE);
@@ -99,7 +99,8 @@ static int64_t settled_disk_bytes(void)
 
 void trial_start(struct trial *t)
 {
-	const char *command = t->setup->player ?: READ(VIEW("$VIEWER"));
+	const char *command = t->setup->http ? GET : t->setup->player ?: READ(VIEW("$VIEWER"));
+	int64_t ahead = t->setup->http ? STAGE_IN_SOCKETS : 0;
 
 	if (t->setup->remote) {
 		evict_path(VIEW("leader"));
@@ -109,16 +110,15 @@ void trial_start(struct trial *t)
 	player_start(&t->leader, command, "leader");
 	player_read_to(&t->leader, t->gap);
 	evict(t);
-	/* Within a second, the follower's reads would pass for late ones of the leader's. */
-	if (t->setup->one_descriptor)
-		sleep_ms(2000);
 	player_start(&t->follower, command, "follower");
-	for (int64_t pos = VIEWER_CHUNK; pos <= t->gap; pos += VIEWER_CHUNK) {
+	for (int64_t pos = VIEWER_CHUNK; pos <= t->gap + ahead; pos += VIEWER_CHUNK) {
 		player_read_to(&t->follower, pos);
 		player_read_to(&t->leader, t->gap + pos);
 	}
-	/* A client may still be reading ahead for the leader. */
-	if (t->setup->remote)
+	/* What is read for the follower in trial_follow() must stay short of the leader. */
+	player_read_to(&t->leader, t->follower.pos + t->gap / 2 + ahead);
+	/* A client or a server may still be reading ahead for the leader. */
+	if (t->setup->remote || t->setup->http)
 		settled_disk_bytes();
 }
 

@@ -11,21 +11,21 @@
 
 #define SETUP_TITLE	STAGE_MEDIA "/1.mp4"
 
-/* Players. */
+/* A player. */
 #define READ(path)	"dd status=none bs=128k if=" path
-#define GET		"wget -q -O - http://127.0.0.1/media/1.mp4"
 
 /* Only @steps is needed. */
 struct setup {
 	const char *steps;	/* for setups.sh, to build it */
 	const char *proof;	/* likewise: fails if it is not what its name says */
+	const char *reset;	/* likewise: has the server close what it opened before the watch */
 	const char *player;	/* in place of reading the viewer's own mount */
 	const char *watch;	/* for reelctl, in place of STAGE_MEDIA and the players' user */
 	const char *cache;	/* a second copy of the title on the server, to evict too */
 	const char *problem;	/* the check of "reelctl doctor" that must object */
 	const char *doubt;	/* or that must say that it cannot tell */
 	int64_t gap;		/* for a client that reads far ahead */
-	bool one_descriptor;	/* serves both viewers */
+	bool http;		/* the player is wget, and the server runs ahead of it */
 	bool remote;		/* each viewer's mount has a cache of its own */
 	bool nameless;		/* the server has forgotten the title's name */
 	bool large_folios;	/* must be among what is held */
@@ -52,7 +52,7 @@ int setup_run(const char *commands);
 bool setup_doctor_finds(const char *check, const char *verdict);
 
 void trial_prepare(struct trial *t, const struct setup *setup);
-/* The follower starts with nothing in RAM, and comes to where the leader then was. */
+/* The follower starts with nothing in RAM, and comes to what was read for the leader since. */
 void trial_start(struct trial *t);
 /*
  * Has the follower play half the gap while the title is evicted again and again,

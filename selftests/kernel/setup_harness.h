@@ -42,6 +42,7 @@ TEST_F(setup, follower)
 		EXPECT_TRUE(trial_follow(&t) == FED_BY_DISK);
 		EXPECT_EQ(0, setup->proof ? setup_run(setup->proof) : 0);
 		trial_stop(&t);
+		EXPECT_EQ(0, setup->reset ? setup_run(setup->reset) : 0);
 	}
 
 	stage_load("memory 128M");

@@ -12,8 +12,9 @@ FIXTURE_VARIANT_ADD(setup, samba_io_uring) {
 	      .remote = true, .gap = 10 * MIB, .proof = "uring_used"),
 };
 
+/* NFS 3 has no close, so nfsd keeps the title open, where a new watch cannot find it. */
 FIXTURE_VARIANT_ADD(setup, nfs3) {
-	SETUP("library; nfs 3", .remote = true, .problem = "nfs"),
+	SETUP("library; nfs 3", .remote = true, .reset = "exportfs -f", .problem = "nfs"),
 };
 
 FIXTURE_VARIANT_ADD(setup, nfs4_nameless) {

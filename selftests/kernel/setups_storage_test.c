@@ -14,7 +14,7 @@ FIXTURE_VARIANT_ADD(setup, overlayfs_lower) {
 };
 
 FIXTURE_VARIANT_ADD(setup, overlayfs_upper_sendfile) {
-	SETUP("library; overlay_upper; web /mnt/shared", .player = GET, .unseen_on_6_1 = true,
+	SETUP("library; overlay_upper; web /mnt/shared", .http = true, .unseen_on_6_1 = true,
 	      .problem = "overlay"),
 };
 
@@ -41,12 +41,11 @@ FIXTURE_VARIANT_ADD(setup, mergerfs_caching) {
 };
 
 FIXTURE_VARIANT_ADD(setup, o_direct) {
-	SETUP("library", .player = READ(SETUP_TITLE) " iflag=direct", .unseen = true,
-	      .problem = "direct-reads"),
+	SETUP("library", .player = READ(SETUP_TITLE) " iflag=direct"),
 };
 
 FIXTURE_VARIANT_ADD(setup, mmap) {
-	SETUP("library", .player = PLAYER_MMAP SETUP_TITLE, .unseen = true, .problem = "mmap"),
+	SETUP("library", .player = PLAYER_MMAP SETUP_TITLE),
 };
 
 TEST(only_the_filesystem_underneath_can_be_watched)

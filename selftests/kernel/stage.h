@@ -18,6 +18,8 @@
 #define STAGE_WINDOW	(2 * MIB)
 /* What may outlast drop_caches unheld: pages being read, or in a per-CPU batch. */
 #define STAGE_SLACK	(512 * KIB)
+/* How far a server may read ahead of its client, with the kernel's default socket buffers. */
+#define STAGE_IN_SOCKETS (11 * MIB)
 /* A disk model with room for two streams. */
 #define STAGE_TWO_SHARES "access 10s transfer 256KiB/s"
 /* And for one. */

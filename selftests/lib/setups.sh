@@ -258,6 +258,15 @@ descriptors()
 	done <$CGROUP/cgroup.procs
 }
 
+descriptor_details()
+{
+	local pid
+
+	while read -r pid; do
+		cat "/proc/$pid/fdinfo"/* 2>/dev/null || true
+	done <$CGROUP/cgroup.procs
+}
+
 # read_bytes DIR: prints what a process or thread has read from disks.
 read_bytes()
 {
@@ -281,14 +290,16 @@ threads_read()
 	return 1
 }
 
+# Some server has a file open with O_DIRECT, which is 040000.
+opened_direct()
+{
+	descriptor_details | grep -q '^flags:.*[4-7]....$'
+}
+
 # Some server has had an io_uring complete a request.
 uring_used()
 {
-	local pid
-
-	while read -r pid; do
-		cat "/proc/$pid/fdinfo"/* 2>/dev/null || true
-	done <$CGROUP/cgroup.procs | grep -q '^CqTail:.[1-9]'
+	descriptor_details | grep -q '^CqTail:.[1-9]'
 }
 
 eval "$1"

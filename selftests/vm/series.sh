@@ -6,7 +6,7 @@
 # early if one fails, or leaves it in a state that cannot be undone.
 
 readonly DRIVER=/sys/bus/virtio/drivers/virtio_blk
-readonly RESTORED='/proc/sys/net/ipv4/tcp_rmem /proc/sys/fs/file-max'
+readonly RESTORED=/proc/sys/fs/file-max
 
 # disks bind|unbind INDEX: run.sh puts the disks of program 0 in PCI slot 0x10, and so on.
 disks()
@@ -30,16 +30,14 @@ guest_state()
 	# The first loop device comes with seven more, which stay. They matter only in use.
 	printf '%s\n' /sys/block/* /sys/block/*/loop | grep -v '/loop[0-9]*$'
 	printf '%s\n' /sys/block/*/loop
-	# shellcheck disable=SC2086
-	grep -s '' $RESTORED /proc/sys/vm/* /proc/sys/net/ipv4/tcp_wmem \
+	grep -s '' $RESTORED /proc/sys/vm/* /proc/sys/net/ipv4/tcp_[rw]mem \
 		/sys/kernel/debug/fail*/probability || true
 }
 
 save_state()
 {
 	mkdir /saved
-	# shellcheck disable=SC2086
-	grep '' $RESTORED >/saved/settings
+	grep -H '' $RESTORED >/saved/settings
 	guest_state >/saved/state
 	find / -xdev >/saved/files
 }
