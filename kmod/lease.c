@@ -99,7 +99,10 @@ static void poll_one(struct reel_handle *handle, u64 now)
 		reel_lease_grant(handle, &read, now);
 }
 
-/* Brings up to date the streams that a read at @pos may continue, or come to follow. */
+/*
+ * Brings up to date the streams that a read at @pos may continue, or come to follow.
+ * Their leases end: one that was given with nobody behind may pass data that is not held.
+ */
 void reel_lease_poll_around(struct reel_title *title, u64 pos, u64 now)
 {
 	struct rc_handle *handles[2];
@@ -108,7 +111,7 @@ void reel_lease_poll_around(struct reel_title *title, u64 pos, u64 now)
 	rc_handles_around(&title->pol, pos, handles);
 	for (i = 0; i < ARRAY_SIZE(handles); i++)
 		if (handles[i])
-			poll_one(container_of(handles[i], struct reel_handle, pol), now);
+			reel_lease_end(container_of(handles[i], struct reel_handle, pol), now);
 }
 
 /* It may drop reel_lock for a while. */
@@ -126,7 +129,7 @@ static void poll_disk(struct reel_disk *disk)
 	}
 }
 
-/* The same for all of a disk's streams, and of every disk's. These two take reel_lock. */
+/* These two take reel_lock, and bring up to date a disk's streams, or every disk's. */
 void reel_lease_poll(struct reel_disk *disk)
 {
 	spin_lock(&reel_lock);
