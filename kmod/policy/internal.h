@@ -273,7 +273,7 @@ void rc_fill_done(struct rc_policy *p, const struct rc_fetch *fetch);
 
 /* item.c and popularity.c; retention.h has the rest */
 void rc_item_sync(struct rc_policy *p, struct rc_item *item);
-void rc_note_play(struct rc_policy *p, struct rc_stream *s, u64 pos);
+void rc_note_play(struct rc_policy *p, struct rc_stream *s);
 void rc_catalog_configure(struct rc_policy *p, const struct rc_config *old);
 bool rc_catalog_tick(struct rc_policy *p);
 

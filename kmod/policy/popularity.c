@@ -94,16 +94,16 @@ static bool is_rushing(const struct rc_policy *p, const struct rc_stream *s)
 				 RUSH_FACTOR * (p->now - s->lap.time);
 }
 
-/* A stream has reached @pos. It counts, from its start, once it keeps a viewer's pace. */
-void rc_note_play(struct rc_policy *p, struct rc_stream *s, u64 pos)
+/* After an advance. A stream counts, from its start, once it keeps a viewer's pace. */
+void rc_note_play(struct rc_policy *p, struct rc_stream *s)
 {
-	struct rc_range range = { s->counted ?: s->origin, pos };
+	struct rc_range range = { s->counted ?: s->origin, s->pos };
 	struct rc_item *item = s->title->item;
 	bool is_request = s->from_start && !s->counted;
 
 	if (!s->played || (!s->counted && is_rushing(p, s)) || (!item && p->config.learning))
 		return;
-	s->counted = pos;
+	s->counted = s->pos;
 	if (!p->config.learning || s->racing)
 		return;
 	count(p, item, rc_excess(range.end, range.start), is_request);

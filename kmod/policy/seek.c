@@ -81,7 +81,7 @@ static void move(struct rc_policy *p, struct rc_stream *s, u64 pos)
 	rc_lift(p, s);
 	s->pos = pos;
 	s->ahead = pos;
-	s->counted = s->counted ? pos ?: 1 : 0;
+	s->counted = s->counted ? pos : 0;
 	s->peeked = false;
 	rc_lap_restart(p, s);
 	rc_pace_start(p, s);

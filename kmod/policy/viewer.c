@@ -93,7 +93,6 @@ static bool step(struct rc_policy *p, struct rc_stream *s, struct rc_handle *han
 	struct rc_range passed = { s->pos, rc_min(read->range.end, title->size) };
 	u64 intervals = title->intervals, stretch = title->stretch.key;
 
-	rc_note_play(p, s, passed.end);
 	rc_pin_note_step(p, title, passed);
 	read->served = passed.end - passed.start;
 	if ((advance(p, s, passed.end, read) || read->missed) && !read->leased)
@@ -101,6 +100,7 @@ static bool step(struct rc_policy *p, struct rc_stream *s, struct rc_handle *han
 	rc_set_stretch(p, title, rc_excess(stretch + title->intervals, intervals));
 
 	if (is_at_end(p, title, s->pos)) {
+		rc_note_play(p, s);
 		rc_end(p, s);
 		rc_contain_drift(p);
 		rc_refill(p);
@@ -109,6 +109,7 @@ static bool step(struct rc_policy *p, struct rc_stream *s, struct rc_handle *han
 	rc_seat(s, handle, read);
 	rc_contain_drift(p);
 	rc_pace_update(p, s);
+	rc_note_play(p, s);
 	rc_check_hunger(p, s);
 	rc_call_in_loans(p);
 	return true;
@@ -185,7 +186,7 @@ void rc_begin(struct rc_policy *p, struct rc_handle *handle, struct rc_stream *s
 	s->title = handle->title;
 	s->pos = rc_min(read->range.start, s->title->size);
 	s->ahead = s->pos;
-	s->from_start = s->title->is_run ? !s->pos : s->pos < RC_HEAD_MAX;
+	s->from_start = !read->segment.start && s->pos < RC_HEAD_MAX;
 	s->seat_time = now;
 	p->stats.streams[REELCACHE_STATE_BEST_EFFORT]++;
 	rc_tree_set(&p->streams, &s->by_id, ++p->serial);

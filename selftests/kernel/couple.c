@@ -56,7 +56,8 @@ int couple_start(struct couple *c, const char *dir, unsigned int title, int64_t 
 
 	viewer_init(&c->follower, dir, title, UID_SERVER);
 	viewer_init(&c->leader, dir, title, UID_SERVER);
-	/* A second viewer starts a trail, unless its first read puts it in front. */
+	/* A second viewer starts a trail, unless it skips the title's first bytes. */
+	c->leader.pos = VIEWER_CHUNK / 2;
 	c->leader.chunk = 2 * VIEWER_CHUNK;
 
 	error = viewer_open(&c->follower) ?: viewer_step(&c->follower) ?:
