@@ -29,7 +29,7 @@ read -ra guest_env <<<"${GUEST_ENV-}"
 declare -A members job_seconds
 # Entries are "PLACE/DIR/PROGRAM".
 queued=()
-declare -A kernels targets
+declare -A kernels=() targets=()
 
 # is_called FILE NAME: NAME is "files" or "kernel/files", with or without "_test.c".
 is_called()

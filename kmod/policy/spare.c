@@ -117,12 +117,13 @@ static u64 lendable(const struct rc_policy *p)
 	return rc_min(idle_in(p, rc_interval_pool(p, p->usage.fetched)), left_by_pins(p));
 }
 
-/* Whether all up to @end can be kept for a stream, at no cost to data that is used sooner. */
-bool rc_may_borrow(const struct rc_policy *p, const struct rc_stream *s, u64 end)
+/* Whether a stream can have all up to @end with @margin to spare, at no cost before @wait. */
+static bool has_room(const struct rc_policy *p, const struct rc_stream *s, u64 end, u64 margin,
+		     u64 wait)
 {
 	u64 others = p->lent - s->surplus.bytes - s->island_loan.bytes;
-	u64 bytes = rc_excess(end, s->pos + s->usage.readahead), wait = time_to_reach(p, s, end);
-	u64 shortfall = rc_excess(others + bytes, lendable(p));
+	u64 bytes = rc_excess(end, s->pos + s->usage.readahead);
+	u64 shortfall = rc_excess(others + bytes + margin, lendable(p));
 	struct rc_node *node = rc_tree_last(&p->loans);
 	unsigned int left = LOANS_WEIGHED;
 
@@ -131,10 +132,23 @@ bool rc_may_borrow(const struct rc_policy *p, const struct rc_stream *s, u64 end
 	return !shortfall;
 }
 
+/*
+ * Whether to fetch up to @end for a stream, on loan. If the next round or another
+ * such fetch took the memory back, the data would have to be read twice.
+ */
+bool rc_may_borrow(const struct rc_policy *p, const struct rc_stream *s, u64 end)
+{
+	return has_room(p, s, end, p->usage.readahead - p->usage.fetched,
+			rc_max(time_to_reach(p, s, end), 2 * p->config.round));
+}
+
 /* A reserved interval frees a disk share, which is of use only if the disk is busy. */
 bool rc_worth_reserving(const struct rc_policy *p, struct rc_stream *s)
 {
-	return rc_disk_is_busy(p, s->title->disk) || rc_may_borrow(p, s, rc_edge(s));
+	u64 edge = rc_edge(s);
+
+	return rc_disk_is_busy(p, s->title->disk) ||
+	       has_room(p, s, edge, 0, time_to_reach(p, s, edge));
 }
 
 static void cut_loan(struct rc_policy *p, struct rc_loan *loan, u64 bytes)

@@ -60,9 +60,11 @@ TEST_F(machine, intervals_that_fit_are_saved)
 	EXPECT_JSON("/viewings", "12");
 	EXPECT_JSON("/served_bytes", "600000000");
 	EXPECT_JSON("/little_gain", "false");
-	/* LRU gets nothing from that. Beside read-ahead and pins, it holds two intervals. */
+	/* LRU gets nothing from that. Beside read-ahead and pins, it holds three intervals. */
 	EXPECT_NEAR(1, "/miss_ratio_stock", 0.01);
-	EXPECT_NEAR(10.0 / 12, "/miss_ratio", 0.03);
+	EXPECT_NEAR(9.0 / 12, "/miss_ratio", 0.03);
+	/* With too little for everybody's read-ahead, nothing is read twice. */
+	EXPECT_NEAR(1, "/budgets/0/miss_ratio", 0.01);
 	EXPECT_NEAR(0.5, "/budgets/3/miss_ratio", 0.03);
 	EXPECT_EQ(number_at("/miss_ratio"), number_at("/budgets/2/miss_ratio"));
 

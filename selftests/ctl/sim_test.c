@@ -163,7 +163,7 @@ TEST_F(lab, interval_is_cached_if_it_fits)
 	EXPECT_LT(0.25, result.cache_ratio);
 	EXPECT_GE(106 * MIB, run(SIM_INTERVAL)->disk_bytes);
 
-	config.module.memory = 6 * MIB;
+	config.module.memory = 4 * MIB;
 	EXPECT_LE(195 * MIB, run(SIM_REELCACHE)->disk_bytes);
 	EXPECT_EQ(0, result.counts.stalled);
 

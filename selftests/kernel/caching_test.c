@@ -157,6 +157,22 @@ TEST(read_ahead_outlasts_eviction)
 	}
 }
 
+/* The leader has outrun its read-ahead, and so has a lease on data that is not held. */
+TEST(interval_is_whole_wherever_the_leader_was)
+{
+	struct pair pair;
+
+	stage_begin("");
+	stage_ctl("disk " STAGE_MOUNT " " STAGE_ONE_SHARE);
+	for (unsigned int title = 1; title <= 4; title++) {
+		stage_pair_init(&pair, STAGE_MEDIA, title);
+		stage_pair_start(&pair, GAP / 2 + title * VIEWER_CHUNK);
+		EXPECT_TRUE(stage_holds_interval(&pair));
+		stage_ctl("unwatch " STAGE_MEDIA);
+		stage_watch(STAGE_MEDIA);
+	}
+}
+
 TEST(trail_serves_the_next_viewer)
 {
 	struct viewer third;
