@@ -217,7 +217,7 @@ static struct reel_handle *tell(struct file *file, struct reel_handle *handle,
 	struct reel_title *title = to_reel_title(handle->pol.title);
 
 	reel_lease_end(handle, reel_now());
-	/* It may carry on from a read on another descriptor, which the policy has yet to hear of. */
+	/* It may carry on from a read on another descriptor, which is yet to be told. */
 	if (!handle->pol.used || read->range.start != handle->pol.end)
 		reel_lease_poll_around(title, read->range.start, reel_now());
 	read->waited += jiffies_to_usecs(atomic_long_xchg(&handle->lease.waited, 0));
@@ -250,8 +250,8 @@ static void adopt(struct reel_title *title, const struct reel_part *part,
 
 	if (range.start >= range.end)
 		return;
-	whole = !reel_hold(title, part, range);
-	if (read->guaranteed || (whole && range.start >= part->span.start && is_cached(part, range)))
+	whole = !reel_hold(title, part, range) && range.start >= part->span.start;
+	if (read->guaranteed || (whole && is_cached(part, range)))
 		return;
 	spin_lock(&reel_lock);
 	if (title->watch)

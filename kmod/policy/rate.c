@@ -18,6 +18,7 @@
 #define DROP_FACTOR	4
 /* Above any disc's rate, a pace is more often a download's, so it counts only while it lasts. */
 #define RATE_USUAL_MAX	(200000000 / 8)
+/* It never counts if the title would be over in less than this. */
 #define TITLE_SECONDS_MIN	60
 /* A rate is lowered to this part above the pace, and by this part of the way at a time. */
 #define MARGIN_PARTS	8
@@ -127,11 +128,11 @@ static bool is_rate_known(const struct rc_policy *p, const struct rc_title *titl
 static bool is_watching(const struct rc_policy *p, const struct rc_stream *s, u64 bytes, u64 time)
 {
 	const struct rc_title *title = s->title;
-	u64 rate = title->need.rate, most = TRANSCODE_MAX * rate;
+	u64 possible = rc_min(title->disk->transfer, div64_u64(title->size, TITLE_SECONDS_MIN));
+	u64 most = TRANSCODE_MAX * title->need.rate;
 
 	if (!is_rate_known(p, title))
-		most = rc_max(rc_max(most, RATE_USUAL_MAX),
-			      rc_min(title->disk->transfer, div64_u64(title->size, TITLE_SECONDS_MIN)));
+		most = rc_max(most, rc_max(possible, RATE_USUAL_MAX));
 	return 3 * s->lap.waited <= 2 * time &&
 	       !exceeds(p, s, bytes, time, rc_min(most, REELCACHE_RATE_MAX));
 }

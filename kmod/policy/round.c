@@ -199,7 +199,8 @@ bool rc_next_fetch(struct rc_policy *p, struct rc_disk *disk, struct rc_fetch *f
 		else if (top_up(p, s, fetch))
 			return true;
 	}
-	while (disk->queued < rc_disk_depth(p, disk, now) && (node = rc_tree_first(&disk->hungry))) {
+	while (disk->queued < rc_disk_depth(p, disk, now) &&
+	       (node = rc_tree_first(&disk->hungry))) {
 		struct rc_stream *s = rc_stream_of(node, hunger);
 
 		rc_tree_remove(node);

@@ -26,7 +26,8 @@ static struct rc_stream *carried_on(struct rc_tree *seats, u64 start, u64 overla
 }
 
 /* Whether a read may be one of the stream's, though it does not start at its position. */
-static bool is_near(const struct rc_stream *s, const struct rc_handle *handle, struct rc_range range)
+static bool is_near(const struct rc_stream *s, const struct rc_handle *handle,
+		    struct rc_range range)
 {
 	u64 len = rc_max(s->longest, range.end - range.start);
 	u64 reach = READS_AT_ONCE * rc_max(len, 2 * rc_min(len, SMALL_READ));
@@ -74,7 +75,8 @@ static struct rc_stream *in_last_segment(struct rc_title *title, const struct rc
 	if (!segment->start || read->range.start != segment->start)
 		return NULL;
 	s = rc_stream_of(rc_tree_floor(&title->streams, segment->start), in_title);
-	if (!s || rc_is_detached(s) || segment->start - s->pos > 2 * (segment->end - segment->start))
+	if (!s || rc_is_detached(s) ||
+	    segment->start - s->pos > 2 * (segment->end - segment->start))
 		return NULL;
 	return s;
 }
@@ -114,7 +116,9 @@ static struct rc_handle *handle_of(struct rc_node *node)
 {
 	struct rc_stream *s = rc_stream_of(node, in_title);
 
-	return s && !rc_is_detached(s) ? container_of(s->seat.tree, struct rc_handle, streams) : NULL;
+	if (!s || rc_is_detached(s))
+		return NULL;
+	return container_of(s->seat.tree, struct rc_handle, streams);
 }
 
 void rc_handles_around(struct rc_title *title, u64 pos, struct rc_handle *handles[2])

@@ -122,7 +122,9 @@ static struct rc_stream *find_restarter(struct rc_policy *p, struct rc_title *ti
 {
 	struct rc_stream *s = beginner(p, title);
 
-	return s && !read->range.start && rc_is_detached(s) && s->pos < read->segment.end ? s : NULL;
+	if (!s || read->range.start || !rc_is_detached(s))
+		return NULL;
+	return s->pos < read->segment.end ? s : NULL;
 }
 
 /* For a read that continues no stream. Returns one that has been moved there, or NULL. */

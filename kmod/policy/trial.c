@@ -13,7 +13,9 @@ void rc_trial_begin(struct rc_policy *p, struct rc_trial *trial, enum rc_claim c
 	trial->preparing = rc_stream_of(rc_tree_last(&p->preparing), by_gap);
 	trial->victims = NULL;
 	for (disk = rc_first_disk(p); disk; disk = rc_next_disk(disk)) {
-		disk->trial_load = disk->load + (claim == RC_NEW_CLAIM ? disk->other + disk->unmet : 0);
+		disk->trial_load = disk->load;
+		if (claim == RC_NEW_CLAIM)
+			disk->trial_load += disk->other + disk->unmet;
 		disk->trial_cached = rc_stream_of(rc_tree_last(&disk->cached), by_gap);
 	}
 }

@@ -95,8 +95,10 @@ static bool step(struct rc_policy *p, struct rc_stream *s, struct rc_handle *han
 
 	rc_pin_note_step(p, title, passed);
 	read->served = passed.end - passed.start;
-	if ((advance(p, s, passed.end, read) || read->missed) && !read->leased)
-		read->adopt = (struct rc_range){ passed.start, rc_max(passed.end, read->adopt.end) };
+	if ((advance(p, s, passed.end, read) || read->missed) && !read->leased) {
+		read->adopt.start = passed.start;
+		read->adopt.end = rc_max(passed.end, read->adopt.end);
+	}
 	rc_set_stretch(p, title, rc_excess(stretch + title->intervals, intervals));
 
 	if (is_at_end(p, title, s->pos)) {

@@ -126,8 +126,9 @@ bool sample_is_special(const struct sample_range *range, uint64_t value)
 		return false;
 	if (range->type == REELCACHE_A_SPLIT)
 		return value == REELCACHE_SPLIT_DYNAMIC;
-	return !value && (range->type == REELCACHE_A_MEMORY || range->type == REELCACHE_A_ROUND_US ||
-			  range->type == REELCACHE_A_BUFFER_US || range->type == REELCACHE_A_PERIOD_US);
+	return !value &&
+	       (range->type == REELCACHE_A_MEMORY || range->type == REELCACHE_A_ROUND_US ||
+		range->type == REELCACHE_A_BUFFER_US || range->type == REELCACHE_A_PERIOD_US);
 }
 
 bool sample_is_text(const struct sample *sample, const struct wire_attr *attr)
