@@ -226,8 +226,9 @@ static int iterate(struct inode *dir, struct walk *walk)
 	}
 
 	file->f_inode = own;
-	/* A deferred put could outlast the module, and with it @no_operations. */
-	__fput_sync(file);
+	/* The last put could outlast the module, and with it @no_operations. */
+	file->f_op = own->i_fop;
+	fput(file);
 	return err;
 }
 

@@ -225,6 +225,20 @@ TEST(budget_is_never_exceeded)
 	EXPECT_SOON(held_by_pairs(pairs, count) <= 5 * MIB + slack);
 }
 
+/* An interval that has no reservation keeps what there is room for. */
+static int64_t held_past_read_ahead(const struct pair *pair)
+{
+	int64_t from = pair->follower.pos + STAGE_WINDOW;
+
+	return stage_held(pair->leader.path, from, pair->leader.pos - from);
+}
+
+static bool lacks_part_of_interval(const struct pair *pair)
+{
+	return wait_until(held_past_read_ahead(pair) <= GAP - STAGE_WINDOW - STAGE_SLACK,
+			  STAGE_WAIT_MS);
+}
+
 TEST(fixed_split_bounds_the_intervals)
 {
 	struct pair near, far;
@@ -233,7 +247,7 @@ TEST(fixed_split_bounds_the_intervals)
 	start_pair(&near, 1, GAP / 2);
 	start_pair(&far, 2, GAP);
 	EXPECT_TRUE(stage_holds_interval(&near));
-	EXPECT_TRUE(stage_drops_interval(&far));
+	EXPECT_SOON(held_past_read_ahead(&far) <= 32 * MIB / 4 - GAP / 2 + STAGE_SLACK);
 
 	stage_ctl("set split dynamic");
 	stage_pair_advance(&far, GAP);
@@ -263,8 +277,7 @@ TEST(newcomers_displace_the_largest_interval)
 	stage_pair_advance(&far, GAP);
 	stage_force_round();
 	EXPECT_TRUE(stage_holds_interval(&near));
-	/* What there is room for stays, with no promise. */
-	EXPECT_SOON(stage_held(far.leader.path, far.follower.pos, GAP) <= GAP - STAGE_SLACK);
+	EXPECT_TRUE(lacks_part_of_interval(&far));
 	EXPECT_EQ(1, status_number("streams_bycache"));
 }
 
@@ -276,7 +289,7 @@ TEST(interval_is_cached_when_a_stream_ends)
 	make_title(STAGE_MEDIA "/21.mp4", NEW_TITLE, GAP + MIB);
 	start_pair(&brief, NEW_TITLE, GAP / 2);
 	start_pair(&waiting, 1, GAP);
-	ASSERT_TRUE(stage_drops_interval(&waiting));
+	ASSERT_TRUE(lacks_part_of_interval(&waiting));
 
 	ASSERT_EQ(0, viewer_read_to(&brief.leader, INT64_MAX));
 	ASSERT_EQ(0, viewer_read_to(&brief.follower, INT64_MAX));
@@ -441,8 +454,9 @@ TEST(recording_keeps_no_idle_title_from_expiring)
 			_exit(1);
 		sleep_ms(5);
 	}
+	/* A title waits minutes for anyone who has had more than a look at it. */
 	for (unsigned int title = 19; title <= 20; title++) {
-		stage_view(&v, STAGE_MEDIA, title, VIEWER_CHUNK);
+		stage_view(&v, STAGE_MEDIA, title, 4 * KIB);
 		viewer_close(&v);
 	}
 	EXPECT_SOON(!listed("titles", "{'path': '%s'}", v.path));
