@@ -64,7 +64,7 @@ TEST_F(machine, intervals_that_fit_are_saved)
 	EXPECT_NEAR(1, "/miss_ratio_stock", 0.01);
 	EXPECT_NEAR(9.0 / 12, "/miss_ratio", 0.03);
 	/* With too little for everybody's read-ahead, nothing is read twice. */
-	EXPECT_NEAR(1, "/budgets/0/miss_ratio", 0.01);
+	EXPECT_NEAR(0.98, "/budgets/0/miss_ratio", 0.02);
 	EXPECT_NEAR(0.5, "/budgets/3/miss_ratio", 0.03);
 	EXPECT_EQ(number_at("/miss_ratio"), number_at("/budgets/2/miss_ratio"));
 

@@ -163,8 +163,10 @@ TEST_F(lab, interval_is_cached_if_it_fits)
 	EXPECT_LT(0.25, result.cache_ratio);
 	EXPECT_GE(106 * MIB, run(SIM_INTERVAL)->disk_bytes);
 
+	/* Read-ahead takes half of this or more, which leaves room for 2 of the interval's 5 MiB. */
 	config.module.memory = 4 * MIB;
-	EXPECT_LE(195 * MIB, run(SIM_REELCACHE)->disk_bytes);
+	EXPECT_LE(160 * MIB, run(SIM_REELCACHE)->disk_bytes);
+	EXPECT_GE(200 * MIB, result.counts.disk_bytes);
 	EXPECT_EQ(0, result.counts.stalled);
 
 	/* RAM outside the budget is ordinary page cache. */
