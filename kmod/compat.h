@@ -117,7 +117,7 @@ static inline int compat_mark_sb(struct fsnotify_mark *mark, struct super_block 
 
 /* Older kernels splice by way of read_iter, which has its own hook. */
 #ifdef HAVE_SPLICE_BY_READ
-#define COMPAT_SPLICE_HOOK(hook)	NULL
+#define COMPAT_SPLICE_HOOK(hook)	PTR_IF(false, hook)
 #else
 #define COMPAT_SPLICE_HOOK(hook)	hook
 #endif

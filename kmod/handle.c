@@ -24,7 +24,7 @@ bool reel_handle_is_stale(const struct reel_handle *handle, u64 now)
 	return handle->moves != atomic_read(&reel_moves) && now >= handle->recheck_time;
 }
 
-/* Whether it has been let read. A wrong answer only leads to a second look, under the lock. */
+/* Whether it has been let read. */
 bool reel_handle_is_used(const struct file *file)
 {
 	struct reel_handle *handle;
@@ -32,6 +32,7 @@ bool reel_handle_is_used(const struct file *file)
 
 	rcu_read_lock();
 	handle = reel_handle_find_rcu(file);
+	/* A wrong answer only leads to a second look, under the lock. */
 	used = handle && data_race(handle->pol.used);
 	rcu_read_unlock();
 	return used;

@@ -132,9 +132,8 @@ static ssize_t hook_read_iter(struct kiocb *iocb, struct iov_iter *to)
 	return ret;
 }
 
-static ssize_t __maybe_unused hook_splice_read(struct file *file, loff_t *ppos,
-					       struct pipe_inode_info *pipe, size_t len,
-					       unsigned int flags)
+static ssize_t hook_splice_read(struct file *file, loff_t *ppos, struct pipe_inode_info *pipe,
+				size_t len, unsigned int flags)
 {
 	struct reel_cost start = meter();
 	loff_t pos = *ppos;

@@ -37,16 +37,15 @@ void rc_refuse(struct rc_policy *p, struct rc_disk *disk, struct rc_title *title
 bool rc_misfit(struct rc_policy *p, struct rc_handle *handle, const struct rc_read *read,
 	       enum reelcache_cause cause)
 {
-	enum reelcache_outcome outcome = REELCACHE_OUTCOME_LATE;
+	enum reelcache_outcome outcome = REELCACHE_OUTCOME_OBSERVED;
 	struct rc_title *title = handle->title;
+	bool enforced = p->config.admission == REELCACHE_ADMISSION_ENFORCE && handle->refusable &&
+			title->size > FIRST_READ;
 
-	if (p->config.admission != REELCACHE_ADMISSION_ENFORCE || !handle->refusable ||
-	    title->size <= FIRST_READ)
-		outcome = REELCACHE_OUTCOME_OBSERVED;
-	else if (handle->used)
+	if (enforced && handle->used)
 		outcome = REELCACHE_OUTCOME_SHARED;
-	else if (read->range.end || rc_may_be_back(p, title))
-		outcome = REELCACHE_OUTCOME_OBSERVED;
+	else if (enforced && !read->range.end && !rc_may_be_back(p, title))
+		outcome = REELCACHE_OUTCOME_LATE;
 	rc_refuse(p, title->disk, title, cause, outcome);
 	return outcome == REELCACHE_OUTCOME_LATE;
 }

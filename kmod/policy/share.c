@@ -101,10 +101,10 @@ static void offer(struct rc_policy *p, struct rc_title *title, struct rc_stream 
 		return;
 	}
 
+	if (rc_is_cached(s) && range.start > s->ahead && range.start >= s->kept)
+		return;
 	if (range.start <= s->ahead)
 		s->ahead = rc_max(s->ahead, range.end);
-	else if (rc_is_cached(s) && range.start >= s->kept)
-		return;
 	else if (is_empty(s->island))
 		s->island = range;
 	else if (range.start >= s->island.start && range.start <= s->island.end)

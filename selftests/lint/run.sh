@@ -41,8 +41,10 @@ check_style()
 	local checkpatch=("$scripts/checkpatch.pl" --no-tree --terse --no-summary --show-types -f)
 	local status=0
 
-	sources -name '*.[ch]' \( -path './kmod/*' -o -path './include/*' \) |
+	sources -name '*.[ch]' \( -path './kmod/*' -o -path './include/*' \) ! -name 'wrap.?' |
 		in_parallel "${checkpatch[@]}" || status=1
+	# These make copies of operation tables, and change them.
+	"${checkpatch[@]}" --ignore CONST_STRUCT kmod/wrap.[ch] || status=1
 	sources -name '*.[ch]' ! -path './kmod/*' ! -path './include/*' |
 		in_parallel "${checkpatch[@]}" --ignore "$KERNEL_ONLY" || status=1
 	return "$status"
