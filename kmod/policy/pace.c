@@ -23,10 +23,10 @@
 /* So many reads in a row are no accident. */
 #define IN_A_ROW_MIN		2
 
-/* Within two rounds of when a stream should have read again, it is idle. */
+/* It is idle two rounds after it should have read again, less a margin for late timers. */
 static u64 idle_time(const struct rc_policy *p, const struct rc_stream *s)
 {
-	return rc_expected(s) + 2 * p->config.round - p->config.round / 4;
+	return rc_expected(s) + 2 * p->config.round - p->config.round / 2;
 }
 
 static u64 play_time(const struct rc_stream *s, u64 bytes)
