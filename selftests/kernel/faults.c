@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 #include <unistd.h>
 
 #include "faults.h"
@@ -52,6 +53,29 @@ static struct code find_function(const char *name)
 	return code;
 }
 
+/* The kernel takes one range to spare, so this has all that lies between them too. */
+static struct code find_spared(void)
+{
+	static const char * const names[] = {
+		/* A hook is on the stack of every read, but these allocate for the reader. */
+		"ext4_file_read_iter", "ext4_file_splice_read",
+		/*
+		 * The module may be the last to let go of a deleted file. If ext4 then cannot
+		 * allocate a journal handle, it leaves the file's blocks for fsck to find.
+		 */
+		"ext4_evict_inode",
+	};
+	struct code all = { .start = ULLONG_MAX };
+
+	for (size_t i = 0; i < sizeof(names) / sizeof(*names); i++) {
+		struct code code = find_function(names[i]);
+
+		all.start = MIN(all.start, code.start);
+		all.end = MAX(all.end, code.end);
+	}
+	return all;
+}
+
 static void prepare(const char *kind, struct code spared)
 {
 	set_knob(kind, "reject-start", spared.start);
@@ -65,17 +89,13 @@ static void prepare(const char *kind, struct code spared)
 
 bool faults_prepare(void)
 {
-	struct code eviction;
+	struct code spared;
 
 	if (access(DEBUGFS FAULTS_SLAB, F_OK))
 		return false;
-	/*
-	 * The module may be the last to let go of a deleted file. If ext4 then cannot
-	 * allocate a journal handle, it leaves the file's blocks for fsck to find.
-	 */
-	eviction = find_function("ext4_evict_inode");
-	prepare(FAULTS_SLAB, eviction);
-	prepare(FAULTS_PAGE, eviction);
+	spared = find_spared();
+	prepare(FAULTS_SLAB, spared);
+	prepare(FAULTS_PAGE, spared);
 	set_knob(FAULTS_PAGE, "ignore-gfp-highmem", 0);
 	set_knob(FAULTS_PAGE, "min-order", 0);
 	return true;
