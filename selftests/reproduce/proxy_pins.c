@@ -84,12 +84,14 @@ static void note_play(struct host *h, struct play *play, u64 pos)
 {
 	struct rc_stream stream = {
 		.title = &h->entries[play->viewing->title].title,
+		.pos = pos,
 		.counted = play->counted,
+		.lap.counts = true,
 		.played = true,
 		.from_start = true,
 	};
 
-	rc_note_play(&h->policy, &stream, pos);
+	rc_note_play(&h->policy, &stream);
 	play->counted = pos;
 }
 
