@@ -24,6 +24,8 @@
 #define SECTOR		512
 #define MEMINFO		"/proc/meminfo"
 #define DROP_CACHES	"/proc/sys/vm/drop_caches"
+/* A disk that has been left alone for so long has nothing more coming. */
+#define QUIET_MS	200
 
 /* Formats the caller's own variable arguments into the array @text. */
 #define FORMAT(text, format) do {					\
@@ -219,6 +221,21 @@ int64_t disk_requests(const char *device)
 int64_t disk_in_flight(const char *device)
 {
 	return disk_stat(device, 8);
+}
+
+int64_t settled_disk_bytes(void)
+{
+	int64_t before, bytes = -1;
+
+	for (;; sleep_ms(QUIET_MS)) {
+		bool busy = disk_in_flight(DISK) || disk_in_flight(DISK2) ||
+			    disk_in_flight(SCRATCH_DISK);
+
+		before = bytes;
+		bytes = disk_bytes(DISK) + disk_bytes(DISK2) + disk_bytes(SCRATCH_DISK);
+		if (!busy && bytes == before)
+			return bytes;
+	}
 }
 
 int64_t meminfo(const char *key)

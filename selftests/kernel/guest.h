@@ -57,6 +57,8 @@ int64_t disk_bytes(const char *device);
 int64_t disk_requests(const char *device);
 /* Its requests that have yet to end. */
 int64_t disk_in_flight(const char *device);
+/* What has been read from all three disks, once they are quiet. */
+int64_t settled_disk_bytes(void);
 
 /* How much of a range is in the page cache. A @length of 0 means to the end. */
 int64_t resident_bytes(const char *path, int64_t offset, int64_t length);

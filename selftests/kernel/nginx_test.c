@@ -175,14 +175,14 @@ TEST_F(nginx, viewers_share_a_title)
 		ASSERT_TRUE(receive_to(&follower, pos));
 	}
 
-	/* The leader stands still meanwhile, so that its own misses do not count. */
-	before = disk_bytes(DISK);
+	/* Once nginx has filled its socket the leader stands still, and its misses do not count. */
+	before = settled_disk_bytes();
 	for (int64_t pos = 2 * GAP + MIB; pos <= 3 * GAP; pos += MIB) {
 		drop_caches();
 		ASSERT_TRUE(receive_to(&follower, pos));
 	}
 	/* Alone it would take GAP. A round may come for the leader. */
-	EXPECT_LE(disk_bytes(DISK) - before, STAGE_WINDOW + MIB);
+	EXPECT_LE(settled_disk_bytes() - before, STAGE_WINDOW + MIB);
 }
 
 TEST_F(nginx, ffmpeg_decodes_a_shared_title)

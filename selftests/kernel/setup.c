@@ -18,8 +18,6 @@
 #define HTTP_GAP	(16 * MIB)
 #define PAGE		4096
 #define PAGEMAP_FRAME	((1ULL << 55) - 1)
-/* A disk that has been left alone for so long has nothing more coming. */
-#define QUIET_MS	200
 
 int setup_run(const char *commands)
 {
@@ -80,21 +78,6 @@ static void evict(const struct trial *t)
 	evict_file(t->fd);
 	if (t->setup->cache)
 		evict_path(t->setup->cache);
-}
-
-static int64_t settled_disk_bytes(void)
-{
-	int64_t before, bytes = -1;
-
-	for (;; sleep_ms(QUIET_MS)) {
-		bool busy = disk_in_flight(DISK) || disk_in_flight(DISK2) ||
-			    disk_in_flight(SCRATCH_DISK);
-
-		before = bytes;
-		bytes = disk_bytes(DISK) + disk_bytes(DISK2) + disk_bytes(SCRATCH_DISK);
-		if (!busy && bytes == before)
-			return bytes;
-	}
 }
 
 void trial_start(struct trial *t)
