@@ -174,6 +174,11 @@ static void check_idle(struct rc_policy *p, struct rc_stream *s)
 	if (rc_is_admitted(s))
 		rc_withdraw(p, s, REELCACHE_CAUSE_IDLE);
 
+	/* A file that has only just been opened may be closed as soon. */
+	if (!begun && !rc_is_detached(s) && p->now < s->open_time + p->config.round) {
+		rc_tree_set(&p->stream_timers, &s->timer, s->open_time + p->config.round);
+		return;
+	}
 	if (!begun && (read >= RC_OVERLAP || (read && !rc_is_detached(s))))
 		s->title->doubt_until = p->now + DOUBT_TIME;
 	if (!begun || s->pos == s->title->size) {

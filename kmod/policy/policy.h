@@ -227,6 +227,7 @@ struct rc_stream {
 
 	/* How it uses descriptors. */
 	u64 seat_time;			/* when it last began, left one or read the index */
+	u64 open_time;			/* when a new one last took it over */
 	u64 longest;			/* of its reads */
 	u32 in_a_row;			/* reads with no other's on the descriptor between */
 	bool reopens;			/* it has carried on by a new one */

@@ -155,6 +155,7 @@ bool rc_follow(struct rc_policy *p, struct rc_handle *handle, struct rc_read *re
 	s = rc_identify(p, handle, read);
 	if (s && !handle->used) {
 		p->stats.continued++;
+		s->open_time = now;
 		s->reopens |= read->range.start == s->pos;
 	}
 	if (s && rc_is_paused(s)) {

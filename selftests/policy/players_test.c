@@ -313,4 +313,33 @@ WORLD_TEST(scan_leaves_no_trail, 64 * MIB, 8)
 	EXPECT_EQ(0U, w->titles[0].pol.trail.bytes);
 }
 
+/* Opens the title anew, and reads its first byte. */
+static void look_at(struct world *w, struct viewer *v)
+{
+	viewer_close(w, v);
+	viewer_seek(v, 0);
+	viewer_open(w, v);
+	viewer_read(w, v, 1);
+}
+
+WORLD_TEST(second_look_is_a_pause_only_if_the_file_stays_open, 64 * MIB, 4)
+{
+	for (unsigned int ms = 250; ms <= 4000; ms += 250) {
+		for (int stays = 0; stays < 2; stays++) {
+			struct viewer v = { .title = &w->titles[0] };
+
+			look_at(w, &v);
+			viewer_close(w, &v);
+			world_run(w, ms);
+			look_at(w, &v);
+			world_run(w, stays ? 10000 : 250);
+			viewer_close(w, &v);
+			world_run(w, 10000);
+			EXPECT_EQ(stays, v.title->live)
+				TH_LOG("%u ms between the looks", ms);
+			fall_idle(w);
+		}
+	}
+}
+
 TEST_HARNESS_MAIN
