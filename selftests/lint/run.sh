@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# Usage: run.sh [style] [module] [user] [shell] [python]
+# Usage: run.sh [style] [module] [layers] [user] [shell] [python]
 #
 # Runs the named static checks, or all, side by side. A check passes only if it
 # succeeds and prints nothing, which makes an error of every warning.
@@ -71,6 +71,24 @@ check_module()
 	return "$status"
 }
 
+prepare_layers()
+{
+	need_compiler
+	"$TOP/selftests/vm/kernel.sh" 6.12 >/dev/null
+}
+
+# The module is built as check_module builds it, so that the two share their objects.
+check_layers()
+{
+	local kmod=$objects/module/6.12/kmod ctl=$objects/layers/ctl status=0
+
+	BUILD=$objects/module build_module 6.12 W=1 KCFLAGS=-Werror || return
+	BUILD=$objects/layers build_programs ctl CFLAGS=-O0 || return
+	selftests/lint/layers.sh kmod/policy "$kmod/policy" kmod "$kmod" || status=1
+	selftests/lint/layers.sh kmod/policy "$kmod/policy" ctl "$ctl" || status=1
+	return "$status"
+}
+
 prepare_user()
 {
 	need_compiler
@@ -122,14 +140,14 @@ check_python()
 	sources -name '*.py' | in_parallel /usr/bin/flake8 --max-line-length=100
 }
 
-(($#)) || set -- style module user shell python
+(($#)) || set -- style module layers user shell python
 cd "$TOP"
 objects=$BUILD/lint
 mkdir -p "$objects"
 
 for check; do
 	declare -F "check_$check" >/dev/null ||
-		die "no check '$check': choose from style, module, user, shell and python"
+		die "no check '$check': choose from style, module, layers, user, shell and python"
 	"prepare_$check"
 done
 
