@@ -5,8 +5,8 @@ PKG_CONFIG ?= pkg-config
 SYSCONFDIR ?= /etc
 
 packages := libnl-genl-3.0 json-c libutf8proc ncursesw zlib
-objects := $(patsubst %.c,$(O)/%.o,$(wildcard *.c sim/*.c) scanner/curve.c) \
-	$(patsubst ../kmod/%.c,$(O)/%.o,$(wildcard ../kmod/policy/*.c))
+objects := $(patsubst %.c,$(O)/%.o,$(wildcard *.c sim/*.c rendition_policy/*.c) scanner/curve.c) \
+	$(patsubst ../kmod/%.c,$(O)/%.o,$(wildcard ../kmod/policy/*.c ../kmod/policy/*/*.c))
 
 # Only this program links libavformat, which takes long to load and may be missing.
 scanner_packages := libavformat libavcodec libavutil json-c
@@ -73,4 +73,4 @@ $(O)/%.o: %.c Makefile
 $(O)/policy/%.o: ../kmod/policy/%.c Makefile
 	$(compile)
 
--include $(wildcard $(O)/*.d $(O)/*/*.d)
+-include $(wildcard $(O)/*.d $(O)/*/*.d $(O)/*/*/*.d)

@@ -7,7 +7,7 @@
 
 #include "command.h"
 #include "field.h"
-#include "rendition.h"
+#include "rendition_policy/store.h"
 #include "settings.h"
 #include "util.h"
 

@@ -7,7 +7,7 @@
 #ifndef REELCTL_SIM_TRANSCODER_H
 #define REELCTL_SIM_TRANSCODER_H
 
-#include "rendition.h"
+#include "rendition_policy/store.h"
 #include "sim.h"
 
 #define TRANSCODER_BLOCKS	2000

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <stdlib.h>
 
-#include "transcoder.h"
+#include "mock_transcoder.h"
 
 static void displace(struct rc_store *store, struct rc_block *block, enum rc_form form)
 {

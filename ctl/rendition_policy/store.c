@@ -1,21 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Which blocks of renditions are kept, and which make way. */
-#include "internal.h"
-#include "rendition.h"
+#include <sys/param.h>
+
+#include "rendition_policy/store.h"
 
 #define NO_SEGMENT	RC_RENDITION_SEGMENTS
 
 static unsigned int segment_of(const struct rc_block *block)
 {
-	return rc_min(rc_pyramid_segment_of(block->index), NO_SEGMENT);
+	return MIN(rc_pyramid_segment_of(block->index), NO_SEGMENT);
 }
 
 static bool is_sound(const struct rc_measure *m)
 {
-	u64 most = rc_max(rc_max(m->length, m->source), rc_max(m->size, m->cost));
+	u64 most = MAX(MAX(m->length, m->source), MAX(m->size, m->cost));
 
 	return m->length && m->size &&
-	       rc_max(most, rc_max(m->meta_size, m->meta_cost)) <= RC_MEASURE_MAX;
+	       MAX(most, MAX(m->meta_size, m->meta_cost)) <= RC_MEASURE_MAX;
 }
 
 static bool has_useful_metadata(const struct rc_measure *m)
@@ -47,11 +48,11 @@ static void count_use(struct rc_store *store, struct rc_block *block)
 	struct rc_rendition *r = block->rendition;
 	unsigned int segment = segment_of(block);
 
-	store->last_use = rc_max(store->last_use, block->used);
-	r->requests = rc_max(r->requests, block->references);
+	store->last_use = MAX(store->last_use, block->used);
+	r->requests = MAX(r->requests, block->references);
 	if (segment != NO_SEGMENT)
 		r->segments[segment].references =
-			rc_max(r->segments[segment].references, block->references);
+			MAX(r->segments[segment].references, block->references);
 }
 
 /* The caller ranks the rendition afterwards. */
@@ -287,11 +288,11 @@ enum rc_form rc_block_request(struct rc_store *store, struct rc_block *block, u6
 	set_time(store, now);
 	block->references += block->references != (u32)U64_MAX;
 	/* Uses keep their order if the clock stands still or goes back. */
-	block->used = rc_max(now, store->last_use + (store->last_use != U64_MAX));
+	block->used = MAX(now, store->last_use + (store->last_use != U64_MAX));
 	count_use(store, block);
 	if (block->node.tree == &store->recent)
 		rc_tree_set(&store->recent, &block->node, block->used);
-	r->played_until = rc_max(r->played_until, until);
+	r->played_until = MAX(r->played_until, until);
 	rank(store, r);
 	return block->form;
 }

@@ -15,8 +15,8 @@
  * A call takes O(log n), and as much again for each block that it displaces and
  * each rendition that it finds no longer played.
  */
-#ifndef _REELCACHE_POLICY_RENDITION_H
-#define _REELCACHE_POLICY_RENDITION_H
+#ifndef REELCTL_RENDITION_POLICY_STORE_H
+#define REELCTL_RENDITION_POLICY_STORE_H
 
 #include "pyramid.h"
 #include "tree.h"
@@ -33,7 +33,7 @@
 #define RC_PLAYED_BLOCKS	3
 #define RC_HALF_LIFE_US		(7 * 86400 * 1000000ULL)
 
-/* What a segment after the opening is worth. rendition_worth.c has the formulas. */
+/* What a segment after the opening is worth. worth.c has the formulas. */
 enum rc_scheme {
 	RC_META_TAILED,
 	RC_NO_METADATA,		/* the same, but a block is whole or gone */
@@ -183,11 +183,11 @@ bool rc_block_wants_metadata(const struct rc_store *store, const struct rc_block
 bool rc_metadata_pays(const struct rc_measure *measure, u64 bytes);
 void rc_measure_add_metadata(struct rc_measure *measure, u64 bytes);
 
-/* rendition_worth.c. Segments are numbered from 0. */
+/* worth.c. Segments are numbered from 0. */
 enum rc_zone rc_segment_zone(const struct rc_store *store, unsigned int segment);
 u64 rc_segment_worth(const struct rc_store *store, const struct rc_rendition *rendition,
 		     unsigned int segment, enum rc_form form);
 bool rc_segment_takes_metadata(const struct rc_store *store, const struct rc_rendition *rendition,
 			       unsigned int segment);
 
-#endif /* _REELCACHE_POLICY_RENDITION_H */
+#endif /* REELCTL_RENDITION_POLICY_STORE_H */

@@ -3,9 +3,9 @@
  * Seeded viewers, budgets, losses and restarts on the store of renditions, judged by
  * a plain model that has only the blocks to go on. SEED=N runs others.
  */
-#include "dice.h"
+#include "../policy/dice.h"
 #include "kselftest_harness.h"
-#include "transcoder.h"
+#include "mock_transcoder.h"
 
 #define RUNS		20
 #define STEPS		1200

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A host for the store of renditions. It keeps its own note of what it was told to hold. */
-#ifndef SELFTESTS_TRANSCODER_H
-#define SELFTESTS_TRANSCODER_H
+#ifndef SELFTESTS_MOCK_TRANSCODER_H
+#define SELFTESTS_MOCK_TRANSCODER_H
 
-#include "rendition.h"
+#include "rendition_policy/store.h"
 
 #define NR_RENDITIONS	12
 #define NR_BLOCKS	127

@@ -11,8 +11,9 @@
  * So cost above the mean earns a segment no more room. It earns room for metadata.
  * Each cost below is already multiplied by l.
  */
-#include "internal.h"
-#include "rendition.h"
+#include <sys/param.h>
+
+#include "rendition_policy/store.h"
 
 /* With nothing whole to compare it with, @sum is the mean. */
 static u64 mean_cost(const struct rc_store *store, const struct rc_measure *sum)
@@ -25,10 +26,10 @@ static u64 mean_cost(const struct rc_store *store, const struct rc_measure *sum)
 /* The mean moves, so metadata may be held for what has come to cost less. Then a is negative. */
 static u64 metadata_saving(const struct rc_measure *sum, u64 mean)
 {
-	u64 gap = rc_max(sum->cost, mean) - rc_min(sum->cost, mean);
+	u64 gap = MAX(sum->cost, mean) - MIN(sum->cost, mean);
 	u64 a = rc_scale(rc_scale(gap, sum->meta_cost, sum->cost), sum->size, sum->meta_size);
 
-	return sum->cost > mean ? mean + rc_min(a, U64_MAX - mean) : rc_excess(mean, a);
+	return sum->cost > mean ? mean + MIN(a, U64_MAX - mean) : mean - MIN(a, mean);
 }
 
 static u64 saving(const struct rc_store *store, const struct rc_measure *sum, enum rc_form form)
@@ -39,7 +40,7 @@ static u64 saving(const struct rc_store *store, const struct rc_measure *sum, en
 		return sum->cost;
 	if (form == RC_METADATA)
 		return metadata_saving(sum, mean_cost(store, sum));
-	return rc_min(sum->cost, mean_cost(store, sum));
+	return MIN(sum->cost, mean_cost(store, sum));
 }
 
 enum rc_zone rc_segment_zone(const struct rc_store *store, unsigned int segment)
