@@ -161,7 +161,7 @@ static u64 leave_old_item(const struct reel_key *key, const struct rc_row *row)
 
 	if (!old || old->by_key.key == row->key)
 		return 0;
-	rc_item_lose(&reel_policy, old);
+	rc_item_mark_missing(&reel_policy, old);
 	return rc_item_popularity(old);
 }
 
@@ -179,7 +179,7 @@ static bool welcome(const char *path, struct rc_row *row, const struct reel_iden
 	item = rc_item_find(&reel_policy, row->key);
 	if (!item && !is_segment) {
 		if (!popularity && row->kind == RC_MEDIA)
-			popularity = rc_series_promise(&reel_policy, row);
+			popularity = rc_series_estimate(&reel_policy, row);
 		item = popularity ? get_item(path, row, popularity) : NULL;
 	}
 	if (!item)
@@ -208,7 +208,7 @@ void reel_catalog_arrival(struct dentry *dentry, bool moved)
 
 	spin_lock(&reel_lock);
 	if (welcome(path, &row, &identity, moved) && reel_watch_is_live(place.watch)) {
-		rc_rouse(&reel_policy, &place.watch->disk->pol, reel_now());
+		rc_disk_mark_awake(&reel_policy, &place.watch->disk->pol, reel_now());
 		reel_keeper_kick();
 	}
 	spin_unlock(&reel_lock);

@@ -374,7 +374,7 @@ static void sweep(struct reel_title *title, bool evicting)
 		spin_lock(&reel_lock);
 		offset = take_unwanted(title, offset, &batch);
 		spent = evicting && batch.count && title->watch &&
-			rc_is_spent(&reel_policy, &title->pol, batch.start);
+			rc_may_evict(&reel_policy, &title->pol, batch.start);
 		spin_unlock(&reel_lock);
 
 		if (spent)
@@ -388,7 +388,7 @@ static void reload_pin(struct reel_title *title)
 	spin_lock(&reel_lock);
 	if (title->watch && title->pol.pin.bytes) {
 		rc_pin_reload(&reel_policy, &title->pol);
-		rc_rouse(&reel_policy, title->pol.disk, reel_now());
+		rc_disk_mark_awake(&reel_policy, title->pol.disk, reel_now());
 	}
 	spin_unlock(&reel_lock);
 }

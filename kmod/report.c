@@ -96,7 +96,7 @@ static void put_gauges(struct message *m, struct rc_policy *p)
 	put_u64(m, REELCACHE_A_HELD, reel_held());
 	put_u64(m, REELCACHE_A_READAHEAD, p->usage.readahead);
 	put_u64(m, REELCACHE_A_INTERVALS, p->usage.intervals);
-	put_u64(m, REELCACHE_A_SPARE, p->lent);
+	put_u64(m, REELCACHE_A_SPARE, p->spare_bytes);
 	put_u64(m, REELCACHE_A_BOOKKEEPING, reel_bookkeeping());
 	put_u64(m, REELCACHE_A_AVAILABLE, reel_memory_available());
 
@@ -122,7 +122,7 @@ static void put_pins(struct message *m, const struct rc_policy *p)
 	put_u64(m, REELCACHE_A_OPENING_US, p->config.opening);
 	put_u64(m, REELCACHE_A_PINNED, p->pins.bytes);
 	put_u64(m, REELCACHE_A_PIN_QUOTA, rc_catalog_quota(&p->catalog));
-	put_u64(m, REELCACHE_A_PIN_QUOTA_GENERAL, p->catalog.shelves[RC_GENERAL].quota);
+	put_u64(m, REELCACHE_A_PIN_QUOTA_GENERAL, p->catalog.groups[RC_GENERAL].quota);
 	put_u32(m, REELCACHE_A_PINS, p->pins.titles.count);
 	put_u32(m, REELCACHE_A_ROWS, p->catalog.items.count);
 	if (reel_table_source[0])

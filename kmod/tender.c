@@ -84,7 +84,7 @@ static struct reel_title *bind(u64 item_key, const struct reel_key *key)
 		rc_item_bind(&reel_policy, item, &title->pol);
 	} else if (title->pol.item != item) {
 		/* It is pinned under another of its names. */
-		rc_item_lose(&reel_policy, item);
+		rc_item_mark_missing(&reel_policy, item);
 		return NULL;
 	}
 	rc_pin_check(&reel_policy, &title->pol, (u64)READ_ONCE(title->held_pages) << PAGE_SHIFT);
@@ -117,8 +117,8 @@ static void lose(const struct errand *errand)
 
 	spin_lock(&reel_lock);
 	item = rc_item_find(&reel_policy, errand->key);
-	if (item && reel_policy.catalog.summons == errand->summons)
-		rc_item_lose(&reel_policy, item);
+	if (item && reel_policy.catalog.lookup_seq == errand->summons)
+		rc_item_mark_missing(&reel_policy, item);
 	spin_unlock(&reel_lock);
 }
 
@@ -154,11 +154,11 @@ static void tend_item(struct rc_item *item, struct errand *errand)
 	strscpy(errand->path, to_reel_item(item)->path, sizeof(errand->path));
 	watch = reel_watch_over(errand->path, &errand->tail);
 	if (!watch)
-		rc_item_lose(&reel_policy, item);
+		rc_item_mark_missing(&reel_policy, item);
 	sb = watch ? reel_watch_enter(watch) : NULL;
 	if (!sb)
 		return;
-	errand->summons = reel_policy.catalog.summons;
+	errand->summons = reel_policy.catalog.lookup_seq;
 	errand->place.watch = watch;
 	errand->may_read = reel_now() < watch->disk->pol.awake_until;
 
@@ -167,15 +167,15 @@ static void tend_item(struct rc_item *item, struct errand *errand)
 	spin_lock(&reel_lock);
 }
 
-static void tend_shelf(struct rc_shelf *shelf, bool bound_too)
+static void tend_shelf(struct rc_group *shelf, bool bound_too)
 	__must_hold(&reel_lock)
 {
 	/* A work item runs on one processor at a time. */
 	static struct errand errand;
-	struct rc_node *node = rc_tree_first(&shelf->holders);
+	struct rc_node *node = rc_tree_first(&shelf->granted);
 
 	while (node && reel_watches.count) {
-		struct rc_item *item = container_of(node, struct rc_item, holder);
+		struct rc_item *item = container_of(node, struct rc_item, in_granted);
 
 		errand.key = node->key;
 		if (bound_too || !item->title)
@@ -184,7 +184,7 @@ static void tend_shelf(struct rc_shelf *shelf, bool bound_too)
 		spin_unlock(&reel_lock);
 		cond_resched();
 		spin_lock(&reel_lock);
-		node = rc_tree_ceil(&shelf->holders, errand.key + 1);
+		node = rc_tree_ceil(&shelf->granted, errand.key + 1);
 	}
 }
 
@@ -194,12 +194,12 @@ static void tend(struct work_struct *work)
 	bool visiting;
 
 	spin_lock(&reel_lock);
-	summons = catalog->summons;
+	summons = catalog->lookup_seq;
 	visiting = reel_now() >= visit_time;
 	if (visiting)
 		visit_time = reel_now() + VISIT_PERIOD;
-	tend_shelf(&catalog->shelves[RC_GENERAL], visiting);
-	tend_shelf(&catalog->shelves[RC_MEDIA], visiting);
+	tend_shelf(&catalog->groups[RC_GENERAL], visiting);
+	tend_shelf(&catalog->groups[RC_MEDIA], visiting);
 	/* What was found may call for another plan. */
 	if (catalog->plan_time != U64_MAX && reel_watches.count)
 		reel_keeper_kick();
@@ -212,7 +212,7 @@ void reel_tend(void)
 	const struct rc_catalog *catalog = &reel_policy.catalog;
 
 	lockdep_assert_held(&reel_lock);
-	if (reel_watches.count && rc_catalog_holders(catalog) &&
-	    (summons != catalog->summons || reel_now() >= visit_time))
+	if (reel_watches.count && rc_catalog_nr_granted(catalog) &&
+	    (summons != catalog->lookup_seq || reel_now() >= visit_time))
 		queue_work(reel_lookups, &tender);
 }

@@ -98,7 +98,7 @@ static void create(struct dentry *dentry, const struct reel_identity *identity,
 	title->key = identity->key;
 	title->path = reel_path(dentry, place);
 	title->run = is_run ? reel_run_create(title, dentry) : NULL;
-	title->pol.is_run = is_run;
+	title->pol.is_segment_set = is_run;
 
 	reel_mark_init(&title->mark, group, FS_MOVE_SELF | (is_run ? RUN_CHANGES : FS_MODIFY));
 	if (!title->path || (is_run && !title->run) ||

@@ -269,8 +269,8 @@ static int create_watch(struct dentry *dir, const char *name, struct reel_fs *fs
 	rcu_assign_pointer(watch->audience, audience);
 	rc_tree_set(&reel_watches, &watch->by_id, ++last_id);
 	hash_add_rcu(roots, &watch->by_root, (unsigned long)root);
-	rc_catalog_revive(&reel_policy);
-	rc_rouse(&reel_policy, &watch->disk->pol, reel_now());
+	rc_catalog_retry_missing(&reel_policy);
+	rc_disk_mark_awake(&reel_policy, &watch->disk->pol, reel_now());
 	spin_unlock(&reel_lock);
 	reel_keeper_kick();
 	return 0;

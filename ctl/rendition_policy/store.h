@@ -18,8 +18,8 @@
 #ifndef REELCTL_RENDITION_POLICY_STORE_H
 #define REELCTL_RENDITION_POLICY_STORE_H
 
-#include "pyramid.h"
-#include "tree.h"
+#include "base/tree.h"
+#include "pins/pyramid.h"
 
 /* Blocks beyond these segments, from the 131,072nd on, are never kept. */
 #define RC_RENDITION_SEGMENTS	17

@@ -126,7 +126,7 @@ static void sweep(struct sim *sim, struct file *file, struct rc_range range)
 		end = MIN(end, held.end);
 		held.end = end;
 		cache_release(&sim->cache, &file->pages, held);
-		if (sim->crowded && rc_is_spent(&sim->policy, file->title, held.start))
+		if (sim->crowded && rc_may_evict(&sim->policy, file->title, held.start))
 			cache_drop(&sim->cache, &file->pages, held);
 	}
 }
@@ -187,7 +187,7 @@ static void note_misses(struct sim *sim, struct drive *drive, u64 bytes, u64 rea
 static bool is_admitted(struct viewer *viewer)
 {
 	struct rc_stream *stream = rc_entry(rc_tree_first(&viewer->handle.streams),
-					    struct rc_stream, seat);
+					    struct rc_stream, match);
 
 	return stream && stream->state != REELCACHE_STATE_BEST_EFFORT;
 }
@@ -263,7 +263,7 @@ u64 host_next_duty(const struct sim *sim)
 	const struct rc_policy *policy = &sim->policy;
 	u64 time = MIN(policy->catalog.plan_time, first_key(&sim->births));
 
-	if (policy->streams.count || policy->lent || policy->changed.count)
+	if (policy->streams.count || policy->spare_bytes || policy->changed.count)
 		return sim->now;
 	return policy->catalog.active ? MIN(time, policy->catalog.period_end) : time;
 }

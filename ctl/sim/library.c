@@ -70,21 +70,21 @@ void library_request(struct sim *sim, struct file *file)
 static void welcome(struct sim *sim, struct file *file)
 {
 	struct rc_row row = row_of(sim, file);
-	u64 promise = is_media(file) ? rc_series_promise(&sim->policy, &row) : 0;
+	u64 promise = is_media(file) ? rc_series_estimate(&sim->policy, &row) : 0;
 
 	rc_tree_remove(&file->birth);
 	if (!promise || !get_item(sim, file, promise))
 		return;
 	rc_item_renew(&sim->policy, file->item, file->spec->size);
-	rc_rouse(&sim->policy, &drive_of(sim, file)->pol, sim->now);
+	rc_disk_mark_awake(&sim->policy, &drive_of(sim, file)->pol, sim->now);
 }
 
-static void bind_holders(struct sim *sim, struct rc_shelf *shelf)
+static void bind_holders(struct sim *sim, struct rc_group *shelf)
 {
-	struct rc_node *node = rc_tree_first(&shelf->holders);
+	struct rc_node *node = rc_tree_first(&shelf->granted);
 
 	for (; node; node = rc_tree_next(node)) {
-		struct item *item = container_of(node, struct item, pol.holder);
+		struct item *item = container_of(node, struct item, pol.in_granted);
 
 		if (item->pol.title)
 			continue;
@@ -101,10 +101,10 @@ bool library_tend(struct sim *sim)
 
 	while ((birth = rc_tree_first(&sim->births)) && birth->key <= sim->now)
 		welcome(sim, container_of(birth, struct file, birth));
-	if (sim->summons != catalog->summons) {
-		sim->summons = catalog->summons;
-		bind_holders(sim, &catalog->shelves[RC_GENERAL]);
-		bind_holders(sim, &catalog->shelves[RC_MEDIA]);
+	if (sim->summons != catalog->lookup_seq) {
+		sim->summons = catalog->lookup_seq;
+		bind_holders(sim, &catalog->groups[RC_GENERAL]);
+		bind_holders(sim, &catalog->groups[RC_MEDIA]);
 	}
 	return catalog->plan_time <= sim->now;
 }

@@ -58,8 +58,8 @@ static void end_stream(struct sim *sim, struct viewer *viewer)
 	struct rc_node *seat;
 
 	while ((seat = rc_tree_first(&viewer->handle.streams))) {
-		rc_end(&sim->policy, rc_stream_of(seat, seat));
-		rc_refill(&sim->policy);
+		rc_stream_end(&sim->policy, rc_stream_of(seat, match));
+		rc_rebalance(&sim->policy);
 	}
 }
 

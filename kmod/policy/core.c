@@ -159,6 +159,6 @@ bool rc_tick(struct rc_policy *p, u64 now)
 		if (!rc_expire_stream(p) && !rc_expire_title(p))
 			break;
 	more = rc_catalog_tick(p);
-	rc_refill(p);
+	rc_rebalance(p);
 	return more || served == TICK_BATCH;
 }

@@ -128,17 +128,17 @@ static inline bool rc_is_cached(const struct rc_stream *s)
 /* Of those by which its rate is measured, since it began or last made a seek. */
 static inline bool rc_in_first_lap(const struct rc_stream *s)
 {
-	return s->lap.pos <= s->origin;
+	return s->sample.pos <= s->origin;
 }
 
 static inline bool rc_is_paused(const struct rc_stream *s)
 {
-	return s->seat.tree == &s->title->paused;
+	return s->match.tree == &s->title->paused;
 }
 
 static inline bool rc_is_detached(const struct rc_stream *s)
 {
-	return s->seat.tree == &s->title->detached;
+	return s->match.tree == &s->title->detached;
 }
 
 static inline struct rc_stream *rc_follower(struct rc_stream *s)
@@ -227,7 +227,7 @@ void rc_withdraw(struct rc_policy *p, struct rc_stream *s, enum reelcache_cause 
 void rc_contain_drift(struct rc_policy *p);
 void rc_shed(struct rc_policy *p, enum reelcache_cause cause);
 void rc_make_way_for_pins(struct rc_policy *p);
-void rc_refill(struct rc_policy *p);
+void rc_rebalance(struct rc_policy *p);
 
 /* share.c */
 u64 rc_next_pos(struct rc_stream *s);
@@ -331,7 +331,7 @@ void rc_receive(struct rc_policy *p, struct rc_stream *s, struct rc_handle *hand
 /* viewer.c */
 void rc_lift(struct rc_policy *p, struct rc_stream *s);
 void rc_retire(struct rc_policy *p, struct rc_stream *s);
-void rc_end(struct rc_policy *p, struct rc_stream *s);
+void rc_stream_end(struct rc_policy *p, struct rc_stream *s);
 
 /* title.c */
 void rc_title_check_idle(struct rc_policy *p, struct rc_title *title);

@@ -10,7 +10,7 @@
 #ifndef _REELCACHE_POLICY_PINS_H
 #define _REELCACHE_POLICY_PINS_H
 
-#include "tree.h"
+#include "base/tree.h"
 
 struct rc_disk;
 struct rc_policy;
@@ -80,14 +80,14 @@ struct rc_item {
 
 	struct rc_node by_key;
 	struct rc_node rank;		/* shelf->ranking */
-	struct rc_node holder;		/* shelf->holders */
+	struct rc_node in_granted;		/* shelf->granted */
 	struct rc_node by_series, by_folder;
 };
 
 /* The items of one kind. */
-struct rc_shelf {
+struct rc_group {
 	struct rc_tree ranking;
-	struct rc_tree holders;		/* those with a quota, by key */
+	struct rc_tree granted;		/* those with a quota, by key */
 	struct rc_tree places;		/* the retention policy's own */
 	u64 quota;
 	u32 nr_loaded;
@@ -96,7 +96,7 @@ struct rc_shelf {
 struct rc_catalog {
 	struct rc_tree items;		/* by key */
 	struct rc_tree by_series, by_folder;
-	struct rc_shelf shelves[RC_NR_KINDS];
+	struct rc_group groups[RC_NR_KINDS];
 	u64 total, top;			/* of the items' popularity */
 
 	u64 period_end;
@@ -113,7 +113,7 @@ struct rc_catalog {
 
 	u64 plan_time;
 	bool trim;			/* the next plan leaves no pin over its quota */
-	u32 summons;			/* rises when a quota needs its title found */
+	u32 lookup_seq;			/* rises when a quota needs its title found */
 };
 
 /* What a title has pinned. */
@@ -137,15 +137,15 @@ struct rc_pins {
 	u64 bytes, excess, overlap;	/* sums */
 };
 
-static inline u32 rc_catalog_holders(const struct rc_catalog *catalog)
+static inline u32 rc_catalog_nr_granted(const struct rc_catalog *catalog)
 {
-	return catalog->shelves[RC_MEDIA].holders.count +
-	       catalog->shelves[RC_GENERAL].holders.count;
+	return catalog->groups[RC_MEDIA].granted.count +
+	       catalog->groups[RC_GENERAL].granted.count;
 }
 
 static inline u64 rc_catalog_quota(const struct rc_catalog *catalog)
 {
-	return catalog->shelves[RC_MEDIA].quota + catalog->shelves[RC_GENERAL].quota;
+	return catalog->groups[RC_MEDIA].quota + catalog->groups[RC_GENERAL].quota;
 }
 
 /* @series is what a table calls it, or NULL. The caller fills in key and kind. */
@@ -159,7 +159,7 @@ void rc_item_add(struct rc_policy *p, struct rc_item *item, const struct rc_row 
 		 u64 popularity);
 void rc_item_remove(struct rc_policy *p, struct rc_item *item);
 /* What a new file's series promises for it, or 0. It may correct @row's series. */
-u64 rc_series_promise(struct rc_policy *p, struct rc_row *row);
+u64 rc_series_estimate(struct rc_policy *p, struct rc_row *row);
 /* A viewer has read all of a general file. */
 void rc_item_request(struct rc_policy *p, struct rc_item *item, u64 size, u64 now);
 
@@ -167,13 +167,13 @@ void rc_item_request(struct rc_policy *p, struct rc_item *item, u64 size, u64 no
 bool rc_title_wants_item(const struct rc_policy *p, const struct rc_title *title);
 /* The item's path leads to @title, which has no other item; or to nothing. */
 void rc_item_bind(struct rc_policy *p, struct rc_item *item, struct rc_title *title);
-void rc_item_lose(struct rc_policy *p, struct rc_item *item);
+void rc_item_mark_missing(struct rc_policy *p, struct rc_item *item);
 /* Its title is no longer at its path. */
 void rc_item_unbind(struct rc_policy *p, struct rc_item *item);
 /* Another file has been put at its path. @size may be RC_UNSET. */
 void rc_item_renew(struct rc_policy *p, struct rc_item *item, u64 size);
 /* Any item that was missing may be there now. */
-void rc_catalog_revive(struct rc_policy *p);
+void rc_catalog_retry_missing(struct rc_policy *p);
 /* The play time in the first @bytes of its file. */
 u64 rc_item_time(const struct rc_policy *p, const struct rc_item *item, u64 bytes);
 /* With what has been played in this period. */
@@ -198,7 +198,7 @@ void rc_pin_reload(struct rc_policy *p, struct rc_title *title);
 void rc_pin_check(struct rc_policy *p, struct rc_title *title, u64 held);
 
 /* Pins fill only while their disk spins anyway. These say so of one, or of all. */
-void rc_rouse(struct rc_policy *p, struct rc_disk *disk, u64 now);
-void rc_rouse_all(struct rc_policy *p, u64 now);
+void rc_disk_mark_awake(struct rc_policy *p, struct rc_disk *disk, u64 now);
+void rc_mark_all_awake(struct rc_policy *p, u64 now);
 
 #endif /* _REELCACHE_POLICY_PINS_H */

@@ -131,7 +131,7 @@ struct rc_title {
 	u64 size;
 	u64 grows_until;		/* its end is not final before then */
 	u32 nr_handles;
-	bool is_run;			/* of segment files; set by the host */
+	bool is_segment_set;			/* of segment files; set by the host */
 
 	const struct rc_profile *profile;
 	enum reelcache_rate_source source;
@@ -239,16 +239,16 @@ struct rc_stream {
 	struct {
 		u64 time, pos;		/* of the start */
 		u64 waited;		/* time spent inside reads */
-		bool counts;		/* it is not filling a buffer */
-	} lap;
+		bool valid;		/* it is not filling a buffer */
+	} sample;
 	struct {
 		u64 time, bytes;
-	} laps;
+	} samples;
 
 	struct rc_node by_id;
 	struct rc_node in_title;	/* title->streams */
 	struct rc_node order;		/* title->admitted */
-	struct rc_node seat;		/* handle->streams, title->detached or paused */
+	struct rc_node match;		/* handle->streams, title->detached or paused */
 	struct rc_node by_gap;		/* uncached, preparing or disk->cached */
 	struct rc_node queue;		/* disk->fed or disk->waiting */
 	struct rc_node hunger;		/* disk->hungry */
@@ -300,7 +300,7 @@ struct rc_policy {
 	u64 serial;			/* the last id or queue ticket given out */
 
 	struct rc_usage usage;
-	u64 lent;
+	u64 spare_bytes;
 	u64 short_until;		/* a loan has been called in lately */
 	u64 prefill;			/* play time that newcomers take at once, on average */
 	u32 nr_prefills;		/* that @prefill averages */
@@ -447,7 +447,7 @@ u64 rc_read_time(const struct rc_disk *disk, u64 bytes);
 /* What to keep: whether the byte at @offset, and up to what @end that holds. */
 bool rc_wanted(struct rc_title *title, u64 offset, u64 *end);
 /* Whether an unwanted byte is not even worth leaving in the page cache. */
-bool rc_is_spent(const struct rc_policy *p, struct rc_title *title, u64 offset);
+bool rc_may_evict(const struct rc_policy *p, struct rc_title *title, u64 offset);
 /* The queue of titles for which the answer may have turned to "no". */
 void rc_title_changed(struct rc_policy *p, struct rc_title *title);
 struct rc_title *rc_next_changed(struct rc_policy *p);

@@ -3,7 +3,7 @@
 #ifndef _REELCACHE_POLICY_SEGMENT_H
 #define _REELCACHE_POLICY_SEGMENT_H
 
-#include "env.h"
+#include "base/env.h"
 
 /* A larger file is a title of its own, whatever it is called. */
 #define RC_SEGMENT_MAX		(32ULL << 20)

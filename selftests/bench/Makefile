@@ -24,7 +24,7 @@ $(O)/events: $(O)/events.o FORCE
 	$(MAKE) -C ../../ctl O=$(tool) $(tool)/libreelctl.a
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $< $(tool)/libreelctl.a
 
-$(O)/events.o: events.c $(wildcard ../../kmod/policy/*.h) Makefile
+$(O)/events.o: events.c $(wildcard ../../kmod/policy/*.h ../../kmod/policy/*/*.h) Makefile
 	@mkdir -p $(O)
 	$(CC) $(CPPFLAGS) -iquote ../../kmod/policy -I../../include/uapi $(CFLAGS) -c -o $@ $<
 

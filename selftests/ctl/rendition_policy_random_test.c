@@ -3,7 +3,7 @@
  * Seeded viewers, budgets, losses and restarts on the store of renditions, judged by
  * a plain model that has only the blocks to go on. SEED=N runs others.
  */
-#include "../policy/dice.h"
+#include "../policy/lib/rng.h"
 #include "kselftest_harness.h"
 #include "mock_transcoder.h"
 
@@ -171,18 +171,21 @@ static void check_books(struct run *run)
 /* No two encodes of a block measure the same. */
 static void view(struct run *run)
 {
-	u32 r = roll(&run->seed, 1 + roll(&run->seed, NR_RENDITIONS));
-	u32 i = roll(&run->seed, 4) ? 0 : roll(&run->seed, BLOCKS);
-	u32 end = i + 1 + roll(&run->seed, BLOCKS - i);
-	u64 stay = roll(&run->seed, 40);
+	u32 r = rng_below(&run->seed, 1 + rng_below(&run->seed, NR_RENDITIONS));
+	u32 i = rng_below(&run->seed, 4) ? 0 : rng_below(&run->seed, BLOCKS);
+	u32 end = i + 1 + rng_below(&run->seed, BLOCKS - i);
+	u64 stay = rng_below(&run->seed, 40);
 
 	for (; i < end; i++) {
-		struct rc_measure m = { .length = 1000 + roll(&run->seed, 100), .source = 4000 };
+		struct rc_measure m = {
+			.length = 1000 + rng_below(&run->seed, 100),
+			.source = 4000,
+		};
 
-		m.size = (1 + r % 3) * 1000 + roll(&run->seed, 500);
-		m.cost = (1 + r % 4) * 100000 + roll(&run->seed, 50000);
-		m.meta_size = 200 + roll(&run->seed, 300);
-		m.meta_cost = m.cost * (30 + roll(&run->seed, 30)) / 100;
+		m.size = (1 + r % 3) * 1000 + rng_below(&run->seed, 500);
+		m.cost = (1 + r % 4) * 100000 + rng_below(&run->seed, 50000);
+		m.meta_size = 200 + rng_below(&run->seed, 300);
+		m.meta_cost = m.cost * (30 + rng_below(&run->seed, 30)) / 100;
 		run->offered = &run->t->blocks[r][i];
 		transcoder_serve(run->t, r, i, &m, stay);
 	}
@@ -221,19 +224,19 @@ static void lose(struct transcoder *t, u32 rendition, u32 index)
 
 static void step(struct run *run)
 {
-	u64 chance = roll(&run->seed, 100);
+	u64 chance = rng_below(&run->seed, 100);
 
-	run->t->now += roll(&run->seed, 20);
+	run->t->now += rng_below(&run->seed, 20);
 	run->offered = NULL;
 	if (chance < 3) {
-		run->budget = roll(&run->seed, 300000);
+		run->budget = rng_below(&run->seed, 300000);
 		rc_store_set_budget(&run->t->store, run->budget, run->t->now);
 	} else if (chance < 5) {
 		restart(run);
 	} else if (chance < 15) {
-		u32 rendition = roll(&run->seed, NR_RENDITIONS);
+		u32 rendition = rng_below(&run->seed, NR_RENDITIONS);
 
-		lose(run->t, rendition, roll(&run->seed, BLOCKS));
+		lose(run->t, rendition, rng_below(&run->seed, BLOCKS));
 	} else {
 		view(run);
 	}

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 #
-# Each *_test.c is a program, linked with the policy and the other C files here.
+# Each *_test.c is a program, linked with the policy and the helpers in lib/.
 
 O ?= $(abspath ../../build/selftests/policy)
 
@@ -8,11 +8,9 @@ ifeq ($(KSELFTEST_INC),)
 $(error KSELFTEST_INC must name the directory of kselftest_harness.h)
 endif
 
-vpath %.c ../../kmod/policy
-
-tests := $(wildcard *_test.c)
-sources := $(filter-out $(tests),$(wildcard *.c)) $(notdir $(wildcard ../../kmod/policy/*.c))
-programs := $(tests:%.c=$(O)/%)
+programs := $(patsubst %.c,$(O)/%,$(wildcard *_test.c))
+objects := $(patsubst %.c,$(O)/%.o,$(wildcard lib/*.c)) \
+	$(patsubst ../../kmod/%.c,$(O)/%.o,$(wildcard ../../kmod/policy/*.c ../../kmod/policy/*/*.c))
 
 CFLAGS ?= -O2 -g
 override CFLAGS += -Wall -Wextra -fsanitize=address,undefined -fno-sanitize-recover=all
@@ -22,11 +20,18 @@ override CPPFLAGS += -D_GNU_SOURCE -I../../include/uapi -I../../kmod/policy \
 .PHONY: all
 all: $(programs)
 
-$(programs): %: %.o $(sources:%.c=$(O)/%.o)
+$(programs): %: %.o $(objects)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
 
-$(O)/%.o: %.c Makefile
-	@mkdir -p $(O)
+define compile
+	@mkdir -p $(@D)
 	$(CC) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+endef
 
--include $(wildcard $(O)/*.d)
+$(O)/%.o: %.c Makefile
+	$(compile)
+
+$(O)/policy/%.o: ../../kmod/policy/%.c Makefile
+	$(compile)
+
+-include $(wildcard $(programs:=.d) $(objects:.o=.d))

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Who gets in, who is refused and when, and who loses a guarantee. */
-#include "fixture.h"
+#include "lib/fixture.h"
 
 /* On a disk with one share, @v is between two requests and a newcomer tries to read. */
 static struct viewer *crowd_in(struct world *w, struct viewer *v)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Rounds, the three states, and what becomes of intervals. */
-#include "fixture.h"
+#include "lib/fixture.h"
 
 WORLD_TEST(lone_viewer_gets_a_read_a_round, 64 * MIB, 4)
 {
@@ -55,9 +55,9 @@ WORLD_TEST(only_what_nobody_is_about_to_read_is_spent, 10 * MIB, 4)
 	struct rc_title *title = &w->titles[0].pol;
 
 	EXPECT_STATE(BYDISK, pair.follower);
-	EXPECT_FALSE(rc_is_spent(&w->policy, title, pair.follower->pos + MIB));
-	EXPECT_TRUE(rc_is_spent(&w->policy, title, pair.leader->pos - MIB));
-	EXPECT_TRUE(rc_is_spent(&w->policy, title, pair.follower->pos - MIB));
+	EXPECT_FALSE(rc_may_evict(&w->policy, title, pair.follower->pos + MIB));
+	EXPECT_TRUE(rc_may_evict(&w->policy, title, pair.leader->pos - MIB));
+	EXPECT_TRUE(rc_may_evict(&w->policy, title, pair.follower->pos - MIB));
 }
 
 WORLD_TEST(smaller_interval_replaces_larger, 20 * MIB, 8)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What a pin covers, whose memory it has, and what it asks of the disk. */
-#include "fixture.h"
+#include "lib/fixture.h"
 
 static const struct rc_profile tail_index = {
 	.index = { TITLE_SIZE - 2 * MIB, TITLE_SIZE }, .mean = RATE, .peak = RATE,

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Viewers as they really read, and readers who are not viewers. */
-#include "fixture.h"
+#include "lib/fixture.h"
 
 #define EXPECT_STREAMS(nr)	EXPECT_EQ((u32)(nr), w->policy.streams.count)
 
@@ -121,7 +121,7 @@ WORLD_TEST(paused_stream_does_not_trap_a_viewer_who_passes, 64 * MIB, 2)
 	v = player_start(w, 0, 2 * MIB, 0);
 	world_run(w, 40000);
 	EXPECT_STATE(BYDISK, v);
-	EXPECT_EQ(&paused->title->pol.paused, viewer_stream(paused)->seat.tree);
+	EXPECT_EQ(&paused->title->pol.paused, viewer_stream(paused)->match.tree);
 	EXPECT_EQ(2U, w->policy.stats.admitted);
 }
 
@@ -171,7 +171,7 @@ WORLD_TEST(reads_out_of_order_are_one_stream, 64 * MIB, 1)
 	}
 	EXPECT_STREAMS(1);
 	EXPECT_EQ(1U, w->policy.stats.admitted);
-	EXPECT_FALSE(rc_is_spent(&w->policy, &v->title->pol, v->pos - MIB));
+	EXPECT_FALSE(rc_may_evict(&w->policy, &v->title->pol, v->pos - MIB));
 }
 
 WORLD_TEST(large_reads_that_swap_places_are_one_stream, 64 * MIB, 1)

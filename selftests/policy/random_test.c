@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Seeded random viewers, settings and file changes. SEED=N runs others. */
-#include "dice.h"
+#include "lib/rng.h"
 #include "kselftest_harness.h"
-#include "world.h"
+#include "lib/world.h"
 
 #define RUNS		24
 #define STEPS		20000
@@ -12,30 +12,30 @@ static void change_settings(struct world *w, u64 *seed)
 {
 	struct rc_config config = w->policy.config;
 
-	switch (roll(seed, 8)) {
+	switch (rng_below(seed, 8)) {
 	case 0:
-		world_set_memory(w, (1 + roll(seed, 96)) * MIB);
+		world_set_memory(w, (1 + rng_below(seed, 96)) * MIB);
 		break;
 	case 1:
-		world_set_split(w, roll(seed, 3) ? REELCACHE_SPLIT_DYNAMIC :
-				roll(seed, 11) * REELCACHE_RATIO_ONE / 10);
+		world_set_split(w, rng_below(seed, 3) ? REELCACHE_SPLIT_DYNAMIC :
+				rng_below(seed, 11) * REELCACHE_RATIO_ONE / 10);
 		break;
 	case 2:
-		world_set_admission(w, roll(seed, 3));
+		world_set_admission(w, rng_below(seed, 3));
 		break;
 	case 3:
-		world_set_shares(w, roll(seed, NR_DISKS), roll(seed, 12));
+		world_set_shares(w, rng_below(seed, NR_DISKS), rng_below(seed, 12));
 		break;
 	case 4:
-		rc_set_ceiling(&w->policy, roll(seed, 3) ? U64_MAX : roll(seed, 32) * MIB, w->now);
+		rc_set_ceiling(&w->policy, rng_below(seed, 3) ? U64_MAX : rng_below(seed, 32) * MIB, w->now);
 		break;
 	case 5:
-		config.buffer = (4 + roll(seed, 60)) * RC_SECOND;
+		config.buffer = (4 + rng_below(seed, 60)) * RC_SECOND;
 		rc_configure(&w->policy, &config, w->now);
 		break;
 	default:
-		config.rate = (2 + roll(seed, 14)) * BLOCK;
-		config.round = (1 + roll(seed, 2)) * RC_SECOND;
+		config.rate = (2 + rng_below(seed, 14)) * BLOCK;
+		config.round = (1 + rng_below(seed, 2)) * RC_SECOND;
 		rc_configure(&w->policy, &config, w->now);
 	}
 }
@@ -45,22 +45,22 @@ static void change_pins(struct world *w, u64 *seed)
 	struct rc_config config = w->policy.config;
 	u64 weights[8];
 
-	if (roll(seed, 2)) {
-		config.pin_share = roll(seed, 5) * REELCACHE_RATIO_ONE / 4;
-		config.retention = roll(seed, REELCACHE_RETENTION_LRUMIN + 1);
-		config.period = (1 + roll(seed, 8)) * RC_SECOND;
-		config.learning = roll(seed, 4);
+	if (rng_below(seed, 2)) {
+		config.pin_share = rng_below(seed, 5) * REELCACHE_RATIO_ONE / 4;
+		config.retention = rng_below(seed, REELCACHE_RETENTION_LRUMIN + 1);
+		config.period = (1 + rng_below(seed, 8)) * RC_SECOND;
+		config.learning = rng_below(seed, 4);
 		rc_configure(&w->policy, &config, w->now);
 		return;
 	}
 	for (unsigned int i = 0; i < 8; i++) {
 		struct rc_row *row = &w->titles[i].row;
 
-		weights[i] = roll(seed, 100);
-		row->pin_time = roll(seed, 6) ? RC_UNSET : roll(seed, 20) * RC_SECOND;
-		row->resume_time = roll(seed, 4) ? RC_UNSET : roll(seed, 40) * RC_SECOND;
+		weights[i] = rng_below(seed, 100);
+		row->pin_time = rng_below(seed, 6) ? RC_UNSET : rng_below(seed, 20) * RC_SECOND;
+		row->resume_time = rng_below(seed, 4) ? RC_UNSET : rng_below(seed, 40) * RC_SECOND;
 	}
-	library_load(w, weights, roll(seed, 9));
+	library_load(w, weights, rng_below(seed, 9));
 }
 
 static void change_file(struct world *w, u64 *seed, struct title *title)
@@ -72,13 +72,13 @@ static void change_file(struct world *w, u64 *seed, struct title *title)
 		.nr_bounds = 2,
 		.bounds = { { 4 * BLOCK, 48 * BLOCK, 8 * BLOCK }, { 8 * BLOCK, 4 * BLOCK, 0 } },
 	};
-	u64 dice = roll(seed, 8);
+	u64 choice = rng_below(seed, 8);
 
-	if (dice < 3)
-		world_resize(w, title, (1 + roll(seed, TITLE_BLOCKS / 2)) * BLOCK);
-	else if (dice < 5)
-		world_append(w, title, roll(seed, 8) * BLOCK);
-	else if (dice < 7)
+	if (choice < 3)
+		world_resize(w, title, (1 + rng_below(seed, TITLE_BLOCKS / 2)) * BLOCK);
+	else if (choice < 5)
+		world_append(w, title, rng_below(seed, 8) * BLOCK);
+	else if (choice < 7)
 		world_describe(w, title, title->profile ? NULL : &profile);
 	else
 		world_remove(w, title);
@@ -87,22 +87,22 @@ static void change_file(struct world *w, u64 *seed, struct title *title)
 /* A short jump forward counts as a long read, in the model as in the policy. */
 static void act(struct world *w, u64 *seed, struct viewer *v)
 {
-	u64 dice = roll(seed, 1000);
+	u64 choice = rng_below(seed, 1000);
 
 	if (!v->handle.title) {
-		if (dice < 300 || !v->title || v->finished || v->refused) {
-			*v = (struct viewer){ .title = &w->titles[roll(seed, 1 + roll(seed, 6))] };
-			v->chunk = roll(seed, 4) ? CHUNK : (1 + roll(seed, 8)) * BLOCK;
+		if (choice < 300 || !v->title || v->finished || v->refused) {
+			*v = (struct viewer){ .title = &w->titles[rng_below(seed, 1 + rng_below(seed, 6))] };
+			v->chunk = rng_below(seed, 4) ? CHUNK : (1 + rng_below(seed, 8)) * BLOCK;
 		}
 		viewer_open(w, v);
-	} else if (dice < 15) {
+	} else if (choice < 15) {
 		viewer_close(w, v);
-	} else if (dice < 20) {
-		v->pos = roll(seed, TITLE_BLOCKS / 2) * BLOCK;
-	} else if (dice < 25) {
+	} else if (choice < 20) {
+		v->pos = rng_below(seed, TITLE_BLOCKS / 2) * BLOCK;
+	} else if (choice < 25) {
 		v->chunk = v->chunk ? 0 : CHUNK;
 	} else {
-		viewer_read(w, v, dice < 35 ? roll(seed, 48) * BLOCK : v->chunk);
+		viewer_read(w, v, choice < 35 ? rng_below(seed, 48) * BLOCK : v->chunk);
 	}
 }
 
@@ -116,19 +116,19 @@ static const char *run(struct world *w, u64 seed, unsigned int *step)
 		w->titles[i].size = TITLE_SIZE / 4;
 	}
 	for (*step = 0; *step < STEPS && !fault; ++*step) {
-		u64 dice = roll(&seed, 2000);
+		u64 choice = rng_below(&seed, 2000);
 
-		w->now += roll(&seed, 2 * TICK / CAST);
-		if (dice < 2)
+		w->now += rng_below(&seed, 2 * TICK / CAST);
+		if (choice < 2)
 			change_settings(w, &seed);
-		else if (dice < 6)
-			change_file(w, &seed, &w->titles[roll(&seed, 6)]);
-		else if (dice < 8)
+		else if (choice < 6)
+			change_file(w, &seed, &w->titles[rng_below(&seed, 6)]);
+		else if (choice < 8)
 			change_pins(w, &seed);
-		else if (dice < 150)
+		else if (choice < 150)
 			world_serve(w);
 		else
-			act(w, &seed, &w->viewers[roll(&seed, CAST)]);
+			act(w, &seed, &w->viewers[rng_below(&seed, CAST)]);
 		fault = world_check(w);
 	}
 	return fault;
@@ -193,7 +193,7 @@ TEST(all_is_given_back)
 		world_serve(w);
 	}
 	EXPECT_EQ(0U, p->streams.count + p->titles.count);
-	EXPECT_EQ(0U, p->usage.readahead + p->usage.intervals + p->usage.filled + p->lent);
+	EXPECT_EQ(0U, p->usage.readahead + p->usage.intervals + p->usage.filled + p->spare_bytes);
 	EXPECT_EQ(0U, p->pins.bytes + p->pins.excess + p->pins.overlap);
 	EXPECT_EQ(0U, rc_catalog_quota(&p->catalog));
 	EXPECT_EQ(0U, w->disks[0].load + w->disks[1].load);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Rates that are scanned or learned, and disks that others use too. */
-#include "fixture.h"
+#include "lib/fixture.h"
 
 /* 10 s at four times the mean, then 30 s of nothing. */
 static const struct rc_profile spiky = {

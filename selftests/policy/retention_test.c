@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The four retention policies, learning, and series. */
-#include "fixture.h"
+#include "lib/fixture.h"
 
 #define PERIOD		(1000 * RC_SECOND)
 /* The world's opening, and a pyramid's. */
@@ -18,7 +18,7 @@ static void retain(struct world *w, enum reelcache_retention retention, u64 byte
 static void end_period(struct world *w)
 {
 	world_run(w, (w->policy.catalog.period_end - w->now) / MS + 1000);
-	rc_rouse_all(&w->policy, w->now);
+	rc_mark_all_awake(&w->policy, w->now);
 	world_run(w, FILL_MS);
 }
 

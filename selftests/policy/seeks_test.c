@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The requests that real players make over HTTP, on a disk with room for one viewer. */
-#include "fixture.h"
+#include "lib/fixture.h"
 
 #define EXPECT_ONE_STREAM(v) do {				\
 	EXPECT_EQ(1U, w->policy.streams.count);			\

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What is kept with no guarantee, which loans go first, and what a lease covers. */
-#include "fixture.h"
+#include "lib/fixture.h"
 
 WORLD_TEST(viewers_who_do_not_fit_share, 64 * MIB, 8)
 {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* "round auto", and disks with a limit on their reads. */
-#include "fixture.h"
+#include "lib/fixture.h"
 
 #define GIB	(1024 * MIB)
 

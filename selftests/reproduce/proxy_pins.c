@@ -46,7 +46,7 @@ static void settle(struct host *h, u64 now)
 
 	while (rc_tick(&h->policy, now))
 		;
-	rc_rouse(&h->policy, &h->origin, now);
+	rc_disk_mark_awake(&h->policy, &h->origin, now);
 	while (rc_next_fetch(&h->policy, &h->origin, &fetch, now)) {
 		proxy_load(h->proxy, now, fetch.range.end - fetch.range.start);
 		rc_fetch_done(&h->policy, &fetch, now);
@@ -75,7 +75,7 @@ static struct entry *get_entry(struct host *h, size_t index, u64 now)
 		rc_title_describe(p, &entry->title, &entry->profile);
 	}
 	rc_item_add(p, &entry->item, &row,
-		    h->proxy->prefetch && row.series ? rc_series_promise(p, &row) : 0);
+		    h->proxy->prefetch && row.series ? rc_series_estimate(p, &row) : 0);
 	rc_item_bind(p, &entry->item, &entry->title);
 	return entry;
 }
@@ -86,7 +86,7 @@ static void note_play(struct host *h, struct play *play, u64 pos)
 		.title = &h->entries[play->viewing->title].title,
 		.pos = pos,
 		.counted = play->counted,
-		.lap.counts = true,
+		.sample.valid = true,
 		.played = true,
 		.from_start = true,
 	};

@@ -1,0 +1,209 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * What pins ask of a disk. They fill one read at a time, in time that the rounds
+ * leave, and never wake a disk for their own sake. For a viewer's sake they do.
+ */
+#include "../internal.h"
+
+/* A disk that has been used is taken to spin for this long. */
+#define AWAKE_TIME	(30 * RC_SECOND)
+/* It is woken this long before a viewer leaves a prefix, as well as at the start. */
+#define WAKE_LEAD	(30 * RC_SECOND)
+/* So far past a pin is searched for a page that has to come from the disk. */
+#define WAKE_REACH	(256ULL << 20)
+/* One read takes this part of a round, within bounds. */
+#define PIECE_PARTS	16
+#define PIECE_MIN	(128ULL << 10)
+#define PIECE_MAX	(4ULL << 20)
+/* How soon pins that found no memory, or no time, try again. */
+#define RETRY_TIME	(RC_SECOND / 4)
+#define RELOADS_MAX	3
+
+void rc_disk_mark_awake(struct rc_policy *p, struct rc_disk *disk, u64 now)
+{
+	bool was_dormant = disk->fill_time >= disk->awake_until;
+
+	disk->awake_until = now + AWAKE_TIME;
+	disk->pins_cut = false;
+	if (was_dormant && disk->unfilled.count)
+		p->ops->wake_disk(p, disk);
+}
+
+void rc_mark_all_awake(struct rc_policy *p, u64 now)
+{
+	struct rc_disk *disk;
+
+	for (disk = rc_first_disk(p); disk; disk = rc_next_disk(disk))
+		rc_disk_mark_awake(p, disk, now);
+}
+
+u64 rc_fill_due(const struct rc_disk *disk)
+{
+	if (disk->waking.count)
+		return 0;
+	return disk->unfilled.count && disk->fill_time < disk->awake_until ? disk->fill_time :
+									     U64_MAX;
+}
+
+/* The next stretch of the pin that has not been fetched. It may be empty. */
+static struct rc_range unfetched(const struct rc_title *title)
+{
+	struct rc_range range = { .start = title->pin.cursor };
+
+	if (!rc_covers(&title->pin.cover, range.start, &range.end)) {
+		range.start = range.end;
+		rc_covers(&title->pin.cover, range.start, &range.end);
+	}
+	range.end = rc_min(range.end, title->size);
+	return range;
+}
+
+/* After the pin or its quota has changed. */
+void rc_queue_fill(struct rc_policy *p, struct rc_title *title)
+{
+	struct rc_range range = unfetched(title);
+	struct rc_disk *disk = title->disk;
+	struct rc_pin *pin = &title->pin;
+	bool was_empty = !disk->unfilled.count;
+
+	if (!pin->bytes)
+		rc_tree_remove(&pin->waking);
+	/* Those that have their memory come first, as one that has none stops the queue. */
+	if (range.start < range.end)
+		rc_tree_set(&disk->unfilled, &pin->unfilled, U64_MAX);
+	else if (title->item && pin->cover.prefix < title->item->quota.prefix)
+		rc_tree_set(&disk->unfilled, &pin->unfilled, title->item->rank.key);
+	else
+		rc_tree_remove(&pin->unfilled);
+	if (was_empty && rc_fill_due(disk) != U64_MAX)
+		p->ops->wake_disk(p, disk);
+}
+
+void rc_pin_reload(struct rc_policy *p, struct rc_title *title)
+{
+	title->pin.cursor = 0;
+	title->pin.ready = 0;
+	rc_queue_fill(p, title);
+}
+
+void rc_pin_check(struct rc_policy *p, struct rc_title *title, u64 held)
+{
+	struct rc_pin *pin = &title->pin;
+
+	if (pin->unfilled.tree || title->disk->queued)
+		return;
+	if (held >= pin->bytes) {
+		pin->reloads = 0;
+	} else if (pin->reloads < RELOADS_MAX) {
+		pin->reloads++;
+		rc_pin_reload(p, title);
+	}
+}
+
+static void wake_beyond(struct rc_policy *p, struct rc_title *title, u64 offset)
+{
+	struct rc_pin *pin = &title->pin;
+	u64 end;
+
+	if (!rc_covers(&pin->cover, offset, &end) || end >= title->size)
+		return;
+	pin->wake_from = end;
+	rc_tree_set(&title->disk->waking, &pin->waking, ++p->serial);
+	p->ops->wake_disk(p, title->disk);
+}
+
+/* A stream has begun at @pos. */
+void rc_pin_note_start(struct rc_policy *p, struct rc_title *title, u64 pos)
+{
+	wake_beyond(p, title, pos);
+}
+
+/* A long prefix gives the disk time to fall asleep again. */
+void rc_pin_note_step(struct rc_policy *p, struct rc_title *title, struct rc_range step)
+{
+	u64 mark;
+
+	if (step.start >= title->pin.cover.prefix)
+		return;
+	mark = rc_excess(title->pin.cover.prefix, rc_bytes(title->need.rate, WAKE_LEAD));
+	if (step.start < mark && step.end >= mark)
+		wake_beyond(p, title, step.start);
+}
+
+bool rc_next_wake(struct rc_policy *p, struct rc_disk *disk, struct rc_fetch *fetch)
+{
+	struct rc_title *title = rc_title_of(rc_tree_first(&disk->waking), pin.waking);
+	u64 from;
+
+	if (!title)
+		return false;
+	rc_tree_remove(&title->pin.waking);
+	from = title->pin.wake_from;
+	*fetch = (struct rc_fetch){
+		.purpose = RC_TO_WAKE,
+		.disk = disk,
+		.title = title,
+		.range = { from, rc_min(from + WAKE_REACH, title->size) },
+		.time = rc_read_time(disk, 0),
+		.urgent = true,
+	};
+	rc_note_given(p, fetch);
+	return true;
+}
+
+static u64 piece_size(const struct rc_policy *p, const struct rc_disk *disk)
+{
+	u64 bytes = mul_u64_u64_div_u64(disk->transfer, p->config.round / PIECE_PARTS, RC_SECOND);
+
+	return rc_min(rc_max(bytes, PIECE_MIN), PIECE_MAX) & ~(PIECE_MIN - 1);
+}
+
+bool rc_next_fill(struct rc_policy *p, struct rc_disk *disk, struct rc_fetch *fetch)
+{
+	struct rc_title *title = rc_title_of(rc_tree_last(&disk->unfilled), pin.unfilled);
+	struct rc_range range;
+	u64 time;
+
+	if (disk->queued || rc_fill_due(disk) > p->now)
+		return false;
+	disk->fill_time = p->now + RETRY_TIME;
+	if (p->now >= disk->awake_until ||
+	    (title->pin.unfilled.key != U64_MAX && !rc_pin_grow(p, title)))
+		return false;
+
+	range = unfetched(title);
+	range.end = rc_min(range.end, range.start + piece_size(p, disk));
+	if (range.start >= range.end)
+		return false;
+	time = rc_read_time(disk, range.end - range.start);
+	if (disk->fed.count && time + disk->other > rc_round_end(p) - p->now)
+		return false;
+
+	*fetch = (struct rc_fetch){
+		.purpose = RC_FOR_PIN,
+		.disk = disk,
+		.title = title,
+		.range = range,
+		.time = time,
+		.deadline = U64_MAX,
+	};
+	title->pin.cursor = range.end;
+	rc_queue_fill(p, title);
+	rc_note_given(p, fetch);
+	return true;
+}
+
+/* Before the disk's books have it. Other readers get as much time as it took. */
+void rc_fill_done(struct rc_policy *p, const struct rc_fetch *fetch)
+{
+	struct rc_disk *disk = fetch->disk;
+	struct rc_pin *pin;
+
+	disk->fill_time = p->now + rc_min(p->now - disk->busy_since, RETRY_TIME);
+	if (!fetch->title || fetch->failed)
+		return;
+	pin = &fetch->title->pin;
+	if (fetch->range.start <= pin->ready)
+		pin->ready = rc_min(rc_min(rc_max(pin->ready, fetch->range.end), pin->cursor),
+				    pin->cover.prefix);
+}

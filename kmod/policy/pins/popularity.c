@@ -1,0 +1,278 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Learning what is popular, period by period, from a table or from nothing. */
+#include "retention.h"
+
+/* Items that a pass takes in one call, since the host may have a lock held. */
+#define PASS_BATCH	256
+/* A general file counts as this much, so that a large one is not favoured. */
+#define GENERAL_WEIGHT	(64ULL << 10)
+/* A rank has the score, and below it the popularity in floating point. */
+#define TIE_BITS	20
+#define MANTISSA_BITS	14
+/* So many times a title's rate is no playing, until it is seen to be a steady pace. */
+#define RUSH_FACTOR	16
+
+enum {
+	PASS_CLOSE = 1,		/* the period has ended */
+	PASS_SEED = 2,		/* there is a new table or policy */
+	PASS_REVIVE = 4,	/* what was missing may be there now */
+};
+
+const struct rc_retention *rc_retention(const struct rc_policy *p)
+{
+	static const struct rc_retention * const policies[] = {
+		[REELCACHE_RETENTION_PREFIX] = &rc_prefix,
+		[REELCACHE_RETENTION_WINDOW] = &rc_window_trend,
+		[REELCACHE_RETENTION_PYRAMID] = &rc_pyramid,
+		[REELCACHE_RETENTION_LRUMIN] = &rc_lrumin,
+	};
+
+	return policies[p->config.retention];
+}
+
+u64 rc_period(const struct rc_policy *p)
+{
+	return p->config.period ?: rc_retention(p)->period;
+}
+
+static bool is_pinnable(const struct rc_item *item)
+{
+	if (item->missing || !item->pin_time || !item->size)
+		return false;
+	return item->kind == RC_MEDIA || item->size == RC_UNSET ||
+	       item->size <= REELCACHE_GENERAL_MAX;
+}
+
+static u64 rank_of(const struct rc_item *item)
+{
+	u64 mantissa = item->popularity, exponent = 0;
+
+	if (!is_pinnable(item))
+		return 0;
+	for (; mantissa >> MANTISSA_BITS; mantissa >>= 1)
+		exponent++;
+	return (item->pin_time == RC_UNSET ? 0 : RC_RANK_FIXED) | item->score << TIE_BITS |
+	       exponent << MANTISSA_BITS | mantissa;
+}
+
+void rc_rescore(struct rc_policy *p, struct rc_item *item)
+{
+	item->score = rc_min(rc_retention(p)->score(item), REELCACHE_POPULARITY_MAX);
+	rc_tree_set(&rc_group_of(p, item)->ranking, &item->rank, rank_of(item));
+}
+
+void rc_seed(struct rc_policy *p, struct rc_item *item)
+{
+	rc_tree_remove(&item->place);
+	item->history = (union rc_history){ .reached = { 0 } };
+	if (rc_retention(p)->seed)
+		rc_retention(p)->seed(p, item);
+	rc_rescore(p, item);
+}
+
+u64 rc_item_popularity(const struct rc_item *item)
+{
+	return rc_min(item->popularity + item->played / RC_PERIODS_AVERAGED,
+		      REELCACHE_POPULARITY_MAX);
+}
+
+static void count(struct rc_policy *p, struct rc_item *item, u64 bytes, bool is_request)
+{
+	p->catalog.active = true;
+	item->played = rc_min(item->played + bytes, REELCACHE_POPULARITY_MAX);
+	if (!is_request)
+		return;
+	item->requests++;
+	if (rc_retention(p)->request)
+		rc_retention(p)->request(p, item);
+}
+
+/* A download on a fast link looks like a player that fills its buffer, for a while. */
+static bool is_rushing(const struct rc_policy *p, const struct rc_stream *s)
+{
+	return !s->sample.valid && rc_duration(s->pos - s->sample.pos, s->title->need.rate) >
+				 RUSH_FACTOR * (p->now - s->sample.time);
+}
+
+/* After an advance. A stream counts, from its start, once it keeps a viewer's pace. */
+void rc_note_play(struct rc_policy *p, struct rc_stream *s)
+{
+	struct rc_range range = { s->counted ?: s->origin, s->pos };
+	struct rc_item *item = s->title->item;
+	bool is_request = s->from_start && !s->counted;
+
+	if (!s->played || (!s->counted && is_rushing(p, s)) || (!item && p->config.learning))
+		return;
+	s->counted = s->pos;
+	if (!p->config.learning || s->racing)
+		return;
+	count(p, item, rc_excess(range.end, range.start), is_request);
+	if (rc_retention(p)->advance)
+		rc_retention(p)->advance(p, item, range);
+}
+
+void rc_item_request(struct rc_policy *p, struct rc_item *item, u64 size, u64 now)
+{
+	p->now = now;
+	if (item->missing || item->size != size)
+		rc_item_renew(p, item, size);
+	if (p->config.learning)
+		count(p, item, GENERAL_WEIGHT, true);
+}
+
+static void close_period(struct rc_policy *p, struct rc_item *item)
+{
+	rc_set_popularity(p, item,
+			  rc_item_popularity(item) - item->popularity / RC_PERIODS_AVERAGED);
+	if (rc_retention(p)->close)
+		rc_retention(p)->close(item);
+	rc_rescore(p, item);
+	item->debut = item->debut ?: item->played;
+	item->played = 0;
+	item->requests = 0;
+}
+
+static void start_afresh(struct rc_policy *p, struct rc_item *item)
+{
+	if (!item->popularity && item->by_folder.tree)
+		rc_set_popularity(p, item, rc_series_mean(p, item->by_series.key));
+	rc_seed(p, item);
+}
+
+static void visit(struct rc_policy *p, struct rc_item *item, u32 pass)
+{
+	if (item->table != p->catalog.table) {
+		rc_item_remove(p, item);
+		return;
+	}
+	if (pass & PASS_SEED)
+		start_afresh(p, item);
+	else if (pass & PASS_CLOSE)
+		close_period(p, item);
+	if ((pass & PASS_REVIVE) && item->missing)
+		rc_item_renew(p, item, RC_UNSET);
+}
+
+static void continue_pass(struct rc_policy *p)
+{
+	struct rc_catalog *c = &p->catalog;
+	struct rc_node *node = rc_tree_ceil(&c->items, c->cursor), *next;
+	unsigned int left = PASS_BATCH;
+
+	for (; node && left--; node = next) {
+		next = rc_tree_next(node);
+		visit(p, rc_item_of(node, by_key), c->pass);
+	}
+	c->cursor = node ? node->key : 0;
+	if (node)
+		return;
+	if (c->pass & PASS_SEED)
+		rc_replan_afresh(p, 0);
+	rc_replan(p, 0);
+	c->pass = 0;
+}
+
+/* Whether the scores and quotas are those of the table and the policy in force. */
+bool rc_catalog_is_settled(const struct rc_policy *p)
+{
+	const struct rc_catalog *c = &p->catalog;
+
+	return !c->loading && !((c->pass | c->next_pass) & PASS_SEED) && !c->trim;
+}
+
+/* Returns true if there is more to do at once. */
+bool rc_catalog_tick(struct rc_policy *p)
+{
+	struct rc_catalog *c = &p->catalog;
+
+	if (c->loading)
+		return false;
+	if (p->now >= c->period_end) {
+		c->period_end = p->now + rc_period(p);
+		/* A quiet night makes no title less popular. */
+		if (c->active) {
+			c->next_pass |= PASS_CLOSE;
+			c->top -= c->top / RC_PERIODS_AVERAGED;
+		}
+		c->active = false;
+	}
+	if (!c->pass) {
+		c->pass = c->next_pass;
+		c->next_pass = 0;
+	}
+	if (c->pass) {
+		continue_pass(p);
+		return true;
+	}
+	if (p->now >= c->plan_time)
+		rc_plan(p);
+	return false;
+}
+
+/* After the settings have changed from @old. */
+void rc_catalog_configure(struct rc_policy *p, const struct rc_config *old)
+{
+	struct rc_catalog *c = &p->catalog;
+
+	if (old->retention != p->config.retention)
+		c->next_pass |= PASS_SEED;
+	if (old->retention != p->config.retention || old->period != p->config.period)
+		c->period_end = p->now + rc_period(p);
+	c->active &= p->config.learning;
+	rc_replan_afresh(p, 0);
+	rc_mark_all_awake(p, p->now);
+}
+
+void rc_catalog_retry_missing(struct rc_policy *p)
+{
+	p->catalog.next_pass |= PASS_REVIVE;
+	p->catalog.lookup_seq++;
+}
+
+/* A table counts for as much as all that it replaces, and at least for the budget. */
+void rc_table_begin(struct rc_policy *p, u64 total)
+{
+	struct rc_catalog *c = &p->catalog;
+
+	c->table++;
+	c->loading = true;
+	c->table_weight = total;
+	c->table_total = rc_min(rc_max(c->total, p->config.memory), REELCACHE_POPULARITY_MAX);
+	c->top = 0;
+	c->pass = 0;
+	c->cursor = 0;
+	c->groups[RC_MEDIA].nr_loaded = 0;
+	c->groups[RC_GENERAL].nr_loaded = 0;
+}
+
+void rc_table_put(struct rc_policy *p, struct rc_item *item, const struct rc_row *row, u64 weight)
+{
+	struct rc_catalog *c = &p->catalog;
+	u64 popularity = 0;
+
+	if (weight)
+		popularity = mul_u64_u64_div_u64(weight, c->table_total, c->table_weight) ?: 1;
+	if (item->table == c->table)
+		popularity += item->popularity;
+	else
+		rc_group_of(p, item)->nr_loaded++;
+
+	item->table = c->table;
+	rc_item_apply(p, item, row);
+	rc_set_popularity(p, item, popularity);
+	item->debut = item->popularity;
+	item->played = 0;
+	item->requests = 0;
+}
+
+void rc_table_end(struct rc_policy *p, u64 now)
+{
+	struct rc_catalog *c = &p->catalog;
+
+	c->loading = false;
+	c->active = false;
+	c->period_end = now + rc_period(p);
+	c->next_pass = PASS_SEED;
+	rc_catalog_retry_missing(p);
+	rc_mark_all_awake(p, now);
+}

@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Finding room by giving up intervals, on paper first. A trial that is not
+ * committed leaves no trace, which is why a refusal changes nothing.
+ */
+#include "../internal.h"
+
+void rc_trial_begin(struct rc_policy *p, struct rc_trial *trial, enum rc_claim claim)
+{
+	struct rc_disk *disk;
+
+	trial->usage = p->usage;
+	trial->preparing = rc_stream_of(rc_tree_last(&p->preparing), by_gap);
+	trial->victims = NULL;
+	for (disk = rc_first_disk(p); disk; disk = rc_next_disk(disk)) {
+		disk->trial_load = disk->load;
+		if (claim == RC_NEW_CLAIM)
+			disk->trial_load += disk->other + disk->unmet;
+		disk->trial_cached = rc_stream_of(rc_tree_last(&disk->cached), by_gap);
+	}
+}
+
+/* Whether a BYCACHE stream may go back to its disk, and memory gains by it. */
+static bool can_go_to_disk(struct rc_policy *p, struct rc_trial *trial, struct rc_stream *s)
+{
+	struct rc_disk *disk = s->title->disk;
+	u64 window = rc_window(p, s->need);
+
+	if (!rc_load_fits(p, disk->trial_load + rc_share(p, disk, s->need.rate)))
+		return false;
+	return rc_readahead_fits(p, trial->usage.readahead + window) &&
+	       (!rc_is_dynamic(p) || s->usage.intervals > window);
+}
+
+/* Gives up the largest interval that can be, if it is @larger_than that. */
+bool rc_trial_give_up(struct rc_policy *p, struct rc_trial *trial, u64 larger_than)
+{
+	struct rc_stream *victim = trial->preparing, *smaller;
+	struct rc_disk *disk;
+
+	for (disk = rc_first_disk(p); disk; disk = rc_next_disk(disk)) {
+		struct rc_stream *s = disk->trial_cached;
+
+		if (s && (!victim || s->usage.intervals > victim->usage.intervals) &&
+		    can_go_to_disk(p, trial, s))
+			victim = s;
+	}
+	if (!victim || victim->usage.intervals <= larger_than)
+		return false;
+
+	smaller = rc_stream_of(rc_tree_prev(&victim->by_gap), by_gap);
+	if (victim == trial->preparing) {
+		trial->preparing = smaller;
+	} else {
+		disk = victim->title->disk;
+		disk->trial_cached = smaller;
+		disk->trial_load += rc_share(p, disk, victim->need.rate);
+		trial->usage.readahead += rc_window(p, victim->need);
+	}
+	trial->usage.intervals -= victim->usage.intervals;
+	victim->next_victim = trial->victims;
+	trial->victims = victim;
+	return true;
+}
+
+/* Both admission tests, for one more disk-fed stream. */
+enum reelcache_cause rc_trial_add_share(struct rc_policy *p, struct rc_trial *trial,
+					struct rc_disk *disk, struct rc_need need)
+{
+	disk->trial_load += rc_share(p, disk, need.rate);
+	if (!rc_load_fits(p, disk->trial_load))
+		return REELCACHE_CAUSE_DISK;
+
+	trial->usage.readahead += rc_window(p, need);
+	if (!rc_readahead_fits(p, trial->usage.readahead))
+		return REELCACHE_CAUSE_MEMORY;
+	/* Under a fixed split, intervals have nothing that read-ahead could use. */
+	if (!rc_is_dynamic(p))
+		return REELCACHE_CAUSE_NONE;
+	while (!rc_fits_beside_pins(p, &trial->usage) && rc_trial_give_up(p, trial, 0))
+		;
+	/* What the intervals cannot give, the pins do. */
+	return rc_fits(p, &trial->usage, true) ? REELCACHE_CAUSE_NONE : REELCACHE_CAUSE_MEMORY;
+}
+
+/* One more interval, if need be in place of one that is bigger. */
+bool rc_trial_add_interval(struct rc_policy *p, struct rc_trial *trial, u64 bytes)
+{
+	trial->usage.intervals += bytes;
+	return !bytes || rc_fits_beside_pins(p, &trial->usage) ||
+	       (rc_trial_give_up(p, trial, bytes) && rc_fits_beside_pins(p, &trial->usage));
+}
+
+void rc_trial_commit(struct rc_policy *p, struct rc_trial *trial)
+{
+	struct rc_stream *s;
+
+	for (s = trial->victims; s; s = s->next_victim)
+		rc_uncache(p, s);
+}
+
+u32 rc_disk_room(const struct rc_policy *p, const struct rc_disk *disk)
+{
+	u64 share = rc_share(p, disk, p->config.rate);
+
+	return div64_u64(rc_excess(p->config.round, disk->load + disk->other + disk->unmet), share);
+}
+
+u32 rc_room(struct rc_policy *p)
+{
+	u32 most = rc_excess(REELCACHE_MAX_STREAMS, p->streams.count + p->pause_timers.count);
+	struct rc_trial trial;
+	struct rc_disk *disk;
+	u32 room = 0;
+
+	rc_trial_begin(p, &trial, RC_NEW_CLAIM);
+	for (disk = rc_first_disk(p); disk && room < most;) {
+		enum reelcache_cause cause;
+
+		cause = rc_trial_add_share(p, &trial, disk, rc_assumed_need(p));
+		if (cause == REELCACHE_CAUSE_MEMORY)
+			break;
+		if (cause == REELCACHE_CAUSE_DISK)
+			disk = rc_next_disk(disk);
+		else
+			room++;
+	}
+	return room;
+}
