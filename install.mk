@@ -23,14 +23,15 @@ release := $(shell sed -n 's/^.define REELCACHE_RELEASE.*"\(.*\)"/\1/p' \
 dkmsdir := /usr/src/reelcache-$(release)
 helperdir := $(PREFIX)/libexec/reelcache
 conf := $(DESTDIR)$(SYSCONFDIR)/reelcache.conf
+pages := $(notdir $(wildcard docs/man/*.[1-8]))
+page_path = $(PREFIX)/share/man/man$(subst .,,$(suffix $1))/$1
 
 # $(call each_file,ACTION) calls ACTION with a mode, a source and where that belongs.
 define each_file
 $(call $1,755,$(BUILD)/ctl/reelctl,$(PREFIX)/bin/reelctl)
 $(call $1,755,$(BUILD)/ctl/reelcache-generator,$(SYSTEMDDIR)/system-generators/reelcache-generator)
 $(call $1,644,include/uapi/linux/reelcache.h,$(PREFIX)/include/linux/reelcache.h)
-$(call $1,644,docs/man/reelctl.8,$(PREFIX)/share/man/man8/reelctl.8)
-$(call $1,644,docs/man/reelcache.conf.5,$(PREFIX)/share/man/man5/reelcache.conf.5)
+$(foreach page,$(pages),$(call $1,644,docs/man/$(page),$(call page_path,$(page))))
 $(call $1,644,etc/reelctl.bash,$(PREFIX)/share/bash-completion/completions/reelctl)
 endef
 
