@@ -5,12 +5,15 @@ PKG_CONFIG ?= pkg-config
 SYSCONFDIR ?= /etc
 
 packages := libnl-genl-3.0 json-c libutf8proc ncursesw zlib
-objects := $(patsubst %.c,$(O)/%.o,$(wildcard *.c sim/*.c rendition_policy/*.c) scanner/curve.c) \
+# layers.txt says what each folder is for. These three are programs of their own.
+sources := $(filter-out scanner/% renditions/% generator/%,$(wildcard */*.c))
+objects := $(sources:%.c=$(O)/%.o) \
 	$(patsubst ../kmod/%.c,$(O)/%.o,$(wildcard ../kmod/policy/*.c ../kmod/policy/*/*.c))
 
 # Only this program links libavformat, which takes long to load and may be missing.
 scanner_packages := libavformat libavcodec libavutil json-c
-scanner_objects := $(patsubst %.c,$(O)/%.o,$(wildcard scanner/*.c) scan_profile.c escape.c util.c)
+scanner_objects := $(patsubst %.c,$(O)/%.o,$(wildcard scanner/*.c) media/curve.c media/profile.c \
+	base/escape.c base/util.c)
 have_libavformat := $(shell $(PKG_CONFIG) --exists 'libavformat >= 59' && echo yes)
 
 # Likewise for SQLite and zstd.
@@ -58,7 +61,7 @@ $(O)/sysconfdir: FORCE
 	@echo '$(SYSCONFDIR)' | cmp -s - $@ || echo '$(SYSCONFDIR)' >$@
 
 # All but main().
-$(O)/libreelctl.a: $(filter-out $(O)/main.o,$(objects))
+$(O)/libreelctl.a: $(filter-out $(O)/cmd/main.o,$(objects))
 	$(RM) $@
 	$(AR) qcs $@ $^
 

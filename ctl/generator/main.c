@@ -12,9 +12,9 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "path.h"
-#include "util.h"
-#include "words.h"
+#include "base/path.h"
+#include "base/util.h"
+#include "base/words.h"
 
 #define LINKS_MAX	40
 #define UNIT_NAME_MAX	255

@@ -2,9 +2,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "books.h"
-#include "bytes.h"
-#include "util.h"
+#include "base/util.h"
+#include "renditions/books.h"
+#include "renditions/bytes.h"
 
 #define SELECT_BLOCKS								\
 	"SELECT rendition, number, refs, form, used_us, length_us, source_bytes, size, "	\

@@ -7,8 +7,8 @@
 #ifndef REELCTL_RENDITIONS_BOOKS_H
 #define REELCTL_RENDITIONS_BOOKS_H
 
-#include "cache.h"
 #include "rendition_policy/store.h"
+#include "renditions/cache.h"
 
 /* A block with a meta_size has its metadata on disk, and when whole counts that in its size. */
 struct entry {

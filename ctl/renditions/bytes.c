@@ -8,8 +8,8 @@
 #include <zlib.h>
 #include <zstd.h>
 
-#include "bytes.h"
-#include "util.h"
+#include "base/util.h"
+#include "renditions/bytes.h"
 
 /* Level 19 makes analysis data a sixth smaller, but takes a third as long as the encode. */
 #define LEVEL		7

@@ -12,11 +12,11 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "cache.h"
-#include "encoder.h"
-#include "path.h"
-#include "units.h"
-#include "util.h"
+#include "base/path.h"
+#include "base/units.h"
+#include "base/util.h"
+#include "renditions/cache.h"
+#include "renditions/encoder.h"
 
 #define DIRECTORY	(O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC)
 

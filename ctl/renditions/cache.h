@@ -13,7 +13,7 @@
 #ifndef REELCTL_RENDITIONS_CACHE_H
 #define REELCTL_RENDITIONS_CACHE_H
 
-#include "settings.h"
+#include "renditions/settings.h"
 
 struct cache {
 	char *path;

@@ -6,10 +6,10 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "bytes.h"
-#include "request.h"
-#include "util.h"
-#include "verbs.h"
+#include "base/util.h"
+#include "renditions/bytes.h"
+#include "renditions/request.h"
+#include "renditions/verbs.h"
 
 static const char *variable(const char *name)
 {

@@ -10,9 +10,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "bytes.h"
-#include "child.h"
-#include "units.h"
+#include "base/units.h"
+#include "renditions/bytes.h"
+#include "renditions/child.h"
 
 #define TIME_LIMIT_S	600
 

@@ -3,7 +3,7 @@
 #ifndef REELCTL_RENDITIONS_CHILD_H
 #define REELCTL_RENDITIONS_CHILD_H
 
-#include "util.h"
+#include "base/util.h"
 
 #define CHILD_SOURCE	"file:/dev/fd/3"
 #define CHILD_ANALYSIS	"/dev/fd/4"

@@ -5,9 +5,9 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "bytes.h"
-#include "encoder.h"
-#include "units.h"
+#include "base/units.h"
+#include "renditions/bytes.h"
+#include "renditions/encoder.h"
 
 /* Raise it with any change, here or in probing, that older results would not match. */
 #define RECIPE		2

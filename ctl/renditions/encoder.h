@@ -3,8 +3,8 @@
 #ifndef REELCTL_RENDITIONS_ENCODER_H
 #define REELCTL_RENDITIONS_ENCODER_H
 
-#include "child.h"
-#include "source.h"
+#include "renditions/child.h"
+#include "renditions/source.h"
 
 struct encoder {
 	char version[256];

@@ -6,8 +6,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "index.h"
-#include "util.h"
+#include "base/util.h"
+#include "renditions/index.h"
 
 #define APPLICATION_ID	0x5265656c	/* "Reel" */
 #define ID_OFFSET	68

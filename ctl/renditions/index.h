@@ -11,7 +11,7 @@
 
 #include <sqlite3.h>
 
-#include "util.h"
+#include "base/util.h"
 
 #define INDEX_NAME	"index.db"
 #define INDEX_VERSION	1

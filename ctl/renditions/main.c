@@ -10,11 +10,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "bytes.h"
-#include "field.h"
-#include "request.h"
-#include "util.h"
-#include "verbs.h"
+#include "base/util.h"
+#include "cli/field.h"
+#include "renditions/bytes.h"
+#include "renditions/request.h"
+#include "renditions/verbs.h"
 
 static bool dry_run;
 

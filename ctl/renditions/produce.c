@@ -6,11 +6,11 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "bytes.h"
-#include "encoder.h"
-#include "request.h"
-#include "units.h"
-#include "work.h"
+#include "base/units.h"
+#include "renditions/bytes.h"
+#include "renditions/encoder.h"
+#include "renditions/request.h"
+#include "renditions/work.h"
 
 struct production {
 	struct request *request;

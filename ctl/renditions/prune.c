@@ -5,12 +5,12 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "books.h"
-#include "field.h"
-#include "source.h"
-#include "util.h"
-#include "verbs.h"
-#include "work.h"
+#include "base/util.h"
+#include "cli/field.h"
+#include "renditions/books.h"
+#include "renditions/source.h"
+#include "renditions/verbs.h"
+#include "renditions/work.h"
 
 struct pruning {
 	struct cache cache;

@@ -5,10 +5,10 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "bytes.h"
-#include "encoder.h"
-#include "request.h"
-#include "units.h"
+#include "base/units.h"
+#include "renditions/bytes.h"
+#include "renditions/encoder.h"
+#include "renditions/request.h"
 
 const char *const way_names[NR_WAYS] = { "cache", "shared", "metadata", "full" };
 

@@ -3,8 +3,8 @@
 #ifndef REELCTL_RENDITIONS_REQUEST_H
 #define REELCTL_RENDITIONS_REQUEST_H
 
-#include "books.h"
-#include "source.h"
+#include "renditions/books.h"
+#include "renditions/source.h"
 
 enum way {
 	WAY_CACHE,

@@ -5,11 +5,11 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "command.h"
-#include "field.h"
+#include "base/util.h"
+#include "cli/command.h"
+#include "cli/field.h"
 #include "rendition_policy/store.h"
-#include "settings.h"
-#include "util.h"
+#include "renditions/settings.h"
 
 enum { SOURCE, BUDGET, POLICY, SEGMENT, OPENING, PRESET, NR_KEYS };
 

@@ -5,7 +5,7 @@
 
 #include <limits.h>
 
-#include "index.h"
+#include "renditions/index.h"
 
 struct settings {
 	char source[PATH_MAX];

@@ -13,12 +13,12 @@
 #include <linux/openat2.h>
 #include <zlib.h>
 
-#include "bytes.h"
-#include "child.h"
-#include "encoder.h"
-#include "path.h"
-#include "source.h"
-#include "units.h"
+#include "base/path.h"
+#include "base/units.h"
+#include "renditions/bytes.h"
+#include "renditions/child.h"
+#include "renditions/encoder.h"
+#include "renditions/source.h"
 
 #define SAMPLES		16
 #define SAMPLE_BYTES	65536

@@ -3,7 +3,7 @@
 #ifndef REELCTL_RENDITIONS_SOURCE_H
 #define REELCTL_RENDITIONS_SOURCE_H
 
-#include "settings.h"
+#include "renditions/settings.h"
 
 struct source {
 	int fd;

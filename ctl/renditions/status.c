@@ -3,10 +3,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "encoder.h"
-#include "field.h"
-#include "request.h"
-#include "verbs.h"
+#include "cli/field.h"
+#include "renditions/encoder.h"
+#include "renditions/request.h"
+#include "renditions/verbs.h"
 
 static void print_contents(struct index *index)
 {

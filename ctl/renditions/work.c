@@ -10,8 +10,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "bytes.h"
-#include "work.h"
+#include "renditions/bytes.h"
+#include "renditions/work.h"
 
 #define PREFIX		"encode-"
 #define UNFINISHED	0600

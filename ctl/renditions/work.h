@@ -11,7 +11,7 @@
 #ifndef REELCTL_RENDITIONS_WORK_H
 #define REELCTL_RENDITIONS_WORK_H
 
-#include "cache.h"
+#include "renditions/cache.h"
 
 enum work_file {
 	WORK_SEGMENT = PART_SEGMENT,

@@ -6,9 +6,9 @@
 
 #include <libavformat/avformat.h>
 
-#include "demux.h"
-#include "matroska.h"
-#include "util.h"
+#include "base/util.h"
+#include "scanner/demux.h"
+#include "scanner/matroska.h"
 
 #define BUFFER_BYTES	16384
 /* Only formats that are whole in one file: no playlist, and nothing that names another. */

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* All use of libavformat. */
-#ifndef SCANNER_DEMUX_H
-#define SCANNER_DEMUX_H
+#ifndef REELCTL_SCANNER_DEMUX_H
+#define REELCTL_SCANNER_DEMUX_H
 
-#include "curve.h"
-#include "layout.h"
+#include "media/curve.h"
+#include "scanner/layout.h"
 
 struct input {
 	struct file *init;	/* read before @file, or NULL */

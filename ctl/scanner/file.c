@@ -5,7 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "file.h"
+#include "scanner/file.h"
 
 /* A demuxer that has read a file so many times over, and the spare, is going in circles. */
 #define PASSES_MAX	8

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The one way in which media is read. */
-#ifndef SCANNER_FILE_H
-#define SCANNER_FILE_H
+#ifndef REELCTL_SCANNER_FILE_H
+#define REELCTL_SCANNER_FILE_H
 
 #include <stdbool.h>
 #include <stddef.h>

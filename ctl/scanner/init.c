@@ -6,9 +6,9 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "escape.h"
-#include "init.h"
-#include "util.h"
+#include "base/escape.h"
+#include "base/util.h"
+#include "scanner/init.h"
 
 #define MAP_TAG		"#EXT-X-MAP:"
 #define URI_KEY		"URI=\""

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Finding the init segment, which describes the tracks of a run of fragments. */
-#ifndef SCANNER_INIT_H
-#define SCANNER_INIT_H
+#ifndef REELCTL_SCANNER_INIT_H
+#define REELCTL_SCANNER_INIT_H
 
-#include "layout.h"
+#include "scanner/layout.h"
 
 /*
  * Looks beside @segment, which is an absolute path. Returns a path to be freed,

@@ -3,8 +3,8 @@
 
 #include <libavutil/intreadwrite.h>
 
-#include "layout.h"
-#include "matroska.h"
+#include "scanner/layout.h"
+#include "scanner/matroska.h"
 
 #define BOX_HEADER	8
 #define LARGE_BOX_HEADER 16

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The outermost structure of MP4, Matroska and AVI, which libavformat does not tell. */
-#ifndef SCANNER_LAYOUT_H
-#define SCANNER_LAYOUT_H
+#ifndef REELCTL_SCANNER_LAYOUT_H
+#define REELCTL_SCANNER_LAYOUT_H
 
-#include "file.h"
+#include "scanner/file.h"
 
 enum container {
 	CONTAINER_OTHER,

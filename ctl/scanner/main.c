@@ -10,10 +10,10 @@
 
 #include <linux/ioprio.h>
 
-#include "escape.h"
-#include "file.h"
-#include "title.h"
-#include "util.h"
+#include "base/escape.h"
+#include "base/util.h"
+#include "scanner/file.h"
+#include "scanner/title.h"
 
 #define PROGRESS_EVERY_MS	200
 #define LOWEST_IO_LEVEL		7

@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "matroska.h"
-#include "util.h"
+#include "base/util.h"
+#include "scanner/matroska.h"
 
 enum {
 	ID_EBML			= 0x1a45dfa3,

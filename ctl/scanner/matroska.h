@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef SCANNER_MATROSKA_H
-#define SCANNER_MATROSKA_H
+#ifndef REELCTL_SCANNER_MATROSKA_H
+#define REELCTL_SCANNER_MATROSKA_H
 
-#include "curve.h"
-#include "layout.h"
+#include "media/curve.h"
+#include "scanner/layout.h"
 
 /* Leaves @layout alone if the file is not Matroska or WebM. */
 void matroska_read_layout(struct file *file, struct layout *layout);

@@ -3,10 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "demux.h"
-#include "init.h"
-#include "title.h"
-#include "util.h"
+#include "base/util.h"
+#include "scanner/demux.h"
+#include "scanner/init.h"
+#include "scanner/title.h"
 
 /* Each function that returns a string returns NULL, or a reason to be freed. */
 struct reading {

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* From the files of a title to its profile. */
-#ifndef SCANNER_TITLE_H
-#define SCANNER_TITLE_H
+#ifndef REELCTL_SCANNER_TITLE_H
+#define REELCTL_SCANNER_TITLE_H
 
-#include "scan_helper.h"
+#include "scan/helper.h"
 
 struct request {
 	uint64_t round_us;

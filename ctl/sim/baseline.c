@@ -2,8 +2,8 @@
 /* Caches that read a block when it is asked for, and know nothing of viewers. */
 #include <stdlib.h>
 
-#include "engine.h"
-#include "util.h"
+#include "base/util.h"
+#include "sim/engine.h"
 
 static u64 block_id(const struct sim *sim, const struct file *file, u64 offset)
 {

@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "cache.h"
-#include "util.h"
+#include "base/util.h"
+#include "sim/cache.h"
 
 /* A rank by frequency has the count above so many bits of the time of last use. */
 #define RECENCY_BITS	42

@@ -6,8 +6,8 @@
  */
 #include <stdlib.h>
 
-#include "engine.h"
-#include "util.h"
+#include "base/util.h"
+#include "sim/engine.h"
 
 #define PAGE		4096
 /* The disk has the next fetch while the worker learns of the last. */

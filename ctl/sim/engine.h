@@ -5,8 +5,8 @@
 
 #include <sys/param.h>
 
-#include "cache.h"
-#include "sim.h"
+#include "sim/cache.h"
+#include "sim/sim.h"
 
 struct sim;
 

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "input.h"
-#include "sim.h"
-#include "util.h"
+#include "base/input.h"
+#include "base/util.h"
+#include "sim/sim.h"
 
 #define BLANKS		" \t"
 #define FRAME_MAX	(1 << 30)

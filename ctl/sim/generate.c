@@ -9,9 +9,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "generate.h"
-#include "generate_recipe.h"
-#include "util.h"
+#include "base/util.h"
+#include "sim/generate.h"
+#include "sim/recipe.h"
 
 #define DAY		(86400.0 * RC_SECOND)
 /* At the end of its life, demand for a title is e^-3 of the peak. */

@@ -3,7 +3,7 @@
 #ifndef REELCTL_SIM_GENERATE_H
 #define REELCTL_SIM_GENERATE_H
 
-#include "sim.h"
+#include "sim/sim.h"
 
 #define SIM_GENERATE_HELP								\
 	"  titles N         in the library (200)\n"					\

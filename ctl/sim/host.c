@@ -2,9 +2,9 @@
 /* The module's kernel side: it tells the policy of reads and time, and holds what that wants. */
 #include <stdlib.h>
 
-#include "engine.h"
-#include "units.h"
-#include "util.h"
+#include "base/units.h"
+#include "base/util.h"
+#include "sim/engine.h"
 
 /* The most of an interval that the module looks for in the page cache. */
 #define PROBE_MAX	(64 * MIB)

@@ -2,8 +2,8 @@
 /* The module's side of popularity: items for what is played, and titles for what has a quota. */
 #include <stdlib.h>
 
-#include "engine.h"
-#include "util.h"
+#include "base/util.h"
+#include "sim/engine.h"
 
 struct item {
 	struct rc_item pol;

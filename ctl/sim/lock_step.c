@@ -7,8 +7,8 @@
  *
  * A baseline needs none of this: it reads larger blocks, each at its true time.
  */
-#include "engine.h"
 #include "internal.h"
+#include "sim/engine.h"
 
 /* Each takes up to half a minute. */
 #define READS_MAX	10000000

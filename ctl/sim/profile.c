@@ -2,9 +2,9 @@
 /* What "reelctl scan" would find in a title. */
 #include <stdlib.h>
 
-#include "engine.h"
-#include "scanner/curve.h"
-#include "util.h"
+#include "base/util.h"
+#include "media/curve.h"
+#include "sim/engine.h"
 
 /* A title that is longer than this many frames, or a day, is judged by those. */
 #define FRAMES_MAX	(86400 * RC_SECOND / SIM_FRAME_TIME)

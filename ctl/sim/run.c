@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "engine.h"
-#include "util.h"
+#include "base/util.h"
+#include "sim/engine.h"
 
 #define NR_COUNTS		(sizeof(struct sim_counts) / sizeof(u64))
 #define EVENTS_PER_PROGRESS	65536

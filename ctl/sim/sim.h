@@ -5,8 +5,8 @@
  *
  * Sizes are in bytes, rates in bytes a second and times in microseconds.
  */
-#ifndef REELCTL_SIM_H
-#define REELCTL_SIM_H
+#ifndef REELCTL_SIM_SIM_H
+#define REELCTL_SIM_SIM_H
 
 #include "policy.h"
 

@@ -4,14 +4,14 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "input.h"
-#include "map.h"
-#include "table_csv.h"
-#include "table_number.h"
-#include "text.h"
-#include "trace.h"
-#include "units.h"
-#include "util.h"
+#include "base/input.h"
+#include "base/map.h"
+#include "base/text.h"
+#include "base/units.h"
+#include "base/util.h"
+#include "sim/trace.h"
+#include "table/csv.h"
+#include "table/number.h"
 
 #define SEPARATORS	",;\t|"
 /* So many rows may come before the header. */

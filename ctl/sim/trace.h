@@ -3,7 +3,7 @@
 #ifndef REELCTL_SIM_TRACE_H
 #define REELCTL_SIM_TRACE_H
 
-#include "sim.h"
+#include "sim/sim.h"
 
 /* @config has the disks, and the rate of titles that are given none. Returns an exit status. */
 int sim_trace_read(struct sim_workload *workload, const char *file,

@@ -3,8 +3,8 @@
 
 #include <linux/reelcache.h>
 
-#include "transcoder.h"
-#include "util.h"
+#include "base/util.h"
+#include "sim/transcoder.h"
 
 /* The paper's metadata is 0.167, 0.25 and 0.5 of the three rates, which is 64 kbit/s for each. */
 #define METADATA_RATE	(64000 / 8)

@@ -8,7 +8,7 @@
 #define REELCTL_SIM_TRANSCODER_H
 
 #include "rendition_policy/store.h"
-#include "sim.h"
+#include "sim/sim.h"
 
 #define TRANSCODER_BLOCKS	2000
 #define TRANSCODER_BLOCK_TIME	(RC_SECOND * 18 / 10)

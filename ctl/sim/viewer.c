@@ -5,8 +5,8 @@
  */
 #include <stdlib.h>
 
-#include "engine.h"
-#include "util.h"
+#include "base/util.h"
+#include "sim/engine.h"
 
 #define MILLISECOND	1000ULL
 #define PAGE		4096

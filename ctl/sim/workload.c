@@ -4,7 +4,7 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "sim.h"
+#include "sim/sim.h"
 
 #define COMPARE(a, b)	(((a) > (b)) - ((a) < (b)))
 

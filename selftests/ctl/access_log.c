@@ -6,7 +6,7 @@
 #include <zlib.h>
 
 #include "access_log.h"
-#include "util.h"
+#include "base/util.h"
 
 void log_append(const char *file, const char *mode, const void *bytes, size_t length)
 {

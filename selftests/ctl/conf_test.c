@@ -4,11 +4,11 @@
 #include <iconv.h>
 #include <sys/sysinfo.h>
 
-#include "input.h"
+#include "base/input.h"
+#include "base/util.h"
+#include "base/words.h"
 #include "library.h"
 #include "machine.h"
-#include "util.h"
-#include "words.h"
 
 #define MIB		(1ULL << 20)
 #define ROOT_ON_SDA	"20 1 8:1 / / rw - ext4 /dev/sda1 rw"

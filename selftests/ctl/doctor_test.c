@@ -2,9 +2,9 @@
 /* What doctor finds on mock machines. */
 #include <errno.h>
 
+#include "base/util.h"
 #include "machine.h"
 #include "mock_module.h"
-#include "util.h"
 
 #define SDA		makedev(8, 0)
 #define MD0		makedev(9, 0)

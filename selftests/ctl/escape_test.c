@@ -4,7 +4,7 @@
 #include <wchar.h>
 #include <wctype.h>
 
-#include "escape.h"
+#include "base/escape.h"
 #include "kselftest_harness.h"
 #include "mock_module.h"
 

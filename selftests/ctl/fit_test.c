@@ -4,9 +4,9 @@
 
 #include <linux/reelcache.h>
 
+#include "base/util.h"
+#include "calibrate/measure.h"
 #include "kselftest_harness.h"
-#include "measure.h"
-#include "util.h"
 
 #define MIB		(1ULL << 20)
 #define MS		1000000ULL

@@ -2,9 +2,9 @@
 /* A generated workload has the statistics that were asked for. */
 #include <math.h>
 
+#include "base/util.h"
 #include "kselftest_harness.h"
 #include "sim/generate.h"
-#include "util.h"
 
 #define HOUR		(3600 * RC_SECOND)
 #define WORDS_MAX	40

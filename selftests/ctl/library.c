@@ -6,9 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/util.h"
 #include "library.h"
 #include "mock_system.h"
-#include "util.h"
 
 static void write_file(const char *path, const void *bytes, size_t length)
 {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What is read from one line of an access log. */
+#include "accesslog/line.h"
+#include "base/util.h"
 #include "kselftest_harness.h"
-#include "log_line.h"
-#include "util.h"
 
 #define TIME		"[10/Oct/2000:13:55:36 -0700]"
 #define TIME_US		971211336000000

@@ -3,12 +3,12 @@
 #include <inttypes.h>
 
 #include "access_log.h"
+#include "accesslog/input.h"
+#include "accesslog/read.h"
+#include "base/util.h"
 #include "library.h"
-#include "log_input.h"
-#include "log_read.h"
 #include "machine.h"
-#include "plan_traffic.h"
-#include "util.h"
+#include "plan/traffic.h"
 
 #define LINE(time)	"h - - [10/Oct/2024:00:" time " +0000] \"GET /a.mp4 HTTP/1.1\" 206 5000000"
 #define put(file, mode, text)	log_append(file, mode, text, sizeof(text) - 1)

@@ -2,9 +2,9 @@
 /* Which files a table's paths and titles stand for. */
 #include <sys/stat.h>
 
+#include "base/util.h"
 #include "library.h"
 #include "machine.h"
-#include "util.h"
 
 #define PATHS		"path,popularity\n"
 #define TITLES		"title,views\n"

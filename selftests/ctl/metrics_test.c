@@ -5,9 +5,9 @@
 #include <sys/resource.h>
 #include <sys/stat.h>
 
+#include "base/util.h"
 #include "machine.h"
 #include "mock_module.h"
-#include "util.h"
 
 #define PROMTOOL	"'" SOURCES "/../lib/promtool.sh' "
 #define ALERTS		"'" SOURCES "/../../docs/alerts.yml'"

@@ -10,9 +10,9 @@
 #include <netlink/genl/family.h>
 #include <netlink/genl/genl.h>
 
-#include "command.h"
+#include "base/util.h"
+#include "cli/command.h"
 #include "mock_module.h"
-#include "util.h"
 
 #define MAX_MESSAGES	32
 #define EVENTS_GROUP	7

@@ -8,7 +8,7 @@
 
 #include <json.h>
 
-#include "module.h"
+#include "client/module.h"
 
 #define MOCK_FAMILY	40
 #define MOCK_OUTPUT	16384

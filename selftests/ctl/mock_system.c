@@ -9,8 +9,8 @@
 #include <sys/xattr.h>
 #include <unistd.h>
 
+#include "base/util.h"
 #include "mock_system.h"
-#include "util.h"
 
 static const struct {
 	const char *dir, *number;

@@ -14,7 +14,7 @@
 
 #include <sys/sysmacros.h>
 
-#include "path.h"
+#include "base/path.h"
 
 void system_create(void);
 void system_remove(void);

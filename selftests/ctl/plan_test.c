@@ -4,10 +4,10 @@
 #include <sys/stat.h>
 
 #include "access_log.h"
-#include "command.h"
+#include "base/util.h"
+#include "cli/command.h"
 #include "library.h"
 #include "machine.h"
-#include "util.h"
 
 #define plan(...)	reelctl("plan", "log", ##__VA_ARGS__)
 #define EXPECT_NEAR(wanted, pointer, margin)					\

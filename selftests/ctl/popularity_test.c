@@ -7,9 +7,9 @@
 #include <sys/resource.h>
 #include <sys/stat.h>
 
+#include "base/util.h"
 #include "library.h"
 #include "machine.h"
-#include "util.h"
 
 #define MIB	(1ULL << 20)
 /* What the first release with pins saved. Every later one has to load it. */

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The parser of segments' names, and the runs that a scan makes with it. */
+#include "base/util.h"
 #include "library.h"
 #include "machine.h"
-#include "scan_walk.h"
+#include "scan/walk.h"
 #include "segment.h"
-#include "util.h"
 
 #define INIT		RC_BESIDE_INIT
 #define EITHER		(RC_BESIDE_INIT | RC_BESIDE_PLAYLIST)

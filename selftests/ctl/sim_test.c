@@ -4,8 +4,8 @@
 
 #include <kselftest_harness.h>
 
+#include "base/util.h"
 #include "sim/generate.h"
-#include "util.h"
 
 #define MIB	(1ULL << 20)
 #define MS	1000ULL

@@ -4,10 +4,10 @@
 #include <sys/resource.h>
 #include <sys/stat.h>
 
-#include "input.h"
+#include "base/input.h"
+#include "base/util.h"
 #include "library.h"
 #include "machine.h"
-#include "util.h"
 
 #define LEARNED		"lib/learned.csv"
 #define NOTE		"popularity /table # 00000001"

@@ -2,9 +2,9 @@
 /* A table loads the same however it was saved, or is refused with its line. */
 #include <iconv.h>
 
+#include "base/util.h"
 #include "library.h"
 #include "machine.h"
-#include "util.h"
 
 #define PLAIN	"path,popularity\n"
 #define CLEAN	"a.mp4 1200|b.mp4 30"

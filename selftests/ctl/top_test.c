@@ -5,10 +5,10 @@
 #include <locale.h>
 #include <time.h>
 
-#include "command.h"
+#include "cli/command.h"
 #include "machine.h"
 #include "mock_module.h"
-#include "top.h"
+#include "top/top.h"
 
 #define MIB		(1ULL << 20)
 #define KOREAN		"바람의 언덕에서 보낸 마지막 여름 제12화.mkv"

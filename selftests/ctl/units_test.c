@@ -2,8 +2,8 @@
 /* Numbers with units are read exactly, and never wrap. */
 #include <errno.h>
 
+#include "base/units.h"
 #include "kselftest_harness.h"
-#include "units.h"
 
 static int64_t parsed(enum quantity quantity, const char *text)
 {

@@ -4,10 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "accesslog/read.h"
+#include "base/util.h"
 #include "fuzz.h"
-#include "log_read.h"
-#include "plan_traffic.h"
-#include "util.h"
+#include "plan/traffic.h"
 
 /* In the reader's large buffer, a read past the line's end would go unseen. */
 static void parse_alone(const uint8_t *data, size_t size)

@@ -8,7 +8,7 @@
 #include <linux/reelcache.h>
 
 #include "fuzz.h"
-#include "table.h"
+#include "table/table.h"
 
 static void check(const struct row *row)
 {

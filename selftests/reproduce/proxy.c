@@ -9,10 +9,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "command.h"
+#include "base/util.h"
+#include "cli/command.h"
 #include "proxy.h"
 #include "sim/generate.h"
-#include "util.h"
 
 /* The start-up delays that the paper on prefixes assumes. */
 #define HIT_MS		100

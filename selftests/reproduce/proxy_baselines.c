@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <sys/queue.h>
 
+#include "base/util.h"
 #include "proxy.h"
-#include "util.h"
 
 struct file {
 	u64 size;

@@ -6,9 +6,9 @@
  */
 #include <stdlib.h>
 
+#include "base/util.h"
 #include "internal.h"
 #include "proxy.h"
-#include "util.h"
 
 struct entry {
 	struct rc_title title;

@@ -11,11 +11,10 @@ $(error KSELFTEST_INC must name the directory of kselftest_harness.h)
 endif
 
 vpath mock_module.c ../ctl
-vpath curve.c ../../ctl/scanner
 
 libraries := libnl-genl-3.0 json-c libutf8proc ncursesw zlib
 programs := $(patsubst %.c,$(O)/%,$(wildcard *_test.c))
-support := $(patsubst %.c,$(O)/%.o,$(filter-out %_test.c,$(wildcard *.c)) mock_module.c curve.c)
+support := $(patsubst %.c,$(O)/%.o,$(filter-out %_test.c,$(wildcard *.c)) mock_module.c)
 # The same objects serve ../ctl, whose flags these must be.
 tool := $(dir $(O))ctl/tool/libreelctl.a
 

@@ -5,8 +5,8 @@
 #include <sys/stat.h>
 
 #include "kselftest_harness.h"
+#include "media/profile.h"
 #include "oracle.h"
-#include "scan_profile.h"
 #include "scratch.h"
 
 #define ROUND_US	2000000

@@ -7,8 +7,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/util.h"
 #include "scratch.h"
-#include "util.h"
 
 #define EXTENSION(name)	STRING(EXTENSION, #name)
 

@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A process's mount table. */
+#ifndef REELCTL_SYSINFO_MOUNTS_H
+#define REELCTL_SYSINFO_MOUNTS_H
+
+#include <stdbool.h>
+#include <sys/types.h>
+
+struct mount {
+	struct mount *next;
+	unsigned long id;
+	unsigned long parent;
+	dev_t dev;		/* one for each filesystem, across Btrfs subvolumes too */
+	const char *root;	/* the directory of the filesystem that is mounted */
+	const char *point;
+	const char *type;
+	const char *source;
+	const char *options;	/* the filesystem's, still escaped */
+	char line[];		/* holds the strings */
+};
+
+/* Returns an empty list if the table cannot be read. */
+struct mount *mounts_read(void);
+void mounts_free(struct mount *mounts);
+
+/* The mount that a canonical path lies on. In a chroot there may be none. */
+const struct mount *mounts_find(const struct mount *mounts, const char *path);
+
+/* Whether no later mount has covered @mount. */
+bool mounts_is_visible(const struct mount *mounts, const struct mount *mount);
+
+/* A @path on @mount, from the root of its filesystem. The caller frees it. */
+char *mounts_inner_path(const struct mount *mount, const char *path);
+
+/* Undoes the table's escapes in place, and returns @word. */
+char *mounts_unescape(char *word);
+
+#endif
