@@ -11,7 +11,8 @@
 
 #define PROMTOOL	"'" SOURCES "/../lib/promtool.sh' "
 #define ALERTS		"'" SOURCES "/../../docs/alerts.yml'"
-#define MANUAL		"'" SOURCES "/../../docs/monitoring.md'"
+#define GUIDE		"'" SOURCES "/../../docs/monitoring.md'"
+#define MANUAL		"'" SOURCES "/../../docs/man/reelctl-metrics.8'"
 /* The first use fetches it. */
 #define PROMTOOL_SECONDS 200
 #define DOWN		"# TYPE reelcache_up gauge\nreelcache_up 0\n"
@@ -108,9 +109,9 @@ TEST_F(machine, alerts_and_manual_name_real_metrics)
 	mock_everything();
 	ASSERT_EQ(0, reelctl("metrics", "a.prom"));
 	ASSERT_EQ(0, system("awk '$2 == \"TYPE\" { print $3 }' a.prom >real"));
-	ASSERT_EQ(0, system("grep -ohE 'reelcache_[a-z_]+' " ALERTS " " MANUAL " >named"));
+	ASSERT_EQ(0, system("grep -ohE 'reelcache_[a-z_]+' " ALERTS " " GUIDE " " MANUAL " >named"));
 	EXPECT_EQ(0, system("! grep -vxFf real named"));
-	EXPECT_EQ(0, system("for name in $(cut -d_ -f2- real); do grep -q \"\\`$name\\`\" " MANUAL
+	EXPECT_EQ(0, system("for name in $(cat real); do grep -qw $name " MANUAL
 			    " || { echo \"# $name is not in the manual\"; exit 1; }; done"));
 }
 
