@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 #
-# "make install" and "make uninstall". docs/install.md describes the variables.
+# "make install" and "make uninstall". docs/getting-started.md describes the variables.
 
 PREFIX ?= /usr/local
 SYSCONFDIR ?= /etc
