@@ -12,6 +12,7 @@
 
 #include "accesslog/input.h"
 #include "base/progress.h"
+#include "base/report.h"
 #include "base/util.h"
 
 #define CHUNK		65536

@@ -8,6 +8,7 @@
 #include "accesslog/input.h"
 #include "accesslog/read.h"
 #include "base/progress.h"
+#include "base/report.h"
 #include "base/units.h"
 
 /* What has no line that can be read within so many bytes is not a log. */

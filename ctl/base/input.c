@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 
 #include "base/input.h"
+#include "base/report.h"
 #include "base/util.h"
 
 #define FIRST_BYTES	65536

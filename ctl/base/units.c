@@ -7,6 +7,7 @@
 
 #include <linux/reelcache.h>
 
+#include "base/report.h"
 #include "base/text.h"
 #include "base/units.h"
 #include "base/util.h"

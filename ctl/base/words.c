@@ -5,6 +5,7 @@
 
 #include "base/escape.h"
 #include "base/input.h"
+#include "base/report.h"
 #include "base/text.h"
 #include "base/util.h"
 #include "base/words.h"

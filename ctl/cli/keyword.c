@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Arguments that come as pairs of a keyword and its value. */
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/report.h"
 #include "base/util.h"
-#include "cli/command.h"
+#include "cli/keyword.h"
 
 static int unknown_keyword(const struct keyword *keywords, const char *word)
 {
@@ -41,9 +41,8 @@ static int put_value(const struct keyword *keyword, struct nl_msg *request, cons
 	return status;
 }
 
-/* Finds the @keyword of @pair, which is one of @args. */
-static int check_pair(const struct keyword *keywords, char **args, char **pair,
-		      const struct keyword **keyword)
+int keyword_check_pair(const struct keyword *keywords, char **args, char **pair,
+		       const struct keyword **keyword)
 {
 	for (*keyword = keywords; (*keyword)->name && strcmp((*keyword)->name, *pair) != 0;)
 		++*keyword;
@@ -62,7 +61,7 @@ int command_keywords(const struct keyword *keywords, char **args, struct nl_msg 
 	const struct keyword *keyword;
 
 	for (char **pair = args; *pair; pair += 2)
-		if (check_pair(keywords, args, pair, &keyword) ||
+		if (keyword_check_pair(keywords, args, pair, &keyword) ||
 		    put_value(keyword, request, pair[1]))
 			return EXIT_INPUT;
 	return 0;
@@ -73,7 +72,7 @@ int command_numbers(const struct keyword *keywords, char **args, uint64_t *numbe
 	const struct keyword *keyword;
 
 	for (char **pair = args; *pair; pair += 2)
-		if (check_pair(keywords, args, pair, &keyword) ||
+		if (keyword_check_pair(keywords, args, pair, &keyword) ||
 		    parse_number(keyword, pair[1], &numbers[keyword->attr]))
 			return EXIT_INPUT;
 	return 0;
@@ -84,7 +83,7 @@ int command_words(const struct keyword *keywords, char **args, const char **word
 	const struct keyword *keyword;
 
 	for (char **pair = args; *pair; pair += 2) {
-		if (check_pair(keywords, args, pair, &keyword))
+		if (keyword_check_pair(keywords, args, pair, &keyword))
 			return EXIT_INPUT;
 		words[keyword->attr] = pair[1];
 	}

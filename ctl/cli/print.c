@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/escape.h"
+#include "base/report.h"
 #include "base/util.h"
 #include "cli/print.h"
 

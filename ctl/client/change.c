@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <inttypes.h>
 
+#include "base/report.h"
 #include "base/util.h"
 #include "client/change.h"
 

@@ -11,6 +11,7 @@
 #include <netlink/genl/family.h>
 #include <netlink/genl/genl.h>
 
+#include "base/report.h"
 #include "base/util.h"
 #include "client/module.h"
 

@@ -6,11 +6,12 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/report.h"
 #include "base/util.h"
 #include "calibrate/measure.h"
-#include "cli/command.h"
 #include "cli/field.h"
 #include "client/change.h"
+#include "cmd/commands.h"
 #include "config/disk.h"
 #include "sysinfo/device.h"
 

@@ -4,24 +4,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/report.h"
 #include "base/util.h"
-#include "cli/command.h"
 #include "client/change.h"
+#include "client/module.h"
+#include "cmd/commands.h"
 #include "config/conf.h"
-#include "popularity/popularity.h"
-
-void conf_free(struct conf *conf)
-{
-	for (size_t i = 0; i < conf->watch_count; i++)
-		nlmsg_free(conf->watches[i].request);
-	for (size_t i = 0; i < conf->disk_count; i++)
-		free(conf->disks[i].path);
-	free(conf->watches);
-	free(conf->disks);
-	nlmsg_free(conf->settings);
-	source_free(&conf->table);
-	message_free(&conf->state);
-}
+#include "config/watch.h"
+#include "popularity/load.h"
 
 static int run_showconf(char **args)
 {
@@ -43,12 +33,10 @@ const struct command showconf_command = {
 
 static int check_budget(const struct conf *old, const struct conf *wanted)
 {
-	int i = 0, status;
+	int status;
 
-	while (conf_settings[i].attr != REELCACHE_A_MEMORY)
-		i++;
-	report_at(wanted->file, wanted->lines[i]);
-	status = set_check_budget(&old->state, wanted->settings);
+	report_at(wanted->file, wanted->lines[REELCACHE_A_MEMORY]);
+	status = setting_check_budget(&old->state, wanted->settings);
 	report_at(NULL, 0);
 	return status;
 }
@@ -60,12 +48,16 @@ static int prepare_table(const struct conf *old, const struct conf *wanted, bool
 	/* A reload passes over a table whose titles have all gone, so a boot must not fail on it. */
 	bool starts = !dry_run && !old->watch_count && wanted->watch_count;
 	const char *loaded = dry_run ? NULL : old->table.note;
+	struct message settings = message_of(wanted->settings);
+	const char *dirs[REELCACHE_MAX_WATCHES + 1] = {};
 	int status;
 
 	if (!wanted->table.file || (loaded && !strcmp(loaded, wanted->table.note)))
 		return 0;
+	for (size_t i = 0; i < wanted->watch_count; i++)
+		dirs[i] = wanted->watches[i].dir;
 	report_at(wanted->file, wanted->table_line);
-	status = popularity_prepare(wanted, starts, request);
+	status = popularity_prepare(&wanted->table, &settings, dirs, starts, request);
 	report_at(NULL, 0);
 	return status;
 }

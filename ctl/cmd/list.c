@@ -2,9 +2,11 @@
 /* streams, titles and monitor. */
 #include <time.h>
 
+#include "base/report.h"
 #include "base/util.h"
-#include "cli/command.h"
 #include "cli/field.h"
+#include "client/module.h"
+#include "cmd/commands.h"
 
 struct table {
 	const struct field *fields;

@@ -11,10 +11,12 @@
 #include <unistd.h>
 
 #include "base/escape.h"
+#include "base/report.h"
+#include "base/units.h"
 #include "base/util.h"
-#include "cli/command.h"
 #include "cli/field.h"
 #include "client/snapshot.h"
+#include "cmd/commands.h"
 #include "sysinfo/device.h"
 
 #define PREFIX		"reelcache_"

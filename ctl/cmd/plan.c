@@ -8,10 +8,13 @@
 #include <unistd.h>
 
 #include "base/path.h"
+#include "base/report.h"
 #include "base/util.h"
-#include "cli/command.h"
+#include "cli/keyword.h"
 #include "cli/print.h"
+#include "cmd/commands.h"
 #include "cmd/simulate.h"
+#include "config/settings.h"
 #include "plan/plan.h"
 
 /* Twice this, the largest budget in the table, still suits the policy's arithmetic. */
@@ -42,7 +45,7 @@ static const struct keyword keywords[] = {
 	  .range = { QUANTITY_BIT_RATE, REELCACHE_RATE_MIN, REELCACHE_RATE_MAX } },
 	{ "round", .attr = ROUND,
 	  .range = { QUANTITY_TIME, REELCACHE_ROUND_US_MIN, REELCACHE_ROUND_US_MAX } },
-	{ "buffer", .attr = BUFFER, .parse = set_parse_buffer },
+	{ "buffer", .attr = BUFFER, .parse = setting_parse_amount },
 	{ "access", .attr = ACCESS, .range = { QUANTITY_TIME, 0, REELCACHE_ACCESS_US_MAX } },
 	{ "transfer", .attr = TRANSFER,
 	  .range = { QUANTITY_BYTE_RATE, REELCACHE_TRANSFER_MIN, REELCACHE_TRANSFER_MAX } },

@@ -6,9 +6,10 @@
 #include <unistd.h>
 
 #include "base/path.h"
+#include "base/report.h"
 #include "base/util.h"
-#include "cli/command.h"
 #include "cli/print.h"
+#include "cmd/commands.h"
 
 #define PROGRAM "reelctl-renditions"
 

@@ -9,9 +9,12 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "base/report.h"
 #include "base/util.h"
-#include "cli/command.h"
 #include "cli/field.h"
+#include "cli/keyword.h"
+#include "client/module.h"
+#include "cmd/commands.h"
 #include "scan/helper.h"
 #include "scan/progress.h"
 #include "scan/request.h"

@@ -3,9 +3,11 @@
 #include <string.h>
 
 #include "base/progress.h"
+#include "base/report.h"
+#include "base/units.h"
 #include "base/util.h"
-#include "cli/command.h"
 #include "cli/print.h"
+#include "cmd/commands.h"
 #include "cmd/simulate.h"
 #include "cmd/simulate_renditions.h"
 #include "sim/generate.h"

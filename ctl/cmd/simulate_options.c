@@ -3,11 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include <linux/genetlink.h>
-
+#include "base/report.h"
 #include "base/util.h"
-#include "cli/command.h"
+#include "cli/keyword.h"
+#include "client/module.h"
 #include "cmd/simulate.h"
+#include "config/settings.h"
 
 #define RAM_MAX		(1ULL << 50)
 #define STRIPE_MAX	256
@@ -20,6 +21,9 @@ enum {
 
 	NR_NUMBERS
 };
+
+/* Whose keyword a word is. */
+enum owner { OWNER_SET, OWNER_SIMULATE, OWNER_GENERATOR };
 
 const char *const sim_policy_names[SIM_NR_POLICIES] = {
 	[SIM_REELCACHE] = "reelcache",
@@ -83,16 +87,18 @@ static bool is_among(const struct keyword *keywords, const char *word)
 	return keywords->name;
 }
 
-/* The keywords of @word, or NULL for the generator's. There are no files to have extensions. */
-static const struct keyword *owner_of(const char *word)
+/* There are no files, so the extensions are not among the settings. */
+static enum owner owner_of(const char *word)
 {
+	const struct setting *setting = setting_find(word);
+
 	if (is_among(own_keywords, word))
-		return own_keywords;
-	return is_among(set_keywords, word) && strcmp(word, "extensions") != 0 ? set_keywords : NULL;
+		return OWNER_SIMULATE;
+	return setting && setting->size ? OWNER_SET : OWNER_GENERATOR;
 }
 
 /* The result is to be freed. */
-static char **pairs_of(char **args, const struct keyword *owner)
+static char **pairs_of(char **args, enum owner owner)
 {
 	char **pairs = NULL;
 	size_t count = 0;
@@ -115,37 +121,17 @@ static const char *value_of(char **args, const char *key)
 	return NULL;
 }
 
-static u64 number_or(const struct message *message, int attr, u64 fallback)
-{
-	u64 value;
-
-	return attr_number(message_find(message, attr), &value) ? value : fallback;
-}
-
-static void take_settings(const struct message *set, struct rc_config *c)
-{
-	c->memory = number_or(set, REELCACHE_A_MEMORY, c->memory);
-	c->round = number_or(set, REELCACHE_A_ROUND_US, 0);
-	c->rate = number_or(set, REELCACHE_A_RATE, c->rate);
-	c->buffer = number_or(set, REELCACHE_A_BUFFER_US, c->buffer);
-	c->admission = number_or(set, REELCACHE_A_ADMISSION, c->admission);
-	c->split = number_or(set, REELCACHE_A_SPLIT, c->split);
-	c->pin_share = number_or(set, REELCACHE_A_PIN_SHARE, c->pin_share);
-	c->retention = number_or(set, REELCACHE_A_RETENTION, c->retention);
-	c->learning = number_or(set, REELCACHE_A_LEARNING, c->learning);
-	c->period = number_or(set, REELCACHE_A_PERIOD_US, c->period);
-	c->opening = number_or(set, REELCACHE_A_OPENING_US, c->opening);
-}
-
 /* By way of the request that "reelctl set" would send. */
 static int parse_settings(char **args, struct rc_config *config)
 {
 	struct nl_msg *request = module_request(REELCACHE_CMD_SET);
-	char **pairs = pairs_of(args, set_keywords);
-	int status = command_keywords(set_keywords, pairs, request);
-	struct message set = message_at(nlmsg_hdr(request), GENL_HDRLEN);
+	char **pairs = pairs_of(args, OWNER_SET);
+	int status = setting_parse_pairs(pairs, request);
 
-	take_settings(&set, config);
+	/* Unless it is given, the round is auto. */
+	config->round = 0;
+	for_each_setting(setting)
+		setting_store(setting, request, config);
 	nlmsg_free(request);
 	free(pairs);
 	return status;
@@ -154,7 +140,7 @@ static int parse_settings(char **args, struct rc_config *config)
 static int parse_own(char **args, struct simulation *simulation)
 {
 	struct sim_config *c = &simulation->config;
-	char **pairs = pairs_of(args, own_keywords);
+	char **pairs = pairs_of(args, OWNER_SIMULATE);
 	u64 n[NR_NUMBERS] = {
 		[SCANNED] = c->scanned, [DISKS] = c->disks, [STRIPE] = c->stripe,
 		[ACCESS] = c->access, [TRANSFER] = c->transfer, [READ] = c->read_size,
@@ -264,7 +250,7 @@ int simulate_parse(char **args, struct simulation *simulation)
 	*simulation = (struct simulation){
 		.config = sim_defaults(),
 		.trace = value_of(args, "trace"),
-		.recipe = pairs_of(args, NULL),
+		.recipe = pairs_of(args, OWNER_GENERATOR),
 	};
 	if (parse_settings(args, &config->module) || parse_own(args, simulation) ||
 	    parse_policies(value_of(args, "policy") ?: "reelcache", simulation) ||

@@ -6,7 +6,9 @@
 #include <linux/reelcache.h>
 
 #include "base/progress.h"
+#include "base/report.h"
 #include "cli/command.h"
+#include "cli/keyword.h"
 #include "cmd/simulate.h"
 #include "cmd/simulate_renditions.h"
 #include "sim/generate.h"

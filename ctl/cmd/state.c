@@ -3,8 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/report.h"
 #include "base/util.h"
-#include "cli/command.h"
+#include "cli/keyword.h"
+#include "cmd/commands.h"
 #include "scan/store.h"
 #include "state/state.h"
 

@@ -1,39 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "cli/command.h"
 #include "cli/field.h"
+#include "client/module.h"
+#include "cmd/commands.h"
+#include "config/disk.h"
+#include "config/settings.h"
+#include "config/watch.h"
 
 static const struct field release[] = {
 	{ "module_version", NULL, KIND_STRING, REELCACHE_A_RELEASE },
-	{}
-};
-
-/* A setting, and the flag that says that it is auto. */
-static const struct field budget_setting[] = {
-	{ "memory_bytes", "memory", KIND_SIZE, REELCACHE_A_MEMORY },
-	{ "memory_auto", NULL, KIND_FLAG, REELCACHE_A_MEMORY_AUTO },
-};
-
-static const struct field buffer_setting[] = {
-	{ "buffer_us", "buffer", KIND_TIME, REELCACHE_A_BUFFER_US },
-	{ "buffer_auto", NULL, KIND_FLAG, REELCACHE_A_BUFFER_AUTO },
-};
-
-static const struct field pace_settings[] = {
-	{ "round_us", "round", KIND_TIME, REELCACHE_A_ROUND_US },
-	{ "round_auto", "round is auto", KIND_FLAG, REELCACHE_A_ROUND_AUTO },
-	{ "rate_bytes_per_s", "rate", KIND_BIT_RATE, REELCACHE_A_RATE },
-	{}
-};
-
-static const struct field other_settings[] = {
-	{ "admission", "admission", KIND_ADMISSION, REELCACHE_A_ADMISSION },
-	{ "split", "split", KIND_SPLIT, REELCACHE_A_SPLIT },
-	{ "extensions", "extensions", KIND_STRINGS, REELCACHE_A_EXTENSION },
-	{ "pin_share_ratio", "pin-share", KIND_RATIO, REELCACHE_A_PIN_SHARE },
-	{ "retention", "retention", KIND_RETENTION, REELCACHE_A_RETENTION },
-	{ "learning", "learning", KIND_SWITCH, REELCACHE_A_LEARNING },
-	{ "period_us", "period", KIND_TIME, REELCACHE_A_PERIOD_US },
-	{ "opening_us", "opening", KIND_TIME, REELCACHE_A_OPENING_US },
 	{}
 };
 
@@ -107,13 +81,15 @@ static void print_section(const char *heading, const struct field *fields,
 	print_fields(fields, state);
 }
 
-/* Under auto the module's number is not in force, so only JSON has it. */
-static void print_or_auto(const struct field *pair, const struct message *state)
+static void print_setting(const struct setting *setting, const struct message *state)
 {
-	if (!print_is_json() && message_find(state, pair[1].attr))
-		print_string(pair[0].key, pair[0].label, "auto");
+	const struct field fields[] = { setting->field, setting->auto_flag, {} };
+
+	if (!print_is_json() && setting_hides_number(setting) &&
+	    message_find(state, setting->auto_flag.attr))
+		print_string(NULL, setting->field.label, "auto");
 	else
-		print_fields((const struct field[]){ pair[0], pair[1], {} }, state);
+		print_fields(fields, state);
 }
 
 static const char *limit_label(const struct message *state, bool lowered)
@@ -132,10 +108,8 @@ static int print_state(const struct message *state, void *round_us)
 
 	print_fields(release, state);
 	print_heading("settings");
-	print_or_auto(budget_setting, state);
-	print_fields(pace_settings, state);
-	print_or_auto(buffer_setting, state);
-	print_fields(other_settings, state);
+	for_each_setting(setting)
+		print_setting(setting, state);
 
 	print_heading("cache");
 	print_number("cache_ratio", "cache ratio", KIND_RATIO,

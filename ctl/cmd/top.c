@@ -4,8 +4,10 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "cli/command.h"
 #include "cli/field.h"
+#include "cli/keyword.h"
+#include "cmd/commands.h"
+#include "config/disk.h"
 #include "top/top.h"
 
 #define PLAIN_WIDTH	80

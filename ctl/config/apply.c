@@ -9,10 +9,11 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "base/report.h"
 #include "base/units.h"
 #include "base/util.h"
-#include "cli/command.h"
 #include "config/conf.h"
+#include "config/watch.h"
 #include "policy.h"
 #include "sysinfo/mounts.h"
 
@@ -208,11 +209,13 @@ static int set_disks(const struct conf *now, const struct conf *wanted, bool upw
 	return status;
 }
 
-static bool differs(const struct conf *now, const struct conf *wanted, const struct field *setting)
+static bool differs(const struct conf *now, const struct conf *wanted,
+		    const struct setting *setting)
 {
-	char *old = conf_setting_text(now, setting), *new = conf_setting_text(wanted, setting);
+	char *old = setting_text(setting, now->settings);
+	char *new = setting_text(setting, wanted->settings);
 	/* A module that lacks a setting is asked for it only if the file has it. */
-	bool result = old ? new && strcmp(old, new) != 0 : wanted->lines[setting - conf_settings];
+	bool result = old ? new && strcmp(old, new) != 0 : wanted->lines[setting->field.attr];
 
 	free(old);
 	free(new);
@@ -227,15 +230,16 @@ static struct nl_msg *without_auto(struct nl_msg *request)
 	uint64_t quarter = 0, value;
 
 	units_memory("memory", "25%", &quarter);
-	for (const struct field *setting = conf_settings; setting->attr; setting++) {
-		bool zero = attr_number(message_find(&attrs, setting->attr), &value) && !value;
+	for_each_setting(setting) {
+		int attr = setting->field.attr;
+		bool zero = attr_number(message_find(&attrs, attr), &value) && !value;
 
-		if (zero && setting->attr == REELCACHE_A_MEMORY)
-			nla_put_u64(plain, setting->attr, quarter - quarter % MIB);
-		else if (zero && setting->attr == REELCACHE_A_BUFFER_US)
-			nla_put_u64(plain, setting->attr, 60ULL * US_PER_S);
+		if (zero && attr == REELCACHE_A_MEMORY)
+			nla_put_u64(plain, attr, quarter - quarter % MIB);
+		else if (zero && attr == REELCACHE_A_BUFFER_US)
+			nla_put_u64(plain, attr, 60ULL * US_PER_S);
 		else
-			message_copy(plain, &attrs, setting->attr);
+			message_copy(plain, &attrs, attr);
 	}
 	return plain;
 }
@@ -243,12 +247,12 @@ static struct nl_msg *without_auto(struct nl_msg *request)
 /* A line of @conf that says "memory auto" or "buffer auto", or 0. */
 static size_t line_with_auto(const struct conf *conf)
 {
-	for (int i = 0; i < CONF_SETTINGS; i++) {
-		const struct field *setting = &conf_settings[i];
+	for_each_setting(setting) {
+		int attr = setting->field.attr;
 
-		if (conf->lines[i] && conf_setting_is_auto(conf, setting) &&
-		    (setting->attr == REELCACHE_A_MEMORY || setting->attr == REELCACHE_A_BUFFER_US))
-			return conf->lines[i];
+		if (conf->lines[attr] && setting_is_auto(setting, conf->settings) &&
+		    (attr == REELCACHE_A_MEMORY || attr == REELCACHE_A_BUFFER_US))
+			return conf->lines[attr];
 	}
 	return 0;
 }
@@ -285,16 +289,15 @@ static int set_settings(const struct conf *now, const struct conf *wanted)
 	size_t line = 0, count = 0;
 	int status;
 
-	for (int i = 0; i < CONF_SETTINGS; i++) {
-		int attr = conf_settings[i].attr;
+	for_each_setting(setting) {
+		int attr = setting->field.attr;
 
 		/* A period that seems to be auto may have been set, and would not follow. */
-		if (!differs(now, wanted, &conf_settings[i]) &&
-		    !(attr == REELCACHE_A_PERIOD_US && new_policy))
+		if (!differs(now, wanted, setting) && !(attr == REELCACHE_A_PERIOD_US && new_policy))
 			continue;
 		new_policy |= attr == REELCACHE_A_RETENTION;
 		message_copy(request, &settings, attr);
-		line = count++ ? 0 : wanted->lines[i];
+		line = count++ ? 0 : wanted->lines[attr];
 	}
 	status = count ? send_settings(wanted, line, request) : 0;
 	nlmsg_free(request);

@@ -8,11 +8,10 @@
 
 #include <sys/types.h>
 
-#include "cli/field.h"
 #include "client/module.h"
+#include "config/settings.h"
 #include "popularity/source.h"
 
-#define CONF_SETTINGS	12
 #define ASSUMED		UINT64_MAX
 
 /* In all of these, @line is 0 for what came from the module. */
@@ -37,7 +36,7 @@ struct conf_disk {
 struct conf {
 	const char *file;
 	struct nl_msg *settings;	/* a SET of every setting, with 0 for auto */
-	size_t lines[CONF_SETTINGS];
+	size_t lines[REELCACHE_A_MAX + 1];	/* of the settings, by attribute */
 	struct conf_watch *watches;
 	size_t watch_count;
 	struct conf_disk *disks;
@@ -56,20 +55,5 @@ int conf_print(const struct conf *conf);
 
 /* Takes the module from @old to @wanted, or leaves it as it was. @table may be NULL. */
 int conf_apply(const struct conf *old, const struct conf *wanted, struct nl_msg *table);
-
-/* Each label is the setting's keyword. */
-extern const struct field conf_settings[CONF_SETTINGS + 1];
-
-/* The value of a setting as 'reelctl set' takes it, or NULL if there is none. To be freed. */
-char *conf_setting_text(const struct conf *conf, const struct field *setting);
-
-/* Whether that is "auto". */
-bool conf_setting_is_auto(const struct conf *conf, const struct field *setting);
-
-/* Gives the module's own default to each setting that @conf has no line for. */
-void conf_add_defaults(struct conf *conf);
-
-/* Takes the settings from the @state of @conf. */
-void conf_take_settings(struct conf *conf);
 
 #endif

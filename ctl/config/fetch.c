@@ -68,7 +68,8 @@ int conf_fetch(struct conf *conf)
 	status = module_get(message_note, &conf->state) ?:
 		 module_dump(REELCACHE_CMD_WATCH_GET, note_watch, conf) ?:
 		 module_dump(REELCACHE_CMD_DISK_GET, note_disk, conf);
-	conf_take_settings(conf);
+	for_each_setting(setting)
+		setting_put_current(setting, conf->settings, &conf->state);
 	source_from_note(&conf->table,
 			 attr_string(message_find(&conf->state, REELCACHE_A_POPULARITY_SOURCE)));
 	return status;

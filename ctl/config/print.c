@@ -66,10 +66,10 @@ static void write_text(const struct conf *conf)
 {
 	char *text;
 
-	for (const struct field *setting = conf_settings; setting->attr; setting++) {
-		text = conf_setting_text(conf, setting);
+	for_each_setting(setting) {
+		text = setting_text(setting, conf->settings);
 		if (text) {
-			write_pair("", setting->label, text);
+			write_pair("", setting->field.label, text);
 			putchar('\n');
 		}
 		free(text);
@@ -128,19 +128,18 @@ static void print_table(const struct source *table)
 	}
 }
 
-/* Scripts take the memory and the buffer for numbers, so auto has those that the module gave. */
-static void print_setting(const struct conf *conf, const struct field *setting)
+static void print_setting(const struct conf *conf, const struct setting *setting)
 {
-	const struct field alone[] = { *setting, {} };
+	const struct field alone[] = { setting->field, {} };
 	struct message attrs = message_of(conf->settings);
-	bool is_auto = conf_setting_is_auto(conf, setting);
+	bool is_auto = setting_is_auto(setting, conf->settings);
 
-	if (setting->attr == REELCACHE_A_MEMORY || setting->attr == REELCACHE_A_BUFFER_US) {
+	if (setting_hides_number(setting)) {
 		print_fields(alone, is_auto ? &conf->state : &attrs);
-		print_flag(setting->attr == REELCACHE_A_MEMORY ? "memory_auto" : "buffer_auto", NULL,
-			   is_auto && message_find(&attrs, setting->attr));
+		print_flag(setting->auto_flag.key, NULL,
+			   is_auto && message_find(&attrs, alone->attr));
 	} else if (is_auto) {
-		print_none(setting->key, NULL, setting->kind);
+		print_none(alone->key, NULL, alone->kind);
 	} else {
 		print_fields(alone, &attrs);
 	}
@@ -151,7 +150,7 @@ static int print_json(const struct conf *conf)
 	struct message attrs;
 
 	print_begin(LAYOUT_BLOCK);
-	for (const struct field *setting = conf_settings; setting->attr; setting++)
+	for_each_setting(setting)
 		print_setting(conf, setting);
 	print_array("watches");
 	for (size_t i = 0; i < conf->watch_count; i++) {

@@ -6,11 +6,13 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/report.h"
 #include "base/util.h"
 #include "base/words.h"
-#include "cli/command.h"
+#include "cli/keyword.h"
 #include "config/conf.h"
 #include "config/disk.h"
+#include "config/watch.h"
 #include "sysinfo/device.h"
 #include "sysinfo/filesystem.h"
 
@@ -27,20 +29,18 @@ static int repeated(const char *what, size_t line)
 
 static int read_setting(struct conf *conf, char **words, size_t line)
 {
-	int i = 0;
+	const struct setting *setting = setting_find(*words);
 
-	while (i < CONF_SETTINGS && strcmp(conf_settings[i].label, *words) != 0)
-		i++;
-	if (i == CONF_SETTINGS)
+	if (!setting)
 		return bad_input("unknown keyword '%s'; use watch, disk, popularity, or a key that 'reelctl set --help' lists",
 				 *words);
-	if (conf->lines[i])
-		return repeated(*words, conf->lines[i]);
-	conf->lines[i] = line;
+	if (conf->lines[setting->field.attr])
+		return repeated(*words, conf->lines[setting->field.attr]);
+	conf->lines[setting->field.attr] = line;
 	if (words[1] && words[2])
 		return bad_input("%s takes one value, with no blank in it; join or leave out '%s'",
 				 *words, words[2]);
-	return command_keywords(set_keywords, words, conf->settings);
+	return setting_parse_pairs(words, conf->settings);
 }
 
 static int check_watch(const struct reader *reader, struct conf_watch *watch)
@@ -169,7 +169,9 @@ int conf_read(struct conf *conf, const char *file, bool ask_module)
 
 	*conf = (struct conf){ .file = file, .settings = module_request(REELCACHE_CMD_SET) };
 	status = words_read(file, read_line, &reader);
-	conf_add_defaults(conf);
+	for_each_setting(setting)
+		if (!conf->lines[setting->field.attr])
+			setting_put_default(setting, conf->settings);
 	mounts_free(reader.mounts);
 	return status;
 }

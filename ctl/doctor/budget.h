@@ -6,7 +6,8 @@
 #ifndef REELCTL_DOCTOR_BUDGET_H
 #define REELCTL_DOCTOR_BUDGET_H
 
-#include "doctor/doctor.h"
+#include "doctor/finding.h"
+#include "doctor/survey.h"
 
 struct budget {
 	uint64_t limit, split, pin_share, round_us;

@@ -11,7 +11,8 @@
 #include "base/path.h"
 #include "base/units.h"
 #include "cli/field.h"
-#include "doctor/doctor.h"
+#include "doctor/checks.h"
+#include "doctor/disks.h"
 #include "sysinfo/device.h"
 
 /* The limits that are suggested give other programs this part of a disk, each. */

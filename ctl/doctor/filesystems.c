@@ -8,8 +8,9 @@
 #include <string.h>
 
 #include "base/path.h"
-#include "cli/command.h"
-#include "doctor/doctor.h"
+#include "base/util.h"
+#include "config/watch.h"
+#include "doctor/checks.h"
 #include "sysinfo/filesystem.h"
 
 /* mergerfs has a check of its own, and the rest of these hold no library. */

@@ -3,9 +3,12 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "cli/command.h"
+#include "base/units.h"
+#include "base/util.h"
 #include "cli/field.h"
+#include "config/watch.h"
 #include "doctor/budget.h"
+#include "doctor/checks.h"
 
 #define POOR_RATIO	(REELCACHE_RATIO_ONE / 2)
 /* A cause is named if it concerns this part of the readers. */

@@ -9,6 +9,8 @@
 #include "base/units.h"
 #include "cli/field.h"
 #include "doctor/budget.h"
+#include "doctor/checks.h"
+#include "doctor/disks.h"
 #include "policy.h"
 #include "sysinfo/device.h"
 

@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 #include "base/path.h"
-#include "doctor/doctor.h"
+#include "doctor/checks.h"
 
 struct search {
 	const struct survey *survey;

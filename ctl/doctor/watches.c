@@ -3,8 +3,9 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "cli/command.h"
-#include "doctor/doctor.h"
+#include "base/util.h"
+#include "config/watch.h"
+#include "doctor/checks.h"
 
 static void check_watch(const struct watch *watch)
 {

@@ -13,6 +13,7 @@
 #include <unistd.h>
 
 #include "base/path.h"
+#include "base/report.h"
 #include "base/util.h"
 #include "base/words.h"
 

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/report.h"
 #include "base/text.h"
 #include "base/util.h"
 #include "media/catalog.h"

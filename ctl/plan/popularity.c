@@ -6,9 +6,10 @@
 
 #include "base/escape.h"
 #include "base/input.h"
+#include "base/report.h"
 #include "base/util.h"
 #include "plan/plan.h"
-#include "popularity/popularity.h"
+#include "popularity/save.h"
 
 /* What a row has besides its path, in the file or in the message that loads it. */
 #define ROW_BYTES	128

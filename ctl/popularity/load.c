@@ -8,12 +8,13 @@
 #include <string.h>
 
 #include "base/path.h"
+#include "base/report.h"
 #include "base/text.h"
 #include "base/util.h"
 #include "cli/field.h"
-#include "config/conf.h"
+#include "client/module.h"
+#include "popularity/load.h"
 #include "popularity/match.h"
-#include "popularity/popularity.h"
 
 #define MESSAGE_MAX_MIB	64
 #define WARNINGS_MAX	20
@@ -403,23 +404,23 @@ int popularity_load(const struct source *source, bool dry_run)
 	return status;
 }
 
-int popularity_prepare(const struct conf *conf, bool may_be_stale, struct nl_msg **request)
+int popularity_prepare(const struct source *source, const struct message *settings,
+		       const char *const *watches, bool may_be_stale, struct nl_msg **request)
 {
-	struct message settings = message_of(conf->settings);
 	struct load load;
-	int status = begin_load(&load, &conf->table);
+	int status = begin_load(&load, source);
 
 	load.has_module = true;
-	extensions_note(&settings, &load.match.catalog.extensions);
-	for (size_t i = 0; !status && i < conf->watch_count; i++)
-		add_watch(&load, conf->watches[i].dir);
+	extensions_note(settings, &load.match.catalog.extensions);
+	for (; !status && *watches; watches++)
+		add_watch(&load, *watches);
 	if (!status)
 		match_rows(&load);
 	if (!status && may_be_stale && matches_nothing(&load)) {
 		report_warning("no row matches a file, so the table is left out");
 	} else {
 		status = status ?: check_match(&load);
-		*request = status ? NULL : table_request(&load.match, conf->table.note);
+		*request = status ? NULL : table_request(&load.match, source->note);
 	}
 	end_load(&load);
 	return status;

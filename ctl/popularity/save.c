@@ -13,9 +13,10 @@
 
 #include "base/escape.h"
 #include "base/path.h"
+#include "base/report.h"
 #include "base/units.h"
 #include "base/util.h"
-#include "popularity/popularity.h"
+#include "popularity/save.h"
 #include "table/table.h"
 
 #define HEADER		"path,popularity,series,seconds,resume,escaped\n"

@@ -7,8 +7,11 @@
 
 #include <zlib.h>
 
+#include <linux/reelcache.h>
+
 #include "base/input.h"
 #include "base/path.h"
+#include "base/report.h"
 #include "base/util.h"
 #include "base/words.h"
 #include "cli/command.h"

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/report.h"
 #include "base/units.h"
 #include "renditions/bytes.h"
 #include "renditions/encoder.h"

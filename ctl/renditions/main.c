@@ -10,6 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/report.h"
 #include "base/util.h"
 #include "cli/field.h"
 #include "renditions/bytes.h"

@@ -6,6 +6,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "base/report.h"
 #include "base/units.h"
 #include "renditions/bytes.h"
 #include "renditions/encoder.h"

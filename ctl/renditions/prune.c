@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/report.h"
 #include "base/util.h"
 #include "cli/field.h"
 #include "renditions/books.h"

@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/report.h"
 #include "base/units.h"
 #include "renditions/bytes.h"
 #include "renditions/encoder.h"
@@ -21,6 +22,7 @@ static bool is_name_at_fault(int error)
 int request_open(struct request *request, const char *cache, const char *file, const char *rate)
 {
 	const char *dir = request->cache.settings.source;
+	struct index *index = &request->cache.index;
 	int error;
 
 	*request = (struct request){ .source.fd = -1, .segment = -1 };
@@ -34,7 +36,7 @@ int request_open(struct request *request, const char *cache, const char *file, c
 		return bad_input("the source directory %s: %s", dir, strerror(errno));
 	error = source_open(&request->source, dir, file);
 	if (!error)
-		return source_describe(&request->source, &request->cache.index);
+		return source_describe(&request->source, index, encoder_has_recipe(index));
 	request->not_found = is_name_at_fault(error);
 	return source_refuse(dir, file, error);
 }
@@ -93,102 +95,4 @@ bool request_take_whole(struct request *request, struct books *books, struct ent
 	else
 		books_drop(books, entry);
 	return request->kept;
-}
-
-/* Forgets what another encoder made, or what came from another file of this name. */
-static void forget_stale(struct request *request, const struct encoder *encoder)
-{
-	struct cache *cache = &request->cache;
-	struct encoder stored;
-	uint64_t source;
-
-	encoder_load(&stored, &cache->index);
-	if (strcmp(stored.version, encoder->version) != 0)
-		books_forget(cache, 0);
-	source = index_run(&cache->index, "SELECT id FROM source WHERE name = ? AND content != ?",
-			   T(request->source.name), T(request->source.content));
-	if (source)
-		books_forget(cache, source);
-}
-
-static uint64_t find_rendition(struct request *request)
-{
-	return index_run(&request->cache.index, "SELECT rendition.id FROM rendition JOIN source "
-			 "ON source.id = source WHERE name = ? AND rate = ?",
-			 T(request->source.name), N(request->rate));
-}
-
-static struct entry *add_block(struct request *request, struct books *books)
-{
-	struct index *index = &request->cache.index;
-	struct block_id *id = &request->id;
-
-	if (!id->rendition) {
-		index_run(index, "INSERT INTO rendition VALUES (NULL, ?, ?, 0)",
-			  N(source_save(&request->source, index)), N(request->rate));
-		id->rendition = find_rendition(request);
-	}
-	index_run(index, "INSERT INTO block (rendition, number) VALUES (?, ?)", N(id->rendition),
-		  N(id->number));
-	return books_load_one(books, *id);
-}
-
-/* A hit is found before anything is written, so it is served even if the index cannot be. */
-static void refer(struct request *request, const struct encoder *encoder)
-{
-	struct cache *cache = &request->cache;
-	struct entry *entry;
-	struct books books;
-
-	forget_stale(request, encoder);
-	request->id.rendition = find_rendition(request);
-	books_init(&books, cache);
-	entry = books_load_one(&books, request->id) ?: add_block(request, &books);
-	if (entry) {
-		rc_block_request(&books.store, &entry->block, books.now,
-				 rc_played_until(books.now, cache->settings.segment_us));
-		entry->changed = true;
-		request_take_whole(request, &books, entry);
-	}
-	books_save(&books);
-	source_save(&request->source, &cache->index);
-	encoder_save(encoder, &cache->index);
-	books_fade(cache, books.now);
-	books_free(&books);
-}
-
-static int check_number(struct request *request)
-{
-	uint64_t count = source_segments(&request->source, request->cache.settings.segment_us);
-
-	if (request->id.number < count)
-		return 0;
-	request->not_found = true;
-	return bad_input("'%s' has no segment %" PRIu64 "; give 0 to %" PRIu64,
-			 request->source.name, request->id.number, count - 1);
-}
-
-int request_segment(struct request *request, const char *number)
-{
-	struct cache *cache = &request->cache;
-	struct encoder encoder;
-	const char *error;
-	int status;
-
-	request->not_found = parse_segment(number, &request->id.number);
-	encoder_load(&encoder, &cache->index);
-	if (request->not_found || encoder_identify(&encoder))
-		return EXIT_INPUT;
-
-	cache_begin(cache);
-	status = check_number(request);
-	if (!status)
-		refer(request, &encoder);
-	error = cache_commit(cache);
-	if (error) {
-		report_warning("this request is not recorded: %s", error);
-		if (!request->kept)
-			request->id.rendition = 0;
-	}
-	return status || request->kept ? status : request_produce(request);
 }

@@ -34,7 +34,6 @@ struct request {
 int request_open(struct request *request, const char *cache, const char *file, const char *rate);
 void request_close(struct request *request);
 
-int request_segment(struct request *request, const char *number);
 void request_print_playlist(const struct request *request);
 
 /* Within a transaction: takes the segment if @entry is whole, and drops @entry if that is lost. */
@@ -42,6 +41,9 @@ bool request_take_whole(struct request *request, struct books *books, struct ent
 
 /* Within a transaction. @full is what encoding it from nothing takes. */
 void request_tally(struct request *request, const struct rc_measure *full);
+
+/* lookup.c: sets the segment of @request, from the cache or by way of request_produce(). */
+int request_segment(struct request *request, const char *number);
 
 /* produce.c: for a segment that is not whole in the cache. */
 int request_produce(struct request *request);

@@ -5,9 +5,10 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/report.h"
 #include "base/util.h"
-#include "cli/command.h"
 #include "cli/field.h"
+#include "cli/keyword.h"
 #include "rendition_policy/store.h"
 #include "renditions/settings.h"
 

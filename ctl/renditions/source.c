@@ -14,10 +14,10 @@
 #include <zlib.h>
 
 #include "base/path.h"
+#include "base/report.h"
 #include "base/units.h"
 #include "renditions/bytes.h"
 #include "renditions/child.h"
-#include "renditions/encoder.h"
 #include "renditions/source.h"
 
 #define SAMPLES		16
@@ -303,11 +303,8 @@ static int probe_file(struct source *source)
 	return status;
 }
 
-int source_describe(struct source *source, struct index *index)
+int source_describe(struct source *source, struct index *index, bool is_current)
 {
-	/* What another recipe made of the file would otherwise be saved again as this one's. */
-	bool is_current = encoder_has_recipe(index);
-
 	for_each_row(row, index, "SELECT stamp, content, duration_us, frames, per_seconds, seekable "
 		     "FROM source WHERE name = ?", T(source->name)) {
 		if (!is_current || !source_is(source, row_text(row, 0), row_text(row, 1)))

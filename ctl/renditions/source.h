@@ -27,8 +27,12 @@ int source_refuse(const char *dir, const char *name, int error);
 bool source_is(struct source *source, const char *stamp, const char *content);
 bool source_has_changed(const struct source *source);
 
-/* Fills in the rest, from the index or else from the file. Returns an exit status. */
-int source_describe(struct source *source, struct index *index);
+/*
+ * Fills in the rest, from the index or else from the file. Returns an exit status.
+ * Unless @index @is_current, it is passed over: what another recipe made of the file
+ * would be saved again as this one's.
+ */
+int source_describe(struct source *source, struct index *index, bool is_current);
 
 /* Returns its id. The caller has seen to anything that came from an earlier file. */
 uint64_t source_save(const struct source *source, struct index *index);

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/report.h"
 #include "cli/field.h"
 #include "renditions/encoder.h"
 #include "renditions/request.h"

@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "base/path.h"
+#include "base/report.h"
 #include "base/units.h"
 #include "base/util.h"
 #include "scan/helper.h"

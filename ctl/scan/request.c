@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include "client/module.h"
 #include "scan/request.h"
 
 struct nl_msg *profile_request(const char *path, const struct profile *profile,

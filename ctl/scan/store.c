@@ -12,6 +12,7 @@
 
 #include "base/escape.h"
 #include "base/path.h"
+#include "base/report.h"
 #include "base/util.h"
 #include "scan/store.h"
 

@@ -11,6 +11,7 @@
 #include <linux/ioprio.h>
 
 #include "base/escape.h"
+#include "base/report.h"
 #include "base/util.h"
 #include "scanner/file.h"
 #include "scanner/title.h"

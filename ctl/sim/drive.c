@@ -9,7 +9,6 @@
 #include "base/util.h"
 #include "sim/engine.h"
 
-#define PAGE		4096
 /* The disk has the next fetch while the worker learns of the last. */
 #define ISSUED_MIN	2
 #define NOT_URGENT	(1ULL << 63)
@@ -46,7 +45,7 @@ static bool take_job(struct sim *sim, struct drive *drive, struct job *job)
 	*job = (struct job){};
 	if (!rc_next_fetch(&sim->policy, &drive->pol, &job->fetch, sim->now))
 		return false;
-	job->file = host_file(job->fetch.title);
+	job->file = file_of_title(job->fetch.title);
 	job->title_id = job->fetch.title->by_id.key;
 	return true;
 }

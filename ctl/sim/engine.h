@@ -8,6 +8,8 @@
 #include "sim/cache.h"
 #include "sim/sim.h"
 
+#define PAGE	4096
+
 struct sim;
 
 struct timer {
@@ -109,10 +111,24 @@ static inline struct drive *drive_of(const struct sim *sim, const struct file *f
 	return &sim->drives[file->spec->disk % sim->config->disks];
 }
 
+/* Reads end at multiples of this. A general file takes the steps of a title with no known rate. */
+static inline u64 block_size(const struct sim *sim, const struct file *file)
+{
+	u64 rate = file->spec->rate ?: sim->config->module.rate;
+
+	return MAX(sim->config->read_size, rate * sim->step / RC_SECOND / PAGE * PAGE);
+}
+
 static inline void timer_set(struct sim *sim, struct timer *timer, u64 time)
 {
 	rc_tree_set(&sim->timers, &timer->node, MAX(time, sim->now));
 }
+
+/* title.c */
+void file_add_title(struct sim *sim, struct file *file);
+void file_title_gone(struct rc_policy *policy, struct rc_title *title);
+struct file *file_of_title(struct rc_title *title);
+const struct rc_profile *file_profile(struct sim *sim, struct file *file);
 
 /* drive.c */
 u64 spindle_time(const struct sim_config *config, u64 bytes, u64 reads);
@@ -127,7 +143,6 @@ struct viewer *viewer_arrive(struct sim *sim);
 bool viewer_read(struct sim *sim, struct viewer *viewer, u64 end);
 void viewer_leave(struct sim *sim, struct viewer *viewer);
 void viewer_start(struct sim *sim);
-u64 block_size(const struct sim *sim, const struct file *file);
 
 /* baseline.c */
 struct lookup baseline_read(struct sim *sim, struct file *file, struct rc_range range);
@@ -136,8 +151,6 @@ void future_link(struct future *future);
 /* host.c */
 void host_load(struct sim *sim);
 void host_unload(struct sim *sim);
-void host_add_title(struct sim *sim, struct file *file);
-struct file *host_file(struct rc_title *title);
 bool host_may_open(struct sim *sim, struct file *file);
 bool host_may_read(struct sim *sim, struct viewer *viewer);
 struct lookup host_read(struct sim *sim, struct viewer *viewer, struct rc_range range);

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/input.h"
+#include "base/report.h"
 #include "base/util.h"
 #include "sim/sim.h"
 

@@ -9,6 +9,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/report.h"
 #include "base/util.h"
 #include "sim/generate.h"
 #include "sim/recipe.h"

@@ -10,16 +10,6 @@
 #define PROBE_MAX	(64 * MIB)
 #define TICKS_PER_ROUND	4
 
-struct title {
-	struct rc_title pol;
-	struct file *file;
-};
-
-struct file *host_file(struct rc_title *title)
-{
-	return container_of(title, struct title, pol)->file;
-}
-
 static void on_event(struct rc_policy *policy, const struct rc_event *event)
 {
 	sim_of(policy)->counts.misfits += event->type == REELCACHE_EVENT_REFUSED;
@@ -31,43 +21,13 @@ static void on_stream_gone(struct rc_policy *policy, struct rc_stream *stream)
 	free(stream);
 }
 
-static void on_title_gone(struct rc_policy *policy, struct rc_title *title)
-{
-	struct file *file = host_file(title);
-
-	cache_release(&sim_of(policy)->cache, &file->pages, (struct rc_range){ 0, U64_MAX });
-	file->title = NULL;
-	free(container_of(title, struct title, pol));
-}
-
 static const struct rc_ops ops = {
 	.event = on_event,
 	.wake_disk = drive_wake,
 	.stream_gone = on_stream_gone,
-	.title_gone = on_title_gone,
+	.title_gone = file_title_gone,
 	.item_gone = library_item_gone,
 };
-
-static const struct rc_profile *scan(struct sim *sim, struct file *file)
-{
-	if (!file->profile && sim->config->scanned && is_media(file))
-		file->profile = profile_of(file->spec, sim->policy.config.round);
-	return file->profile;
-}
-
-void host_add_title(struct sim *sim, struct file *file)
-{
-	struct title *title;
-
-	if (file->title)
-		return;
-	title = must(calloc(1, sizeof(*title)));
-	title->file = file;
-	file->title = &title->pol;
-	rc_title_add(&sim->policy, file->title, &drive_of(sim, file)->pol, file->spec->size,
-		     sim->now);
-	rc_title_describe(&sim->policy, file->title, scan(sim, file));
-}
 
 /* How much of the interval that a newcomer would have is in RAM. */
 static u64 probe(struct sim *sim, struct file *file)
@@ -82,7 +42,7 @@ bool host_may_open(struct sim *sim, struct file *file)
 	struct rc_arrival arrival = {
 		.disk = &drive_of(sim, file)->pol,
 		.title = file->title,
-		.profile = scan(sim, file),
+		.profile = file_profile(sim, file),
 		.size = file->spec->size,
 		.resident = probe(sim, file),
 	};
@@ -136,7 +96,7 @@ static void tell(struct sim *sim, struct viewer *viewer, struct rc_read *read)
 	struct file *file = viewer->file;
 
 	if (!viewer->handle.title) {
-		host_add_title(sim, file);
+		file_add_title(sim, file);
 		rc_open(&viewer->handle, file->title, true);
 	}
 	if (!rc_follow(&sim->policy, &viewer->handle, read, sim->now)) {
@@ -246,7 +206,7 @@ void host_keep(struct sim *sim)
 		;
 	host_poll(sim);
 	while ((title = rc_next_changed(policy)))
-		sweep(sim, host_file(title), (struct rc_range){ 0, U64_MAX });
+		sweep(sim, file_of_title(title), (struct rc_range){ 0, U64_MAX });
 	cache_trim(&sim->cache, 0);
 }
 

@@ -88,7 +88,7 @@ static void bind_holders(struct sim *sim, struct rc_group *shelf)
 
 		if (item->pol.title)
 			continue;
-		host_add_title(sim, item->file);
+		file_add_title(sim, item->file);
 		rc_item_bind(&sim->policy, &item->pol, item->file->title);
 	}
 }

@@ -6,6 +6,7 @@
 
 #include "base/input.h"
 #include "base/map.h"
+#include "base/report.h"
 #include "base/text.h"
 #include "base/units.h"
 #include "base/util.h"

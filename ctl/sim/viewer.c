@@ -9,16 +9,6 @@
 #include "sim/engine.h"
 
 #define MILLISECOND	1000ULL
-#define PAGE		4096
-
-/* Reads end at multiples of this. A general file takes the steps of a title with no known rate. */
-u64 block_size(const struct sim *sim, const struct file *file)
-{
-	u64 rate = file->spec->rate ?: sim->config->module.rate;
-
-	return MAX(sim->config->read_size, rate * sim->step / RC_SECOND / PAGE * PAGE);
-}
-
 static u64 due_time(const struct viewer *viewer, u64 offset)
 {
 	return viewer->viewing->time + sim_time_at(viewer->file->spec, offset) - viewer->origin;

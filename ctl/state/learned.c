@@ -14,8 +14,10 @@
 
 #include "base/input.h"
 #include "base/path.h"
+#include "base/report.h"
 #include "base/util.h"
-#include "popularity/popularity.h"
+#include "popularity/load.h"
+#include "popularity/save.h"
 #include "state/state.h"
 
 #define HEADING		"# reelcache-popularity version "

@@ -5,6 +5,7 @@
 
 #include "base/path.h"
 #include "base/util.h"
+#include "client/module.h"
 #include "scan/request.h"
 #include "scan/store.h"
 #include "state/state.h"

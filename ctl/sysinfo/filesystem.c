@@ -8,6 +8,7 @@
 #include <linux/limits.h>
 
 #include "base/path.h"
+#include "base/report.h"
 #include "base/util.h"
 #include "sysinfo/filesystem.h"
 

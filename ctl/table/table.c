@@ -10,6 +10,7 @@
 #include "base/escape.h"
 #include "base/input.h"
 #include "base/map.h"
+#include "base/report.h"
 #include "base/text.h"
 #include "base/units.h"
 #include "base/util.h"

@@ -6,6 +6,7 @@
 
 #include "base/units.h"
 #include "base/util.h"
+#include "client/module.h"
 #include "top/top.h"
 
 /* A disk is read once a round, so in less time than that the hit ratio would swing. */

@@ -8,6 +8,7 @@
 #include <curses.h>
 #include <term.h>
 
+#include "base/report.h"
 #include "top/top.h"
 
 #define NS_PER_S	1000000000ULL

@@ -2,6 +2,7 @@
 /* A generated workload has the statistics that were asked for. */
 #include <math.h>
 
+#include "base/report.h"
 #include "base/util.h"
 #include "kselftest_harness.h"
 #include "sim/generate.h"

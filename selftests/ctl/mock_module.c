@@ -11,7 +11,7 @@
 #include <netlink/genl/genl.h>
 
 #include "base/util.h"
-#include "cli/command.h"
+#include "cmd/commands.h"
 #include "mock_module.h"
 
 #define MAX_MESSAGES	32

@@ -5,7 +5,7 @@
 
 #include "access_log.h"
 #include "base/util.h"
-#include "cli/command.h"
+#include "cmd/commands.h"
 #include "library.h"
 #include "machine.h"
 

@@ -5,7 +5,7 @@
 #include <locale.h>
 #include <time.h>
 
-#include "cli/command.h"
+#include "cmd/commands.h"
 #include "machine.h"
 #include "mock_module.h"
 #include "top/top.h"

@@ -9,8 +9,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/report.h"
 #include "base/util.h"
-#include "cli/command.h"
+#include "cli/keyword.h"
 #include "proxy.h"
 #include "sim/generate.h"
 

@@ -4,7 +4,7 @@
 #include <errno.h>
 #include <pty.h>
 
-#include "cli/command.h"
+#include "cmd/commands.h"
 #include "kselftest_harness.h"
 #include "scratch.h"
 

@@ -4,9 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/report.h"
 #include "base/util.h"
 #include "cli/command.h"
 #include "cli/field.h"
+#include "client/module.h"
 
 struct options {
 	bool json;
@@ -22,20 +24,14 @@ static struct given {
 } *given;
 static size_t given_count;
 
-static const struct command *const commands[] = {
-	&watch_command, &unwatch_command, &set_command, &disk_command, &calibrate_command,
-	&scan_command, &popularity_command, &doctor_command, &status_command, &streams_command,
-	&titles_command, &monitor_command, &top_command, &metrics_command,
-	&simulate_command, &plan_command, &renditions_command,
-	&showconf_command, &setconf_command, &state_command,
-};
+static const struct command *const *commands;
 
 static int show_overview(void)
 {
 	puts("Usage: reelctl [--json] [COMMAND [ARGUMENT]...]\n\n"
 	     "Controls reelcache, which makes the page cache understand video.\n\n"
 	     "Commands:");
-	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
+	for (size_t i = 0; commands[i]; i++)
 		printf("  %-10s  %s\n", commands[i]->name, commands[i]->summary);
 	puts("\nOptions, in any position:\n"
 	     "  --json     print JSON\n"
@@ -50,6 +46,8 @@ static int show_help(const struct command *command)
 {
 	printf("Usage: reelctl %s %s\n\n%s", command->name, command->arguments ?: "[--json]",
 	       command->help);
+	if (command->print_more_help)
+		command->print_more_help();
 	return 0;
 }
 
@@ -99,7 +97,7 @@ static const char *any_option(const char *word, size_t length)
 {
 	const char *option = NULL;
 
-	for (size_t i = 0; !option && i < ARRAY_SIZE(commands); i++)
+	for (size_t i = 0; !option && commands[i]; i++)
 		option = own_option(commands[i], word, length);
 	return option;
 }
@@ -160,7 +158,7 @@ static int take_options(char **args, char **words, struct options *options)
 
 static const struct command *find_command(const char *name)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
+	for (size_t i = 0; commands[i]; i++)
 		if (!strcmp(commands[i]->name, name))
 			return commands[i];
 	return NULL;
@@ -179,7 +177,7 @@ static int dispatch(char **words, struct options *options)
 	if (!*words && options->help)
 		return show_overview();
 
-	command = *words ? find_command(*words) : &status_command;
+	command = find_command(*words ?: "status");
 	if (!command)
 		return bad_input("unknown command '%s'; see 'reelctl --help'", *words);
 	if (options->help)
@@ -199,12 +197,13 @@ static int dispatch(char **words, struct options *options)
 	return options->dry_run ? command->dry_run(words + 1) : command->run(words + 1);
 }
 
-int command_run(int argc, char **argv)
+int command_dispatch(const struct command *const *all, int argc, char **argv)
 {
 	char **words = must(calloc(argc + 1, sizeof(*words)));
 	struct options options = {};
 	int status, written;
 
+	commands = all;
 	status = take_options(argc ? argv + 1 : argv, words, &options);
 	print_init(options.json);
 	if (!status)
