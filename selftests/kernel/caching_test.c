@@ -6,8 +6,8 @@
 #include <sys/param.h>
 #include <sys/stat.h>
 
-#include "listing.h"
-#include "stage_harness.h"
+#include "harness.h"
+#include "json_match.h"
 
 #define GAP		(8 * MIB)
 /* The first number that the library does not use. */
@@ -18,15 +18,15 @@
  * Has the follower read most of its interval while everything tries to evict
  * it. Returns what that took from the disk.
  */
-static int64_t follow_under_eviction(struct pair *pair, const char *device)
+static int64_t follow_under_eviction(struct viewer_pair *pair, const char *device)
 {
 	struct viewer *v = &pair->follower;
 	int64_t before = disk_bytes(device);
 
 	while (v->pos < pair->leader.pos - MIB) {
 		drop_caches();
-		stage_require(!posix_fadvise(v->fd, 0, 0, POSIX_FADV_DONTNEED), "DONTNEED");
-		stage_require(!viewer_read_to(v, v->pos + MIB), "following");
+		fixture_require(!posix_fadvise(v->fd, 0, 0, POSIX_FADV_DONTNEED), "DONTNEED");
+		fixture_require(!viewer_read_to(v, v->pos + MIB), "following");
 	}
 	return disk_bytes(device) - before;
 }
@@ -51,16 +51,17 @@ FIXTURE_SETUP(follower)
 {
 	self->device = variant->filesystem ? SCRATCH_DISK : DISK;
 	if (variant->filesystem) {
-		stage_reset();
-		ASSERT_EQ(0, shell("mkfs.%s -q -f -K %s >/dev/null", variant->filesystem, self->device));
-		ASSERT_EQ(0, disk_mount(self->device, STAGE_MOUNT, variant->filesystem));
-		ASSERT_EQ(0, mkdir(STAGE_MEDIA, 0755));
-		make_title(STAGE_MEDIA "/1.mp4", 1, 3 * GAP);
+		fixture_reset();
+		ASSERT_EQ(0, shell("mkfs.%s -q -f -K %s >/dev/null", variant->filesystem,
+				   self->device));
+		ASSERT_EQ(0, disk_mount(self->device, FIXTURE_MOUNT, variant->filesystem));
+		ASSERT_EQ(0, mkdir(FIXTURE_MEDIA, 0755));
+		make_title(FIXTURE_MEDIA "/1.mp4", 1, 3 * GAP);
 	} else {
-		stage_mount();
+		fixture_mount();
 	}
-	stage_load("");
-	stage_watch(STAGE_MEDIA);
+	fixture_load("");
+	fixture_watch(FIXTURE_MEDIA);
 }
 
 FIXTURE_TEARDOWN(follower)
@@ -69,18 +70,18 @@ FIXTURE_TEARDOWN(follower)
 
 TEST_F(follower, needs_no_disk)
 {
-	struct pair pair;
+	struct viewer_pair pair;
 
-	stage_pair_init(&pair, STAGE_MEDIA, 1);
+	fixture_pair_init(&pair, FIXTURE_MEDIA, 1);
 	pair.leader.method = variant->method;
 	pair.follower.method = variant->method;
-	stage_pair_start(&pair, GAP);
-	EXPECT_TRUE(stage_holds_interval(&pair));
+	fixture_pair_start(&pair, GAP);
+	EXPECT_TRUE(fixture_holds_interval(&pair));
 
 	/* With the leader topped up, any read from now on is the follower's. */
-	stage_force_round();
-	ASSERT_TRUE(stage_reads_ahead(&pair.leader));
-	EXPECT_LE(follow_under_eviction(&pair, self->device), STAGE_SLACK);
+	fixture_force_round();
+	ASSERT_TRUE(fixture_reads_ahead(&pair.leader));
+	EXPECT_LE(follow_under_eviction(&pair, self->device), FIXTURE_SLACK);
 }
 
 FIXTURE(bystander) {
@@ -91,55 +92,55 @@ FIXTURE_VARIANT(bystander) {
 	const char *path;
 };
 
-FIXTURE_VARIANT_ADD(bystander, no_module) { false, false, STAGE_MEDIA "/1.mp4" };
-FIXTURE_VARIANT_ADD(bystander, nothing_watched) { true, false, STAGE_MEDIA "/1.mp4" };
-FIXTURE_VARIANT_ADD(bystander, other_extension) { true, true, STAGE_MEDIA "/1.iso" };
-FIXTURE_VARIANT_ADD(bystander, other_directory) { true, true, STAGE_MOUNT "/1.mp4" };
+FIXTURE_VARIANT_ADD(bystander, no_module) { false, false, FIXTURE_MEDIA "/1.mp4" };
+FIXTURE_VARIANT_ADD(bystander, nothing_watched) { true, false, FIXTURE_MEDIA "/1.mp4" };
+FIXTURE_VARIANT_ADD(bystander, other_extension) { true, true, FIXTURE_MEDIA "/1.iso" };
+FIXTURE_VARIANT_ADD(bystander, other_directory) { true, true, FIXTURE_MOUNT "/1.mp4" };
 
 FIXTURE_SETUP(bystander)
 {
-	stage_mount();
-	ASSERT_EQ(0, rename(STAGE_MEDIA "/1.mp4", variant->path));
+	fixture_mount();
+	ASSERT_EQ(0, rename(FIXTURE_MEDIA "/1.mp4", variant->path));
 	if (variant->loaded)
-		stage_load("");
+		fixture_load("");
 	if (variant->watched)
-		stage_watch(STAGE_MEDIA);
+		fixture_watch(FIXTURE_MEDIA);
 }
 
 FIXTURE_TEARDOWN(bystander)
 {
-	EXPECT_EQ(0, rename(variant->path, STAGE_MEDIA "/1.mp4"));
+	EXPECT_EQ(0, rename(variant->path, FIXTURE_MEDIA "/1.mp4"));
 }
 
 TEST_F(bystander, follower_needs_the_disk)
 {
-	struct pair pair;
+	struct viewer_pair pair;
 
-	stage_pair_init(&pair, STAGE_MEDIA, 1);
+	fixture_pair_init(&pair, FIXTURE_MEDIA, 1);
 	snprintf(pair.leader.path, sizeof(pair.leader.path), "%s", variant->path);
 	snprintf(pair.follower.path, sizeof(pair.follower.path), "%s", variant->path);
-	stage_pair_start(&pair, GAP / 2);
-	EXPECT_SOON(stage_held(variant->path, 0, 0) <= STAGE_SLACK);
-	EXPECT_GE(follow_under_eviction(&pair, DISK), GAP / 2 - MIB - STAGE_SLACK);
+	fixture_pair_start(&pair, GAP / 2);
+	EXPECT_SOON(fixture_held(variant->path, 0, 0) <= FIXTURE_SLACK);
+	EXPECT_GE(follow_under_eviction(&pair, DISK), GAP / 2 - MIB - FIXTURE_SLACK);
 }
 
-static void start_pair(struct pair *pair, unsigned int title, int64_t gap)
+static void start_pair(struct viewer_pair *pair, unsigned int title, int64_t gap)
 {
-	stage_pair_init(pair, STAGE_MEDIA, title);
-	stage_pair_start(pair, gap);
+	fixture_pair_init(pair, FIXTURE_MEDIA, title);
+	fixture_pair_start(pair, gap);
 }
 
 TEST(spent_data_goes)
 {
 	struct viewer v;
 
-	stage_begin("");
-	stage_view(&v, STAGE_MEDIA, 1, VIEWER_CHUNK);
+	fixture_begin("");
+	fixture_view(&v, FIXTURE_MEDIA, 1, VIEWER_CHUNK);
 	for (int round = 0; round < 3; round++) {
-		stage_force_round();
-		ASSERT_TRUE(stage_reads_ahead(&v));
-		EXPECT_SOON(stage_held(v.path, 0, 0) <= STAGE_WINDOW + STAGE_SLACK);
-		ASSERT_EQ(0, viewer_read_to(&v, v.pos + STAGE_WINDOW));
+		fixture_force_round();
+		ASSERT_TRUE(fixture_reads_ahead(&v));
+		EXPECT_SOON(fixture_held(v.path, 0, 0) <= FIXTURE_WINDOW + FIXTURE_SLACK);
+		ASSERT_EQ(0, viewer_read_to(&v, v.pos + FIXTURE_WINDOW));
 	}
 }
 
@@ -147,50 +148,50 @@ TEST(read_ahead_outlasts_eviction)
 {
 	struct viewer viewers[8];
 
-	stage_begin("");
+	fixture_begin("");
 	for (unsigned int i = 0; i < ARRAY_SIZE(viewers); i++) {
 		struct viewer *v = &viewers[i];
 
 		/* This drops the caches while the worker is still reading. */
-		stage_view(v, STAGE_MEDIA, i + 1, VIEWER_CHUNK);
-		ASSERT_SOON(stage_held(v->path, v->pos, STAGE_WINDOW) == STAGE_WINDOW);
+		fixture_view(v, FIXTURE_MEDIA, i + 1, VIEWER_CHUNK);
+		ASSERT_SOON(fixture_held(v->path, v->pos, FIXTURE_WINDOW) == FIXTURE_WINDOW);
 	}
 }
 
 /* The leader has outrun its read-ahead, and so has a lease on data that is not held. */
 TEST(interval_is_whole_wherever_the_leader_was)
 {
-	struct pair pair;
+	struct viewer_pair pair;
 
-	stage_begin("");
-	stage_ctl("disk " STAGE_MOUNT " " STAGE_ONE_SHARE);
+	fixture_begin("");
+	fixture_ctl("disk " FIXTURE_MOUNT " " FIXTURE_ONE_SHARE);
 	for (unsigned int title = 1; title <= 4; title++) {
-		stage_pair_init(&pair, STAGE_MEDIA, title);
-		stage_pair_start(&pair, GAP / 2 + title * VIEWER_CHUNK);
-		EXPECT_TRUE(stage_holds_interval(&pair));
-		stage_ctl("unwatch " STAGE_MEDIA);
-		stage_watch(STAGE_MEDIA);
+		fixture_pair_init(&pair, FIXTURE_MEDIA, title);
+		fixture_pair_start(&pair, GAP / 2 + title * VIEWER_CHUNK);
+		EXPECT_TRUE(fixture_holds_interval(&pair));
+		fixture_ctl("unwatch " FIXTURE_MEDIA);
+		fixture_watch(FIXTURE_MEDIA);
 	}
 }
 
 TEST(trail_serves_the_next_viewer)
 {
 	struct viewer third;
-	struct pair pair;
+	struct viewer_pair pair;
 	int64_t before;
 
-	stage_begin("");
+	fixture_begin("");
 	start_pair(&pair, 1, GAP);
-	stage_force_round();
-	ASSERT_TRUE(stage_reads_ahead(&pair.leader));
-	EXPECT_EQ(GAP, stage_held(pair.leader.path, 0, GAP));
+	fixture_force_round();
+	ASSERT_TRUE(fixture_reads_ahead(&pair.leader));
+	EXPECT_EQ(GAP, fixture_held(pair.leader.path, 0, GAP));
 
 	before = disk_bytes(DISK);
-	stage_view(&third, STAGE_MEDIA, 1, GAP - MIB);
-	EXPECT_LE(disk_bytes(DISK) - before, STAGE_SLACK);
+	fixture_view(&third, FIXTURE_MEDIA, 1, GAP - MIB);
+	EXPECT_LE(disk_bytes(DISK) - before, FIXTURE_SLACK);
 }
 
-static int64_t held_by_pairs(const struct pair *pairs, unsigned int count)
+static int64_t held_by_pairs(const struct viewer_pair *pairs, unsigned int count)
 {
 	int64_t held = 0;
 
@@ -203,98 +204,98 @@ static int64_t held_by_pairs(const struct pair *pairs, unsigned int count)
 /* Read-ahead, intervals and trails would take over twice the budget. */
 TEST(budget_is_never_exceeded)
 {
-	const int64_t budget = 20 * MIB, slack = 3 * STAGE_SLACK;
-	struct pair pairs[3];
+	const int64_t budget = 20 * MIB, slack = 3 * FIXTURE_SLACK;
+	struct viewer_pair pairs[3];
 	const unsigned int count = ARRAY_SIZE(pairs);
 
-	stage_begin("memory 20M");
+	fixture_begin("memory 20M");
 	for (unsigned int i = 0; i < count; i++)
 		start_pair(&pairs[i], i + 1, GAP / 2);
 	for (unsigned int turn = 0; turn < 2 * count; turn++) {
-		struct pair *pair = &pairs[turn % count];
+		struct viewer_pair *pair = &pairs[turn % count];
 
 		/* The leader hurries, which stretches the interval. */
 		ASSERT_EQ(0, viewer_read_to(&pair->leader, pair->leader.pos + 2 * MIB));
-		stage_pair_advance(pair, MIB);
-		stage_force_round();
+		fixture_pair_advance(pair, MIB);
+		fixture_force_round();
 		ASSERT_SOON(held_by_pairs(pairs, count) >= budget * 2 / 3);
 		EXPECT_LE(held_by_pairs(pairs, count), budget + slack);
 	}
 
-	stage_ctl("set memory 5M");
+	fixture_ctl("set memory 5M");
 	EXPECT_SOON(held_by_pairs(pairs, count) <= 5 * MIB + slack);
 }
 
 /* An interval that has no reservation keeps what there is room for. */
-static int64_t held_past_read_ahead(const struct pair *pair)
+static int64_t held_past_read_ahead(const struct viewer_pair *pair)
 {
-	int64_t from = pair->follower.pos + STAGE_WINDOW;
+	int64_t from = pair->follower.pos + FIXTURE_WINDOW;
 
-	return stage_held(pair->leader.path, from, pair->leader.pos - from);
+	return fixture_held(pair->leader.path, from, pair->leader.pos - from);
 }
 
-static bool lacks_part_of_interval(const struct pair *pair)
+static bool lacks_part_of_interval(const struct viewer_pair *pair)
 {
-	return wait_until(held_past_read_ahead(pair) <= GAP - STAGE_WINDOW - STAGE_SLACK,
-			  STAGE_WAIT_MS);
+	return wait_until(held_past_read_ahead(pair) <= GAP - FIXTURE_WINDOW - FIXTURE_SLACK,
+			  FIXTURE_WAIT_MS);
 }
 
 TEST(fixed_split_bounds_the_intervals)
 {
-	struct pair near, far;
+	struct viewer_pair near, far;
 
-	stage_begin("memory 32M split 0.25");
+	fixture_begin("memory 32M split 0.25");
 	start_pair(&near, 1, GAP / 2);
 	start_pair(&far, 2, GAP);
-	EXPECT_TRUE(stage_holds_interval(&near));
-	EXPECT_SOON(held_past_read_ahead(&far) <= 32 * MIB / 4 - GAP / 2 + STAGE_SLACK);
+	EXPECT_TRUE(fixture_holds_interval(&near));
+	EXPECT_SOON(held_past_read_ahead(&far) <= 32 * MIB / 4 - GAP / 2 + FIXTURE_SLACK);
 
-	stage_ctl("set split dynamic");
-	stage_pair_advance(&far, GAP);
-	EXPECT_TRUE(stage_holds_interval(&far));
+	fixture_ctl("set split dynamic");
+	fixture_pair_advance(&far, GAP);
+	EXPECT_TRUE(fixture_holds_interval(&far));
 }
 
 TEST(newcomers_displace_the_largest_interval)
 {
 	struct viewer newcomers[2];
-	struct pair near, far;
+	struct viewer_pair near, far;
 
-	stage_begin("memory 19.5M");
+	fixture_begin("memory 19.5M");
 	/* A follower gives its read-ahead back in the round after its interval is full. */
 	start_pair(&near, 1, GAP / 2);
-	stage_force_round();
+	fixture_force_round();
 	ASSERT_SOON(status_number("streams_bycache") == 1);
 	start_pair(&far, 2, GAP);
-	stage_force_round();
+	fixture_force_round();
 	ASSERT_SOON(status_number("streams_bycache") == 2);
-	ASSERT_TRUE(stage_holds_interval(&far));
+	ASSERT_TRUE(fixture_holds_interval(&far));
 
 	for (unsigned int i = 0; i < ARRAY_SIZE(newcomers); i++) {
-		stage_view(&newcomers[i], STAGE_MEDIA, 3 + i, VIEWER_CHUNK);
-		EXPECT_TRUE(stage_reads_ahead(&newcomers[i]));
+		fixture_view(&newcomers[i], FIXTURE_MEDIA, 3 + i, VIEWER_CHUNK);
+		EXPECT_TRUE(fixture_reads_ahead(&newcomers[i]));
 	}
-	stage_pair_advance(&near, GAP / 2);
-	stage_pair_advance(&far, GAP);
-	stage_force_round();
-	EXPECT_TRUE(stage_holds_interval(&near));
+	fixture_pair_advance(&near, GAP / 2);
+	fixture_pair_advance(&far, GAP);
+	fixture_force_round();
+	EXPECT_TRUE(fixture_holds_interval(&near));
 	EXPECT_TRUE(lacks_part_of_interval(&far));
 	EXPECT_EQ(1, status_number("streams_bycache"));
 }
 
 TEST(interval_is_cached_when_a_stream_ends)
 {
-	struct pair brief, waiting;
+	struct viewer_pair brief, waiting;
 
-	stage_begin("memory 16M");
-	make_title(STAGE_MEDIA "/21.mp4", NEW_TITLE, GAP + MIB);
+	fixture_begin("memory 16M");
+	make_title(FIXTURE_MEDIA "/21.mp4", NEW_TITLE, GAP + MIB);
 	start_pair(&brief, NEW_TITLE, GAP / 2);
 	start_pair(&waiting, 1, GAP);
 	ASSERT_TRUE(lacks_part_of_interval(&waiting));
 
 	ASSERT_EQ(0, viewer_read_to(&brief.leader, INT64_MAX));
 	ASSERT_EQ(0, viewer_read_to(&brief.follower, INT64_MAX));
-	stage_pair_advance(&waiting, GAP);
-	EXPECT_TRUE(stage_holds_interval(&waiting));
+	fixture_pair_advance(&waiting, GAP);
+	EXPECT_TRUE(fixture_holds_interval(&waiting));
 }
 
 /* Returns how many reads the workers have started, or -1 if one went backwards. */
@@ -328,24 +329,24 @@ TEST(round_is_read_in_disk_order)
 	struct viewer viewers[ARRAY_SIZE(titles)];
 	int reads = 0;
 
-	stage_begin("");
+	fixture_begin("");
 	ASSERT_EQ(0, mount("trace", TRACING, "tracefs", 0, NULL));
 	write_text(TRACING "/trace_clock", "global");
 	write_text(TRACING "/events/block/block_bio_queue/enable", "1");
 	for (int i = 0; i < count; i++) {
-		stage_view(&viewers[i], STAGE_MEDIA, titles[i], VIEWER_CHUNK);
-		ASSERT_TRUE(stage_reads_ahead(&viewers[i]));
+		fixture_view(&viewers[i], FIXTURE_MEDIA, titles[i], VIEWER_CHUNK);
+		ASSERT_TRUE(fixture_reads_ahead(&viewers[i]));
 	}
 
 	/* A round that falls due by itself, amid the steps, spoils one attempt. */
 	for (int attempt = 0; attempt < 2 && reads < count; attempt++) {
 		write_text(TRACING "/trace", "\n");
 		for (int i = 0; i < count; i++)
-			ASSERT_EQ(0, viewer_read_to(&viewers[i], viewers[i].pos + STAGE_SLACK));
-		stage_force_round();
+			ASSERT_EQ(0, viewer_read_to(&viewers[i], viewers[i].pos + FIXTURE_SLACK));
+		fixture_force_round();
 		for (int i = 0; i < count; i++) {
-			ASSERT_SOON(resident_bytes(viewers[i].path, viewers[i].pos, STAGE_WINDOW) ==
-				    STAGE_WINDOW);
+			ASSERT_SOON(resident_bytes(viewers[i].path, viewers[i].pos,
+						   FIXTURE_WINDOW) == FIXTURE_WINDOW);
 		}
 		reads = traced_reads();
 	}
@@ -358,8 +359,8 @@ static int64_t begin_real_time(int64_t round_bytes)
 {
 	int seconds = guest_is_debug() ? 2 : 1;
 
-	stage_begin("");
-	stage_ctl("set round %ds rate %lldB/s", seconds, (long long)round_bytes / seconds);
+	fixture_begin("");
+	fixture_ctl("set round %ds rate %lldB/s", seconds, (long long)round_bytes / seconds);
 	return round_bytes / seconds;
 }
 
@@ -370,7 +371,7 @@ TEST(one_large_read_a_round)
 	struct viewer v;
 
 	begin_real_time(round_bytes);
-	stage_view(&v, STAGE_MEDIA, 1, 0);
+	fixture_view(&v, FIXTURE_MEDIA, 1, 0);
 	v.chunk = 32 * KIB;
 	/* The first round also has the reads that start the stream. */
 	for (int round = 0; round <= rounds; round++) {
@@ -383,7 +384,7 @@ TEST(one_large_read_a_round)
 	}
 	/* The kernel's own read-ahead would take six requests a round. */
 	EXPECT_LE(disk_requests(DISK) - requests, 2 * rounds);
-	EXPECT_LE(disk_bytes(DISK) - bytes, rounds * round_bytes + STAGE_SLACK);
+	EXPECT_LE(disk_bytes(DISK) - bytes, rounds * round_bytes + FIXTURE_SLACK);
 }
 
 TEST(follower_plays_on_when_its_leader_leaves)
@@ -391,22 +392,23 @@ TEST(follower_plays_on_when_its_leader_leaves)
 	int64_t rate = begin_real_time(MIB), beyond;
 	struct viewer leader, follower;
 
-	stage_view(&leader, STAGE_MEDIA, 1, 2 * MIB);
-	stage_view(&follower, STAGE_MEDIA, 1, MIB);
+	fixture_view(&leader, FIXTURE_MEDIA, 1, 2 * MIB);
+	fixture_view(&follower, FIXTURE_MEDIA, 1, MIB);
 	follower.rate = rate;
 	ASSERT_EQ(0, viewer_play(&follower));
 	viewer_close(&leader);
 
 	/* Only the follower's own share can bring in what is past the leader's. */
 	beyond = leader.pos + 2 * MIB;
-	EXPECT_SOON(stage_held(follower.path, MAX(beyond, follower.pos + MIB), 0) > STAGE_SLACK);
+	EXPECT_SOON(fixture_held(follower.path, MAX(beyond, follower.pos + MIB), 0) >
+		    FIXTURE_SLACK);
 	EXPECT_SOON(listed("streams", "{'state': 'bydisk'}") == 1);
 	EXPECT_EQ(0, viewer_stop(&follower));
 
 	/* Nothing stays for a viewer who has stopped too, but the trail behind it. */
 	EXPECT_SOON(listed("streams", "{'state': 'bydisk'}") == 0);
-	stage_ctl("set split 0");
-	EXPECT_SOON(stage_held(follower.path, 0, 0) <= STAGE_SLACK);
+	fixture_ctl("set split 0");
+	EXPECT_SOON(fixture_held(follower.path, 0, 0) <= FIXTURE_SLACK);
 }
 
 TEST(paced_viewers_share_and_status_has_the_hit_ratio)
@@ -417,10 +419,10 @@ TEST(paced_viewers_share_and_status_has_the_hit_ratio)
 	int64_t from_disk;
 	double hit_ratio;
 
-	make_title(STAGE_MEDIA "/21.mp4", NEW_TITLE, size);
+	make_title(FIXTURE_MEDIA "/21.mp4", NEW_TITLE, size);
 	from_disk = -disk_bytes(DISK);
 	for (int i = 0; i < count; i++) {
-		stage_view(&viewers[i], STAGE_MEDIA, NEW_TITLE, (12 - 3 * i) * MIB);
+		fixture_view(&viewers[i], FIXTURE_MEDIA, NEW_TITLE, (12 - 3 * i) * MIB);
 		viewers[i].rate = rate;
 		ASSERT_EQ(0, viewer_play(&viewers[i]));
 	}
@@ -443,9 +445,9 @@ TEST(recording_keeps_no_idle_title_from_expiring)
 	pid_t recorder;
 	int fd;
 
-	stage_begin("");
-	stage_ctl("set round 500ms rate 1MiB/s");
-	fd = open(STAGE_MEDIA "/19.mp4", O_WRONLY | O_APPEND | O_CLOEXEC);
+	fixture_begin("");
+	fixture_ctl("set round 500ms rate 1MiB/s");
+	fd = open(FIXTURE_MEDIA "/19.mp4", O_WRONLY | O_APPEND | O_CLOEXEC);
 	ASSERT_GE(fd, 0);
 	recorder = fork();
 	ASSERT_GE(recorder, 0);
@@ -456,7 +458,7 @@ TEST(recording_keeps_no_idle_title_from_expiring)
 	}
 	/* A title waits minutes for anyone who has had more than a look at it. */
 	for (unsigned int title = 19; title <= 20; title++) {
-		stage_view(&v, STAGE_MEDIA, title, 4 * KIB);
+		fixture_view(&v, FIXTURE_MEDIA, title, 4 * KIB);
 		viewer_close(&v);
 	}
 	EXPECT_SOON(!listed("titles", "{'path': '%s'}", v.path));

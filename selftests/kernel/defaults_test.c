@@ -2,8 +2,8 @@
 /* What viewers get from a watch, with nothing set. Rounds pass by themselves here. */
 #include <sys/param.h>
 
-#include "listing.h"
-#include "stage_harness.h"
+#include "harness.h"
+#include "json_match.h"
 #include "streams.h"
 
 /* The module's own figures: the rate of an unknown title, and where a download begins. */
@@ -12,7 +12,7 @@
 
 /* A title that is longer than any in the library. */
 #define FILM		21
-#define FILM_PATH	STAGE_MEDIA "/21.mp4"
+#define FILM_PATH	FIXTURE_MEDIA "/21.mp4"
 #define FILM_SIZE	(320 * MIB)
 
 /* What mpv reads before it keeps pace. */
@@ -23,42 +23,42 @@
 
 static void begin(void)
 {
-	stage_mount();
-	stage_require(!module_load(), "insmod");
-	stage_watch(STAGE_MEDIA);
+	fixture_mount();
+	fixture_require(!module_load(), "insmod");
+	fixture_watch(FIXTURE_MEDIA);
 }
 
 static void play(struct viewer *v, int64_t rate)
 {
 	v->rate = rate;
-	stage_require(!viewer_play(v), "playing");
+	fixture_require(!viewer_play(v), "playing");
 }
 
 /* The leader stays GAP ahead while they read flat out, until the follower is at @pos. */
-static void race_to(struct pair *pair, int64_t pos)
+static void race_to(struct viewer_pair *pair, int64_t pos)
 {
-	stage_pair_advance(pair, pos - pair->follower.pos);
+	fixture_pair_advance(pair, pos - pair->follower.pos);
 }
 
-static void start_pair(struct pair *pair, unsigned int title)
+static void start_pair(struct viewer_pair *pair, unsigned int title)
 {
-	stage_view(&pair->leader, STAGE_MEDIA, title, GAP);
-	stage_view(&pair->follower, STAGE_MEDIA, title, 0);
+	fixture_view(&pair->leader, FIXTURE_MEDIA, title, GAP);
+	fixture_view(&pair->follower, FIXTURE_MEDIA, title, 0);
 }
 
-static void play_pair(struct pair *pair, int64_t rate)
+static void play_pair(struct viewer_pair *pair, int64_t rate)
 {
 	play(&pair->leader, rate);
 	play(&pair->follower, rate);
 }
 
 /* Meanwhile, all that is not held is evicted over and over. */
-static void wait_for_follower(const struct pair *pair, int64_t bytes)
+static void wait_for_follower(const struct viewer_pair *pair, int64_t bytes)
 {
 	int64_t goal = pair->follower.pos + bytes;
 
 	while (pair->follower.pos < goal) {
-		stage_require(!pair->follower.done && !pair->leader.done, "playing on");
+		fixture_require(!pair->follower.done && !pair->leader.done, "playing on");
 		drop_caches();
 		sleep_ms(250);
 	}
@@ -70,7 +70,7 @@ struct traffic {
 	int64_t follower;		/* what it has read */
 };
 
-static struct traffic traffic_now(const struct pair *pair)
+static struct traffic traffic_now(const struct viewer_pair *pair)
 {
 	struct traffic now;
 
@@ -79,13 +79,13 @@ static struct traffic traffic_now(const struct pair *pair)
 
 		now.bytes = disk_bytes(DISK);
 		now.requests = disk_requests(DISK);
-		now.leader = pos + stage_held(pair->leader.path, pos, 0);
+		now.leader = pos + fixture_held(pair->leader.path, pos, 0);
 		now.follower = pair->follower.pos;
 	} while (disk_in_flight(DISK) || disk_bytes(DISK) != now.bytes);
 	return now;
 }
 
-static struct traffic traffic_since(const struct pair *pair, struct traffic before)
+static struct traffic traffic_since(const struct viewer_pair *pair, struct traffic before)
 {
 	struct traffic now = traffic_now(pair);
 
@@ -107,7 +107,7 @@ static bool was_shared(struct traffic traffic)
 }
 
 /* Of a pair that is playing, while the follower reads @bytes. */
-static struct traffic traffic_for(const struct pair *pair, int64_t bytes)
+static struct traffic traffic_for(const struct viewer_pair *pair, int64_t bytes)
 {
 	struct traffic before = traffic_now(pair);
 
@@ -118,10 +118,10 @@ static struct traffic traffic_for(const struct pair *pair, int64_t bytes)
 TEST(viewers_that_do_not_fit_share_and_get_large_reads)
 {
 	struct traffic traffic;
-	struct pair pair;
+	struct viewer_pair pair;
 
 	begin();
-	stage_ctl("disk " STAGE_MOUNT " access 1s transfer 512KiB/s 2>/dev/null");
+	fixture_ctl("disk " FIXTURE_MOUNT " access 1s transfer 512KiB/s 2>/dev/null");
 	start_pair(&pair, 1);
 	race_to(&pair, GAP);
 	play_pair(&pair, ASSUMED_RATE);
@@ -132,14 +132,14 @@ TEST(viewers_that_do_not_fit_share_and_get_large_reads)
 	EXPECT_GT(traffic.requests, 0);
 	EXPECT_GE(traffic.bytes, traffic.requests * 2 * KERNEL_REQUEST);
 	/* Neither came by a share of the disk. */
-	EXPECT_GT(stage_gauge(REFUSED_OBSERVED), 0);
-	EXPECT_EQ(0, stage_gauge(STREAMS_BYDISK));
+	EXPECT_GT(fixture_gauge(REFUSED_OBSERVED), 0);
+	EXPECT_EQ(0, fixture_gauge(STREAMS_BYDISK));
 	EXPECT_EQ(0, viewer_stop(&pair.leader) ?: viewer_stop(&pair.follower));
 }
 
 /* Two of a kind, who are far ahead of what a title at the assumed rate would have played. */
 FIXTURE(readers) {
-	struct pair pair;
+	struct viewer_pair pair;
 };
 
 FIXTURE_SETUP(readers)
@@ -150,7 +150,7 @@ FIXTURE_SETUP(readers)
 FIXTURE_TEARDOWN(readers)
 {
 	EXPECT_EQ(0, viewer_stop(&self->pair.leader) ?: viewer_stop(&self->pair.follower));
-	EXPECT_EQ(0, stage_gauge(DOWNLOADS));
+	EXPECT_EQ(0, fixture_gauge(DOWNLOADS));
 	EXPECT_EQ(2, listed("streams", "{}"));
 }
 
@@ -168,13 +168,13 @@ TEST_F(readers, that_fill_a_buffer_and_keep_pace_share)
  */
 TEST_F(readers, at_eight_times_the_rate_share)
 {
-	struct wire wire;
+	struct rawnl nl;
 
-	wire_open(&wire);
-	ASSERT_EQ(0, wire_do(&wire, PROFILE_SET, WIRE_STRING(PROFILE_PATH, FILM_PATH),
-			     WIRE_U64(PROFILE_DURATION_US, FILM_SIZE * 1000000 / ASSUMED_RATE),
-			     WIRE_U64(PROFILE_MEAN_RATE, ASSUMED_RATE),
-			     WIRE_U64(PROFILE_PEAK_RATE, ASSUMED_RATE)));
+	rawnl_open(&nl);
+	ASSERT_EQ(0, rawnl_do(&nl, PROFILE_SET, RAWNL_STRING(PROFILE_PATH, FILM_PATH),
+			      RAWNL_U64(PROFILE_DURATION_US, FILM_SIZE * 1000000 / ASSUMED_RATE),
+			      RAWNL_U64(PROFILE_MEAN_RATE, ASSUMED_RATE),
+			      RAWNL_U64(PROFILE_PEAK_RATE, ASSUMED_RATE)));
 	start_pair(&self->pair, FILM);
 	play_pair(&self->pair, 8 * ASSUMED_RATE);
 	wait_for_follower(&self->pair, 80 * ASSUMED_RATE);
@@ -184,13 +184,13 @@ TEST_F(readers, at_eight_times_the_rate_share)
 /* The two bursts together are more than DOWNLOAD. */
 TEST_F(readers, of_bursts_with_long_silences_share)
 {
-	struct pair *pair = &self->pair;
+	struct viewer_pair *pair = &self->pair;
 	struct traffic before;
 
 	start_pair(pair, FILM);
 	race_to(pair, BUFFER);
-	sleep_ms(MAX(6 * stage_gauge(ROUND_US) / 1000, 12000));
-	EXPECT_EQ(GAP, stage_held(FILM_PATH, BUFFER, GAP));
+	sleep_ms(MAX(6 * fixture_gauge(ROUND_US) / 1000, 12000));
+	EXPECT_EQ(GAP, fixture_held(FILM_PATH, BUFFER, GAP));
 
 	before = traffic_now(pair);
 	while (pair->follower.pos < 2 * BUFFER) {
@@ -198,7 +198,7 @@ TEST_F(readers, of_bursts_with_long_silences_share)
 		drop_caches();
 	}
 	EXPECT_TRUE(was_shared(traffic_since(pair, before)));
-	EXPECT_EQ(GAP, stage_held(FILM_PATH, pair->follower.pos, GAP));
+	EXPECT_EQ(GAP, fixture_held(FILM_PATH, pair->follower.pos, GAP));
 }
 
 /* If it were a viewer, the one whom it passes would follow it. */
@@ -209,19 +209,19 @@ TEST(download_is_not_cached_for)
 	struct viewer v, download;
 
 	begin();
-	viewer_init(&v, STAGE_MEDIA, FILM, UID_SERVER);
+	viewer_init(&v, FIXTURE_MEDIA, FILM, UID_SERVER);
 	v.pos = start;
 	play(&v, ASSUMED_RATE);
 	/* To check the bytes would set it a pace, as a slow link does. */
-	stage_view(&download, STAGE_MEDIA, FILM, VIEWER_CHUNK);
+	fixture_view(&download, FIXTURE_MEDIA, FILM, VIEWER_CHUNK);
 	for (int64_t pos = download.pos; pos < end; pos += VIEWER_CHUNK)
 		ASSERT_EQ(VIEWER_CHUNK, pread(download.fd, buffer, VIEWER_CHUNK, pos));
 
 	/* The viewer's read-ahead is two rounds, and all else would stay for longer than this. */
 	ASSERT_LT(v.pos + 3 * GAP, end);
-	EXPECT_TRUE(wait_until(stage_held(FILM_PATH, v.pos + 2 * GAP, 0) <= STAGE_SLACK, 1000));
-	EXPECT_SOON(stage_held(FILM_PATH, v.pos + 3 * KERNEL_REQUEST, VIEWER_CHUNK) > 0);
-	EXPECT_EQ(1, stage_gauge(DOWNLOADS));
+	EXPECT_TRUE(wait_until(fixture_held(FILM_PATH, v.pos + 2 * GAP, 0) <= FIXTURE_SLACK, 1000));
+	EXPECT_SOON(fixture_held(FILM_PATH, v.pos + 3 * KERNEL_REQUEST, VIEWER_CHUNK) > 0);
+	EXPECT_EQ(1, fixture_gauge(DOWNLOADS));
 	EXPECT_EQ(0, viewer_stop(&v));
 }
 
@@ -239,9 +239,9 @@ FIXTURE_VARIANT_ADD(unscanned, 100_mbit) { 100000000 / 8 };
 FIXTURE_SETUP(unscanned)
 {
 	begin();
-	stage_ctl("set admission enforce");
-	stage_ctl("disk " STAGE_MOUNT " access 5ms transfer %lldB/s",
-		  (long long)variant->rate * 3 / 2);
+	fixture_ctl("set admission enforce");
+	fixture_ctl("disk " FIXTURE_MOUNT " access 5ms transfer %lldB/s",
+		    (long long)variant->rate * 3 / 2);
 }
 
 FIXTURE_TEARDOWN(unscanned)
@@ -251,7 +251,7 @@ FIXTURE_TEARDOWN(unscanned)
 /* Returns 0 if the newcomer plays, or else why it got no byte. */
 static int arrive(struct viewer *v, unsigned int title)
 {
-	viewer_init(v, STAGE_MEDIA, title, UID_SERVER);
+	viewer_init(v, FIXTURE_MEDIA, title, UID_SERVER);
 	v->rate = ASSUMED_RATE;
 	return viewer_open(v) ?: viewer_step(v) ?: viewer_play(v);
 }
@@ -261,19 +261,19 @@ TEST_F(unscanned, title_has_its_rate_learned_and_fills_the_disk)
 	const int64_t rate = variant->rate, room = rate / 2 / ASSUMED_RATE;
 	struct viewer v, second, others[FILM - 1];
 	int admitted = 0, error;
-	struct wire wire;
+	struct rawnl nl;
 
-	wire_open(&wire);
-	viewer_init(&v, STAGE_MEDIA, FILM, UID_SERVER);
+	rawnl_open(&nl);
+	viewer_init(&v, FIXTURE_MEDIA, FILM, UID_SERVER);
 	v.chunk = MIB;
 	play(&v, rate);
-	while (!v.done && streams_of(&wire, FILM_PATH).rate < rate * 7 / 8)
+	while (!v.done && streams_of(&nl, FILM_PATH).rate < rate * 7 / 8)
 		sleep_ms(100);
 	ASSERT_FALSE((bool)v.done)
 		TH_LOG("the film ended before its rate was learned");
-	TH_LOG("%lld B/s reserved after %lld MiB", (long long)streams_of(&wire, FILM_PATH).rate,
+	TH_LOG("%lld B/s reserved after %lld MiB", (long long)streams_of(&nl, FILM_PATH).rate,
 	       v.pos / MIB);
-	EXPECT_LE(streams_of(&wire, FILM_PATH).rate, rate * 3 / 2);
+	EXPECT_LE(streams_of(&nl, FILM_PATH).rate, rate * 3 / 2);
 
 	/* A second viewer of the film fits only if all up to the first is in RAM. */
 	drop_caches();
@@ -283,7 +283,7 @@ TEST_F(unscanned, title_has_its_rate_learned_and_fills_the_disk)
 	} else {
 		int64_t from = second.pos + GAP, length = v.pos - from;
 
-		EXPECT_EQ(length, stage_held(FILM_PATH, from, length));
+		EXPECT_EQ(length, fixture_held(FILM_PATH, from, length));
 		EXPECT_EQ(0, viewer_stop(&second));
 	}
 
@@ -319,7 +319,7 @@ static bool program_gets(int64_t bytes)
 	return pid > 0 && waitpid(pid, &status, 0) == pid && !status;
 }
 
-static int64_t held_between(const struct pair *pairs, size_t count)
+static int64_t held_between(const struct viewer_pair *pairs, size_t count)
 {
 	int64_t held = 0;
 
@@ -334,7 +334,7 @@ static int64_t held_between(const struct pair *pairs, size_t count)
 
 TEST(idle_memory_is_used_and_given_back)
 {
-	struct pair pairs[8];
+	struct viewer_pair pairs[8];
 	int64_t idle, held;
 
 	begin();
@@ -343,11 +343,11 @@ TEST(idle_memory_is_used_and_given_back)
 
 	/* Together the intervals take three quarters of it. */
 	for (size_t i = 0; i < ARRAY_SIZE(pairs); i++) {
-		struct pair *pair = &pairs[i];
+		struct viewer_pair *pair = &pairs[i];
 
-		stage_view(&pair->follower, STAGE_MEDIA, i + 1, VIEWER_CHUNK);
+		fixture_view(&pair->follower, FIXTURE_MEDIA, i + 1, VIEWER_CHUNK);
 		play(&pair->follower, ASSUMED_RATE);
-		stage_view(&pair->leader, STAGE_MEDIA, i + 1, 0);
+		fixture_view(&pair->leader, FIXTURE_MEDIA, i + 1, 0);
 		ASSERT_EQ(0, viewer_read_to(&pair->leader, idle * 3 / 4 / ARRAY_SIZE(pairs)));
 		play(&pair->leader, ASSUMED_RATE);
 	}
@@ -364,7 +364,7 @@ TEST(idle_memory_is_used_and_given_back)
 /* The film takes seconds to write, so the tests share it. */
 int main(int argc, char **argv)
 {
-	stage_mount();
+	fixture_mount();
 	make_title(FILM_PATH, FILM, FILM_SIZE);
 	return test_harness_run(argc, argv);
 }

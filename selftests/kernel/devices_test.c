@@ -3,8 +3,8 @@
 #include <errno.h>
 #include <sys/inotify.h>
 
-#include "couple.h"
 #include "kselftest_harness.h"
+#include "viewer_pair.h"
 
 #define GOOD		"/mnt/good"
 #define BAD		"/mnt/bad"
@@ -33,7 +33,7 @@ static int switch_volume(const char *target)
 }
 
 FIXTURE(disk) {
-	struct couple bystanders, victims;
+	struct viewer_pair bystanders, victims;
 };
 
 FIXTURE_SETUP(disk)
@@ -50,11 +50,11 @@ FIXTURE_SETUP(disk)
 
 FIXTURE_TEARDOWN(disk)
 {
-	EXPECT_EQ(0, couple_close(&self->bystanders));
+	EXPECT_EQ(0, viewer_pair_close(&self->bystanders));
 	/* A test that fails must not leave the victims waiting. */
 	if (_metadata->exit_code)
 		switch_volume(WORKING);
-	couple_close(&self->victims);
+	viewer_pair_close(&self->victims);
 }
 
 static void play(struct __test_metadata *_metadata, FIXTURE_DATA(disk) * self, const char *device,
@@ -62,10 +62,10 @@ static void play(struct __test_metadata *_metadata, FIXTURE_DATA(disk) * self, c
 {
 	ASSERT_EQ(0, disk_mount(device, BAD, "ext4"));
 	ASSERT_EQ(0, reelctl("watch " BAD "/media user www-data"));
-	ASSERT_EQ(0, couple_start(&self->victims, BAD "/media", title, GAP));
-	ASSERT_EQ(0, couple_play(&self->victims, RATE));
-	ASSERT_EQ(0, couple_start(&self->bystanders, GOOD "/media", 1, GAP));
-	ASSERT_EQ(0, couple_play(&self->bystanders, RATE));
+	ASSERT_EQ(0, viewer_pair_start(&self->victims, BAD "/media", title, GAP));
+	ASSERT_EQ(0, viewer_pair_play(&self->victims, RATE));
+	ASSERT_EQ(0, viewer_pair_start(&self->bystanders, GOOD "/media", 1, GAP));
+	ASSERT_EQ(0, viewer_pair_play(&self->bystanders, RATE));
 }
 
 static void play_on_volume(struct __test_metadata *_metadata, FIXTURE_DATA(disk) * self,
@@ -88,16 +88,16 @@ static bool has_read_ahead(const struct viewer *v)
 	return kept_bytes(v, pos, pos + round) == round;
 }
 
-/* The couple has its interval and read-ahead, and what it has played is let go. */
-static bool is_served(const struct couple *c)
+/* The pair has its interval and read-ahead, and what it has played is let go. */
+static bool is_served(const struct viewer_pair *c)
 {
-	return !couple_missing(c) && has_read_ahead(&c->leader) &&
+	return !viewer_pair_missing(c) && has_read_ahead(&c->leader) &&
 	       !kept_bytes(&c->follower, 0, c->follower.pos - MIB);
 }
 
 static void expect_bystanders_served(struct __test_metadata *_metadata, FIXTURE_DATA(disk) * self)
 {
-	struct couple *c = &self->bystanders;
+	struct viewer_pair *c = &self->bystanders;
 	/* What was fetched before now is used up after two rounds. */
 	int64_t fresh = c->leader.pos + 2 * RATE * ROUND_MS / 1000;
 
@@ -133,9 +133,9 @@ TEST_F_TIMEOUT(disk, with_read_errors, TIMEOUT)
 	expect_recovery(_metadata, self);
 }
 
-static void *close_couple(void *couple)
+static void *close_pair(void *pair)
 {
-	couple_close(couple);
+	viewer_pair_close(pair);
 	return NULL;
 }
 
@@ -149,13 +149,13 @@ TEST_F_TIMEOUT(disk, with_a_frozen_filesystem, TIMEOUT)
 	EXPECT_TRUE(wait_until(is_served(&self->victims), 10000));
 
 	/* Freeing the deleted title has to wait for the thaw. */
-	ASSERT_EQ(0, pthread_create(&closer, NULL, close_couple, &self->victims));
+	ASSERT_EQ(0, pthread_create(&closer, NULL, close_pair, &self->victims));
 	expect_bystanders_served(_metadata, self);
 	EXPECT_EQ(0, shell("timeout 20 reelctl unwatch " BAD "/media"));
 
 	EXPECT_EQ(0, shell("fsfreeze -u " BAD));
 	EXPECT_EQ(0, pthread_join(closer, NULL));
-	EXPECT_EQ(0, couple_close(&self->victims));
+	EXPECT_EQ(0, viewer_pair_close(&self->victims));
 	EXPECT_EQ(0, disk_umount(BAD));
 }
 
@@ -167,7 +167,7 @@ TEST_F_TIMEOUT(disk, that_is_removed, TIMEOUT)
 	expect_bystanders_served(_metadata, self);
 
 	ASSERT_TRUE(wait_until(self->victims.leader.done, 20000));
-	EXPECT_EQ(-EIO, couple_close(&self->victims));
+	EXPECT_EQ(-EIO, viewer_pair_close(&self->victims));
 	EXPECT_EQ(0, disk_umount(BAD));
 	EXPECT_EQ(1, status_number("titles"));
 	EXPECT_LT(status_number("held_bytes"), 2 * GAP);
@@ -209,7 +209,7 @@ TEST_F_TIMEOUT(disk, that_stops, TIMEOUT)
 	EXPECT_TRUE(wait_until(status_number("deadlines_missed"), 10000));
 	EXPECT_EQ(0, viewer_stop(&self->victims.leader));
 	expect_recovery(_metadata, self);
-	EXPECT_EQ(0, couple_close(&self->victims));
+	EXPECT_EQ(0, viewer_pair_close(&self->victims));
 }
 
 TEST_HARNESS_MAIN

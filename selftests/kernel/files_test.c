@@ -7,9 +7,9 @@
 #include <fcntl.h>
 #include <sys/stat.h>
 
-#include "couple.h"
 #include "kselftest_harness.h"
 #include "title.h"
+#include "viewer_pair.h"
 
 #define ROOT		"/mnt/disk"
 #define MEDIA		ROOT "/media"
@@ -24,7 +24,7 @@
 #define TIMEOUT		120
 
 FIXTURE(title) {
-	struct couple couple;
+	struct viewer_pair pair;
 	int writer;
 	char *expected;		/* what the file should have */
 	int64_t size;
@@ -88,7 +88,7 @@ static int close_all(FIXTURE_DATA(title) * self)
 	if (self->writer >= 0)
 		close(self->writer);
 	self->writer = -1;
-	return couple_close(&self->couple);
+	return viewer_pair_close(&self->pair);
 }
 
 /* Every test ends with an unmount, and none with an unwatch. */
@@ -102,8 +102,8 @@ FIXTURE_TEARDOWN(title)
 
 static void hold(struct __test_metadata *_metadata, FIXTURE_DATA(title) * self)
 {
-	ASSERT_EQ(0, couple_start(&self->couple, SHOW, 1, GAP));
-	ASSERT_EQ(0, couple_missing(&self->couple));
+	ASSERT_EQ(0, viewer_pair_start(&self->pair, SHOW, 1, GAP));
+	ASSERT_EQ(0, viewer_pair_missing(&self->pair));
 	ASSERT_GT(stuck_cache(), self->cache_before + GAP - NOISE);
 }
 
@@ -141,7 +141,7 @@ static bool reads_on(FIXTURE_DATA(title) * self, struct viewer *v)
 
 static bool both_read_on(FIXTURE_DATA(title) * self)
 {
-	return reads_on(self, &self->couple.leader) && reads_on(self, &self->couple.follower);
+	return reads_on(self, &self->pair.leader) && reads_on(self, &self->pair.follower);
 }
 
 TEST_F_TIMEOUT(title, appended_to, TIMEOUT)
@@ -152,9 +152,9 @@ TEST_F_TIMEOUT(title, appended_to, TIMEOUT)
 	ASSERT_EQ(0, fsync(self->writer));
 
 	/* The interval survives, and grows into the new part. */
-	EXPECT_TRUE(reads_on(self, &self->couple.leader));
-	EXPECT_LT(couple_missing(&self->couple), NOISE);
-	EXPECT_TRUE(reads_on(self, &self->couple.follower));
+	EXPECT_TRUE(reads_on(self, &self->pair.leader));
+	EXPECT_LT(viewer_pair_missing(&self->pair), NOISE);
+	EXPECT_TRUE(reads_on(self, &self->pair.follower));
 	EXPECT_TRUE(memory_falls_to(self, 0));
 }
 
@@ -163,7 +163,7 @@ TEST_F_TIMEOUT(title, overwritten, TIMEOUT)
 	hold(_metadata, self);
 	ASSERT_TRUE(write_range(self, 2, ODD, GAP + ODD));
 	ASSERT_EQ(0, fsync(self->writer));
-	EXPECT_EQ(0, couple_missing(&self->couple));
+	EXPECT_EQ(0, viewer_pair_missing(&self->pair));
 	EXPECT_TRUE(both_read_on(self));
 }
 
@@ -215,7 +215,7 @@ TEST_F_TIMEOUT(title, renamed, TIMEOUT)
 	viewer_close(&newcomer);
 
 	EXPECT_EQ(0, reelctl("titles | grep -q " MEDIA "/1.mp4"));
-	EXPECT_EQ(0, couple_missing(&self->couple));
+	EXPECT_EQ(0, viewer_pair_missing(&self->pair));
 	EXPECT_TRUE(both_read_on(self));
 }
 
@@ -230,12 +230,12 @@ TEST_F_TIMEOUT(title, moved_out, TIMEOUT)
 /* The file hears nothing of this, so it takes a viewer's read a round later. */
 TEST_F_TIMEOUT(title, moved_out_with_its_directory, TIMEOUT)
 {
-	ASSERT_EQ(0, reelctl("set round %dms rate 128KiB/s", (int)patience_ms(1000)));
+	ASSERT_EQ(0, reelctl("set round %dms rate 128KiB/s", (int)scaled_ms(1000)));
 	hold(_metadata, self);
-	ASSERT_EQ(0, couple_play(&self->couple, 128 * KIB));
+	ASSERT_EQ(0, viewer_pair_play(&self->pair, 128 * KIB));
 	ASSERT_EQ(0, rename(SHOW, ROOT "/show"));
 	EXPECT_TRUE(memory_falls_to(self, 0));
-	EXPECT_EQ(0, viewer_stop(&self->couple.leader) ?: viewer_stop(&self->couple.follower));
+	EXPECT_EQ(0, viewer_stop(&self->pair.leader) ?: viewer_stop(&self->pair.follower));
 	EXPECT_TRUE(both_read_on(self));
 }
 
@@ -243,8 +243,8 @@ TEST_F_TIMEOUT(title, moved_out_with_its_directory, TIMEOUT)
 static void expect_gone_once_closed(struct __test_metadata *_metadata, FIXTURE_DATA(title) * self,
 				    int64_t other_files)
 {
-	EXPECT_EQ(0, viewer_read_to(&self->couple.follower, 2 * MIB));
-	EXPECT_EQ(0, couple_missing(&self->couple));
+	EXPECT_EQ(0, viewer_read_to(&self->pair.follower, 2 * MIB));
+	EXPECT_EQ(0, viewer_pair_missing(&self->pair));
 	EXPECT_EQ(0, close_all(self));
 	EXPECT_TRUE(memory_falls_to(self, 0));
 	EXPECT_TRUE(space_falls_to(self, other_files));
@@ -291,7 +291,7 @@ TEST_F_TIMEOUT(title, hard_linked, TIMEOUT)
 /* Older kernels may lose a mark that is put on such a file, so it must get none. */
 TEST_F_TIMEOUT(title, deleted_before_its_first_read, TIMEOUT)
 {
-	struct viewer *leader = &self->couple.leader, *follower = &self->couple.follower;
+	struct viewer *leader = &self->pair.leader, *follower = &self->pair.follower;
 
 	viewer_init(leader, SHOW, 1, UID_SERVER);
 	viewer_init(follower, SHOW, 1, UID_SERVER);

@@ -6,7 +6,7 @@
 #include <sys/sendfile.h>
 #include <sys/stat.h>
 
-#include "stage_harness.h"
+#include "harness.h"
 #include "streams.h"
 #include "title.h"
 
@@ -39,7 +39,7 @@ static const struct way ways[] = {
 
 static void init_viewer(struct viewer *v, const struct way *way, unsigned int title)
 {
-	viewer_init(v, STAGE_MEDIA, title, UID_SERVER);
+	viewer_init(v, FIXTURE_MEDIA, title, UID_SERVER);
 	v->method = way->method;
 	v->flags = way->flags;
 }
@@ -61,9 +61,9 @@ static int64_t shortest_read(const struct viewer *v)
 	return v->flags & O_DIRECT ? PAGE : 1;
 }
 
-static bool is_one_stream(struct wire *wire, const struct viewer *v)
+static bool is_one_stream(struct rawnl *nl, const struct viewer *v)
 {
-	struct title_streams streams = streams_of(wire, v->path);
+	struct title_streams streams = streams_of(nl, v->path);
 
 	return streams.count == 1 &&
 	       llabs(streams.position - v->pos) <= (v->method == BY_MMAP ? FAULT_AROUND : 0);
@@ -72,15 +72,15 @@ static bool is_one_stream(struct wire *wire, const struct viewer *v)
 /* Half of the read-ahead is enough: a mapping's position is not exact. */
 static bool has_read_ahead(const struct viewer *v)
 {
-	const int64_t half = STAGE_WINDOW / 2;
+	const int64_t half = FIXTURE_WINDOW / 2;
 
 	return resident_bytes(v->path, v->pos, half) == half &&
-	       stage_held(v->path, v->pos, half) == half;
+	       fixture_held(v->path, v->pos, half) == half;
 }
 
 FIXTURE(way) {
 	struct viewer viewer;		/* of title 1, not yet open */
-	struct wire wire;
+	struct rawnl nl;
 };
 
 FIXTURE_VARIANT(way) {
@@ -100,7 +100,7 @@ FIXTURE_VARIANT_ADD(way, direct_libaio) { &ways[9] };
 
 FIXTURE_SETUP(way)
 {
-	stage_mount();
+	fixture_mount();
 	init_viewer(&self->viewer, variant->way, 1);
 }
 
@@ -109,11 +109,11 @@ FIXTURE_TEARDOWN(way)
 	viewer_close(&self->viewer);
 }
 
-static void load_and_watch(struct wire *wire, const char *settings)
+static void load_and_watch(struct rawnl *nl, const char *settings)
 {
-	stage_load(settings);
-	stage_watch(STAGE_MEDIA);
-	wire_open(wire);
+	fixture_load(settings);
+	fixture_watch(FIXTURE_MEDIA);
+	rawnl_open(nl);
 }
 
 TEST_F(way, is_one_stream_at_its_position)
@@ -121,17 +121,17 @@ TEST_F(way, is_one_stream_at_its_position)
 	struct viewer *v = &self->viewer;
 	int64_t id;
 
-	load_and_watch(&self->wire, "");
+	load_and_watch(&self->nl, "");
 	ASSERT_EQ(0, read_on(v, VIEWER_CHUNK));
-	ASSERT_SOON(is_one_stream(&self->wire, v));
+	ASSERT_SOON(is_one_stream(&self->nl, v));
 	EXPECT_SOON(has_read_ahead(v));
-	id = streams_of(&self->wire, v->path).id;
+	id = streams_of(&self->nl, v->path).id;
 
 	/* Through what is held and what is not, across windows, and on a new descriptor. */
 	for (int request = 0; request < 2; request++) {
 		ASSERT_EQ(0, read_on(v, VIEWER_WINDOW + 3 * shortest_read(v)));
-		ASSERT_SOON(is_one_stream(&self->wire, v));
-		EXPECT_EQ(id, streams_of(&self->wire, v->path).id);
+		ASSERT_SOON(is_one_stream(&self->nl, v));
+		EXPECT_EQ(id, streams_of(&self->nl, v->path).id);
 		ASSERT_EQ(0, viewer_reopen(v));
 	}
 
@@ -147,12 +147,12 @@ TEST_F(way, is_followed_if_opened_before_the_watch)
 	ASSERT_EQ(0, viewer_open(unread));
 	init_viewer(&playing, variant->way, 2);
 	ASSERT_EQ(0, read_on(&playing, MIB));
-	load_and_watch(&self->wire, "");
+	load_and_watch(&self->nl, "");
 
 	ASSERT_EQ(0, read_on(unread, VIEWER_CHUNK));
 	/* With mmap, it is followed from its next mapping on. */
 	ASSERT_EQ(0, read_on(&playing, VIEWER_WINDOW));
-	ASSERT_SOON(is_one_stream(&self->wire, unread) && is_one_stream(&self->wire, &playing));
+	ASSERT_SOON(is_one_stream(&self->nl, unread) && is_one_stream(&self->nl, &playing));
 	EXPECT_SOON(has_read_ahead(unread));
 }
 
@@ -160,18 +160,18 @@ TEST_F(way, is_refused_before_its_first_byte_or_never)
 {
 	struct viewer *v = &self->viewer, newcomer;
 
-	load_and_watch(&self->wire, "admission enforce");
-	stage_ctl("disk " STAGE_MOUNT " " STAGE_ONE_SHARE);
+	load_and_watch(&self->nl, "admission enforce");
+	fixture_ctl("disk " FIXTURE_MOUNT " " FIXTURE_ONE_SHARE);
 	ASSERT_EQ(0, read_on(v, shortest_read(v)));
 	ASSERT_EQ(0, viewer_read_to(v, GAP));
-	ASSERT_SOON(stage_is_full());
+	ASSERT_SOON(fixture_is_full());
 
 	init_viewer(&newcomer, variant->way, 2);
 	EXPECT_EQ(-EBUSY, viewer_open(&newcomer));
 	EXPECT_EQ(0, resident_bytes(newcomer.path, 0, 0));
 
 	/* One who would need the disk for a title that is playing, and who tries again. */
-	ASSERT_SOON(stage_held(v->path, 0, GAP) <= STAGE_SLACK);
+	ASSERT_SOON(fixture_held(v->path, 0, GAP) <= FIXTURE_SLACK);
 	for (int attempt = 0; attempt < 3; attempt++) {
 		int error;
 
@@ -193,10 +193,10 @@ TEST_F(way, is_refused_before_its_first_byte_or_never)
 	EXPECT_EQ(0, viewer_reopen(v) ?: read_at(v, 30 * MIB));
 }
 
-static bool none_is_listed(struct wire *wire, const struct viewer *viewers)
+static bool none_is_listed(struct rawnl *nl, const struct viewer *viewers)
 {
 	for (size_t i = 0; i < WAYS; i++)
-		if (streams_of(wire, viewers[i].path).count)
+		if (streams_of(nl, viewers[i].path).count)
 			return false;
 	return true;
 }
@@ -206,36 +206,37 @@ TEST(paused_viewers_resume_on_a_full_disk)
 {
 	const int round_ms = guest_is_debug() ? 2000 : 1000;
 	struct viewer viewers[WAYS], other;
-	struct wire wire;
+	struct rawnl nl;
 
-	stage_begin("admission enforce");
-	stage_ctl("set round %dms rate 1MiB/s", round_ms);
-	wire_open(&wire);
+	fixture_begin("admission enforce");
+	fixture_ctl("set round %dms rate 1MiB/s", round_ms);
+	rawnl_open(&nl);
 	for (size_t i = 0; i < WAYS; i++) {
 		init_viewer(&viewers[i], &ways[i], i + 1);
 		ASSERT_EQ(0, read_on(&viewers[i], shortest_read(&viewers[i])));
 	}
-	ASSERT_TRUE(wait_until(none_is_listed(&wire, viewers), 2 * STAGE_WAIT_MS));
+	ASSERT_TRUE(wait_until(none_is_listed(&nl, viewers), 2 * FIXTURE_WAIT_MS));
 
-	stage_ctl("disk " STAGE_MOUNT " access %dms transfer 100MiB/s", round_ms * 3 / 4);
-	stage_view(&other, STAGE_MEDIA, WAYS + 1, VIEWER_CHUNK);
+	fixture_ctl("disk " FIXTURE_MOUNT " access %dms transfer 100MiB/s", round_ms * 3 / 4);
+	fixture_view(&other, FIXTURE_MEDIA, WAYS + 1, VIEWER_CHUNK);
 	other.rate = MIB / 2;
 	ASSERT_EQ(0, viewer_play(&other));
 
 	for (int reopen = 0; reopen < 2; reopen++) {
-		ASSERT_TRUE(wait_until(none_is_listed(&wire, viewers), 2 * STAGE_WAIT_MS));
-		ASSERT_SOON(stage_is_full());
+		ASSERT_TRUE(wait_until(none_is_listed(&nl, viewers), 2 * FIXTURE_WAIT_MS));
+		ASSERT_SOON(fixture_is_full());
 		for (size_t i = 0; i < WAYS; i++) {
 			struct viewer *v = &viewers[i];
 
-			EXPECT_EQ(0, (reopen ? viewer_reopen(v) : 0) ?: read_on(v, 2 * VIEWER_CHUNK))
+			EXPECT_EQ(0, (reopen ? viewer_reopen(v) : 0) ?:
+				     read_on(v, 2 * VIEWER_CHUNK))
 				TH_LOG("%s", ways[i].name);
 		}
 	}
 	EXPECT_EQ(0, viewer_stop(&other));
 }
 
-static bool leaders_have_next_mib(const struct pair *pairs)
+static bool leaders_have_next_mib(const struct viewer_pair *pairs)
 {
 	for (size_t i = 0; i < WAYS; i++)
 		if (resident_bytes(pairs[i].leader.path, pairs[i].leader.pos, MIB) < MIB)
@@ -249,14 +250,15 @@ static void flush_cache(void)
 	int64_t left = meminfo("MemTotal");
 	int sink = open("/dev/null", O_WRONLY | O_CLOEXEC);
 
-	stage_require(sink >= 0 && !disk_mount(DISK2, "/mnt/other", "ext4"), "a second disk");
+	fixture_require(sink >= 0 && !disk_mount(DISK2, "/mnt/other", "ext4"), "a second disk");
 	for (unsigned int title = 1; left > 0; title++, left -= LIBRARY_TITLE_SIZE) {
 		struct viewer v;
 
 		viewer_init(&v, "/mnt/other/media", title, 0);
-		stage_require(!viewer_open(&v) &&
-			      sendfile(sink, v.fd, NULL, LIBRARY_TITLE_SIZE) == LIBRARY_TITLE_SIZE,
-			      "reading other files");
+		fixture_require(!viewer_open(&v) &&
+				sendfile(sink, v.fd, NULL, LIBRARY_TITLE_SIZE) ==
+				LIBRARY_TITLE_SIZE,
+				"reading other files");
 		viewer_close(&v);
 	}
 	close(sink);
@@ -266,10 +268,10 @@ static void flush_cache(void)
 TEST(followers_need_no_disk_after_a_flush)
 {
 	struct viewer unfollowed;
-	struct pair pairs[WAYS];
+	struct viewer_pair pairs[WAYS];
 	bool fetching = true;
 
-	stage_begin("memory 160M");
+	fixture_begin("memory 160M");
 	for (size_t i = 0; i < WAYS; i++) {
 		init_viewer(&pairs[i].leader, &ways[i], i + 1);
 		init_viewer(&pairs[i].follower, &ways[i], i + 1);
@@ -279,19 +281,20 @@ TEST(followers_need_no_disk_after_a_flush)
 
 	/* A direct read that overtook the read-ahead would leave no page to hold. */
 	for (int64_t done = 0; done < GAP; done += MIB) {
-		stage_force_round();
-		fetching = fetching && wait_until(leaders_have_next_mib(pairs), STAGE_WAIT_MS);
+		fixture_force_round();
+		fetching = fetching && wait_until(leaders_have_next_mib(pairs), FIXTURE_WAIT_MS);
 		for (size_t i = 0; i < WAYS; i++)
-			ASSERT_EQ(0, read_on(&pairs[i].follower, MIB) ?: read_on(&pairs[i].leader, MIB));
+			ASSERT_EQ(0, read_on(&pairs[i].follower, MIB) ?:
+				     read_on(&pairs[i].leader, MIB));
 	}
 	EXPECT_TRUE(fetching);
 	/* With the leaders topped up, any read from now on is a follower's. */
-	stage_force_round();
+	fixture_force_round();
 
-	viewer_init(&unfollowed, STAGE_MEDIA, WAYS + 1, 0);
+	viewer_init(&unfollowed, FIXTURE_MEDIA, WAYS + 1, 0);
 	ASSERT_EQ(0, read_on(&unfollowed, GAP));
 	flush_cache();
-	ASSERT_LE(resident_bytes(unfollowed.path, 0, GAP), STAGE_SLACK);
+	ASSERT_LE(resident_bytes(unfollowed.path, 0, GAP), FIXTURE_SLACK);
 	/* Pages that were mapped count as active, and may outlast the flush unheld. */
 	drop_caches();
 
@@ -299,7 +302,7 @@ TEST(followers_need_no_disk_after_a_flush)
 		int64_t before = disk_bytes(DISK);
 
 		EXPECT_EQ(0, read_on(&pairs[i].follower, GAP - MIB));
-		EXPECT_LE(disk_bytes(DISK) - before, STAGE_SLACK)
+		EXPECT_LE(disk_bytes(DISK) - before, FIXTURE_SLACK)
 			TH_LOG("%s", ways[i].name);
 	}
 }
@@ -307,27 +310,27 @@ TEST(followers_need_no_disk_after_a_flush)
 TEST(direct_reader_that_leaves_no_access_time_is_a_backup)
 {
 	struct viewer backup;
-	struct wire wire;
+	struct rawnl nl;
 
-	stage_begin("");
-	wire_open(&wire);
-	viewer_init(&backup, STAGE_MEDIA, 1, UID_SERVER);
+	fixture_begin("");
+	rawnl_open(&nl);
+	viewer_init(&backup, FIXTURE_MEDIA, 1, UID_SERVER);
 	backup.flags = O_DIRECT | O_NOATIME;
 	/* Only its owner may open a file so. */
 	ASSERT_EQ(0, chown(backup.path, UID_SERVER, -1));
 	EXPECT_EQ(0, read_on(&backup, GAP));
-	stage_force_round();
-	EXPECT_EQ(0, streams_of(&wire, backup.path).count);
+	fixture_force_round();
+	EXPECT_EQ(0, streams_of(&nl, backup.path).count);
 	EXPECT_EQ(0, resident_bytes(backup.path, 0, 0));
 	EXPECT_EQ(0, chown(backup.path, 0, -1));
 }
 
 /* The title that is changed, its size, and the number in the bytes that replace its own. */
 #define CHANGED		21
-#define CHANGED_PATH	STAGE_MEDIA "/21.mp4"
+#define CHANGED_PATH	FIXTURE_MEDIA "/21.mp4"
 #define CHANGED_SIZE	(3 * MIB)
 #define NEW		22
-#define NEW_PATH	STAGE_MEDIA "/22.mp4"
+#define NEW_PATH	FIXTURE_MEDIA "/22.mp4"
 
 /* Each test passes without the module too, which shows that it expects what Linux does. */
 FIXTURE(change) {
@@ -346,20 +349,20 @@ FIXTURE_VARIANT_ADD(change, watched) { true };
 
 FIXTURE_SETUP(change)
 {
-	stage_mount();
+	fixture_mount();
 	make_title(CHANGED_PATH, CHANGED, CHANGED_SIZE);
 	make_title(NEW_PATH, NEW, CHANGED_SIZE);
 	ASSERT_EQ(0, chown(CHANGED_PATH, UID_SERVER, -1));
 	if (variant->loaded) {
-		stage_load("");
-		stage_watch(STAGE_MEDIA);
+		fixture_load("");
+		fixture_watch(FIXTURE_MEDIA);
 	}
 
 	for (size_t i = 0; i < WAYS; i++) {
 		init_viewer(&self->viewers[i], &ways[i], CHANGED);
 		ASSERT_EQ(0, read_on(&self->viewers[i], VIEWER_CHUNK));
 	}
-	viewer_init(&self->editor, STAGE_MEDIA, CHANGED, UID_SERVER);
+	viewer_init(&self->editor, FIXTURE_MEDIA, CHANGED, UID_SERVER);
 	self->editor.flags = O_RDWR;
 	ASSERT_EQ(0, read_on(&self->editor, VIEWER_CHUNK));
 	if (variant->loaded)
@@ -426,7 +429,7 @@ static int signal_for(const volatile char *byte)
 
 	if (!pid)
 		_exit(*byte);
-	stage_require(pid > 0 && waitpid(pid, &status, 0) == pid, "fork");
+	fixture_require(pid > 0 && waitpid(pid, &status, 0) == pid, "fork");
 	return WIFSIGNALED(status) ? WTERMSIG(status) : 0;
 }
 
@@ -499,7 +502,7 @@ TEST_F(change, copy_file_range_works_both_ways)
 	int fd = self->editor.fd, read_only = self->viewers[0].fd;
 	struct viewer source;
 
-	viewer_init(&source, STAGE_MEDIA, NEW, UID_SERVER);
+	viewer_init(&source, FIXTURE_MEDIA, NEW, UID_SERVER);
 	ASSERT_EQ(0, read_on(&source, chunk));
 	ASSERT_EQ(chunk, copy_range(source.fd, chunk, fd, chunk, chunk));
 	EXPECT_TRUE(all_read(self->viewers, NEW, 2 * chunk));

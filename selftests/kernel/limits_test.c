@@ -4,7 +4,7 @@
  * without bound or use it to keep others out.
  *
  * STREAMS, TITLES, FLOOD_FILES and FLOOD_READS give the sizes. The debug kernel
- * needs several times the memory and time for each object, so its are smaller.
+ * needs several times the memory and time for each object, so its sizes are smaller.
  */
 #include <err.h>
 #include <errno.h>
@@ -14,10 +14,10 @@
 #include <sys/param.h>
 #include <sys/resource.h>
 
-#include "dice.h"
 #include "kselftest_harness.h"
+#include "raw_netlink.h"
+#include "rng.h"
 #include "viewer.h"
-#include "wire.h"
 
 #define SECONDS		1800
 #define MEDIA		"/mnt/media"
@@ -33,7 +33,7 @@
 #define RATE		(512 * KIB)
 #define ACCESS_US	200000
 #define SHARES		4
-/* Two until the first reservations lapse, and a few more. */
+/* The first reservations lapse after two rounds. The rest is a margin. */
 #define ROUNDS_KEPT_OUT	10
 
 #define FLOOD_FILE_SIZE	(1024 * MIB)
@@ -41,14 +41,14 @@
 #define FLOOD_SLAB_MAX	(128 * MIB)
 
 /* What a dump has shown. */
-struct census {
+struct dump_totals {
 	uint64_t last_id;
 	unsigned long count;
 	uint64_t sum;		/* of the attribute @type */
 	int type;
 };
 
-static struct wire wire;
+static struct rawnl nl;
 
 static unsigned long size_from_env(const char *name, unsigned long usual, unsigned long debug)
 {
@@ -57,28 +57,28 @@ static unsigned long size_from_env(const char *name, unsigned long usual, unsign
 
 static int64_t gauge(int type)
 {
-	return wire_gauge(&wire, type);
+	return rawnl_gauge(&nl, type);
 }
 
 static void count_object(const struct nlmsghdr *reply, void *arg)
 {
-	uint64_t id = wire_number(reply, REELCACHE_A_STREAM_ID);
-	struct census *census = arg;
+	uint64_t id = rawnl_number(reply, REELCACHE_A_STREAM_ID);
+	struct dump_totals *totals = arg;
 
-	if (id <= census->last_id)
-		errx(1, "object %lu came after %lu", id, census->last_id);
-	census->last_id = id;
-	census->count++;
-	census->sum += wire_number(reply, census->type);
+	if (id <= totals->last_id)
+		errx(1, "object %lu came after %lu", id, totals->last_id);
+	totals->last_id = id;
+	totals->count++;
+	totals->sum += rawnl_number(reply, totals->type);
 }
 
-static struct census take_census(int cmd, int type)
+static struct dump_totals sum_dump(int cmd, int type)
 {
-	struct census census = { .type = type };
+	struct dump_totals totals = { .type = type };
 
-	if (wire_dump(&wire, cmd, count_object, &census))
-		errx(1, "dump %d failed: %s", cmd, wire.reason);
-	return census;
+	if (rawnl_dump(&nl, cmd, count_object, &totals))
+		errx(1, "dump %d failed: %s", cmd, nl.reason);
+	return totals;
 }
 
 /* Without what the kernel would give back if asked. */
@@ -151,7 +151,7 @@ static void set_up(unsigned long files)
 	if (setrlimit(RLIMIT_NOFILE, &(struct rlimit){ FILES_MAX, FILES_MAX }) ||
 	    disk_mount(disk_for(files), "/mnt", "ext4") || chdir(MEDIA) || module_load())
 		err(1, "setting up");
-	wire_open(&wire);
+	rawnl_open(&nl);
 }
 
 FIXTURE_SETUP(limits)
@@ -169,8 +169,8 @@ FIXTURE_TEARDOWN(limits)
 TEST_F_TIMEOUT(limits, many_streams, SECONDS)
 {
 	unsigned long count = size_from_env("STREAMS", 20000, 2000);
-	int64_t slab_bytes = slab(), books = gauge(REELCACHE_A_BOOKKEEPING);
-	struct census census;
+	int64_t slab_bytes = slab(), reported = gauge(REELCACHE_A_BOOKKEEPING);
+	struct dump_totals totals;
 	uint64_t positions = 0;
 	int first = -1;
 
@@ -186,35 +186,35 @@ TEST_F_TIMEOUT(limits, many_streams, SECONDS)
 		positions += count - i + 1;
 	}
 
-	census = take_census(REELCACHE_CMD_STREAM_GET, REELCACHE_A_STREAM_POSITION);
-	EXPECT_EQ(count, census.count);
-	EXPECT_EQ(positions, census.sum);
+	totals = sum_dump(REELCACHE_CMD_STREAM_GET, REELCACHE_A_STREAM_POSITION);
+	EXPECT_EQ(count, totals.count);
+	EXPECT_EQ(positions, totals.sum);
 	EXPECT_EQ(0, gauge(REELCACHE_A_STREAMS_BEST_EFFORT));
 
 	/* The rest is the open files themselves, and a debug kernel's own records. */
 	slab_bytes = slab() - slab_bytes;
-	books = gauge(REELCACHE_A_BOOKKEEPING) - books;
+	reported = gauge(REELCACHE_A_BOOKKEEPING) - reported;
 	printf("# %lu streams: %lld KiB of slab, %lld KiB in status\n", count, slab_bytes / KIB,
-	       books / KIB);
-	EXPECT_LE(books, slab_bytes);
-	EXPECT_GE(books, slab_bytes / (guest_is_debug() ? 16 : 3));
+	       reported / KIB);
+	EXPECT_LE(reported, slab_bytes);
+	EXPECT_GE(reported, slab_bytes / (guest_is_debug() ? 16 : 3));
 }
 
 TEST_F_TIMEOUT(limits, many_titles, SECONDS)
 {
 	unsigned long count = size_from_env("TITLES", 5000, 200);
-	struct census census;
+	struct dump_totals totals;
 
 	make_sparse(count, 4 * KIB);
 	ASSERT_EQ(0, reelctl("set admission observe"));
 	for (unsigned long i = 0; i < count; i++)
 		ASSERT_TRUE(read_byte(open_sparse(i), 0));
 
-	census = take_census(REELCACHE_CMD_TITLE_GET, REELCACHE_A_TITLE_SIZE);
-	printf("# %lu titles: %lld KiB in status\n", census.count,
+	totals = sum_dump(REELCACHE_CMD_TITLE_GET, REELCACHE_A_TITLE_SIZE);
+	printf("# %lu titles: %lld KiB in status\n", totals.count,
 	       gauge(REELCACHE_A_BOOKKEEPING) / KIB);
-	EXPECT_EQ(count, census.count);
-	EXPECT_EQ(count * 4 * KIB, census.sum);
+	EXPECT_EQ(count, totals.count);
+	EXPECT_EQ(count * 4 * KIB, totals.sum);
 
 	ASSERT_EQ(0, reelctl("unwatch " MEDIA));
 	EXPECT_TRUE(wait_until(gauge(REELCACHE_A_BOOKKEEPING) < 64 * KIB, 60000));
@@ -222,8 +222,8 @@ TEST_F_TIMEOUT(limits, many_titles, SECONDS)
 
 static void note_cause(const struct nlmsghdr *event, void *cause)
 {
-	if (wire_number(event, REELCACHE_A_STREAM_EVENT) == REELCACHE_EVENT_REFUSED)
-		*(int *)cause = wire_number(event, REELCACHE_A_STREAM_CAUSE);
+	if (rawnl_number(event, REELCACHE_A_STREAM_EVENT) == REELCACHE_EVENT_REFUSED)
+		*(int *)cause = rawnl_number(event, REELCACHE_A_STREAM_CAUSE);
 }
 
 /* The cause that an event gives if the user's newcomer is refused, or 0 if it is admitted. */
@@ -231,14 +231,14 @@ static int refusal_of(uid_t uid, unsigned int title)
 {
 	int64_t admitted = gauge(REELCACHE_A_ADMITTED);
 	int cause = -1, error;
-	struct wire listener;
+	struct rawnl listener;
 	struct viewer v;
 
-	wire_open(&listener);
-	wire_join(&listener, listener.group);
+	rawnl_open(&listener);
+	rawnl_join(&listener, listener.group);
 	viewer_init(&v, MEDIA, title, uid);
 	error = viewer_open(&v) ?: viewer_step(&v);
-	wire_events(&listener, note_cause, &cause);
+	rawnl_events(&listener, note_cause, &cause);
 	if (!error && gauge(REELCACHE_A_ADMITTED) > admitted)
 		return 0;
 	return error == -EBUSY ? cause : -1;
@@ -268,7 +268,7 @@ TEST_F_TIMEOUT(limits, quota_of_streams, SECONDS)
 	for (unsigned long i = count + past; i; i--)
 		ASSERT_TRUE(read_byte(fd, 4 * MIB + i * APART));
 	setfsuid(0);
-	EXPECT_EQ(count, take_census(REELCACHE_CMD_STREAM_GET, 0).count);
+	EXPECT_EQ(count, sum_dump(REELCACHE_CMD_STREAM_GET, 0).count);
 	expect_full(_metadata, REELCACHE_CAUSE_STREAM_LIMIT);
 
 	ASSERT_EQ(0, close(fd) ?: shell("rm %d.mp4", LIBRARY_TITLES + 1));
@@ -334,7 +334,7 @@ static void *start_files(void *arg)
 
 static void *seek_at_random(void *arg)
 {
-	struct dice dice = dice_from_seed(0);
+	struct rng rng = rng_from_seed(0);
 	int fds[10];
 	struct flood *flood = arg;
 
@@ -342,9 +342,9 @@ static void *seek_at_random(void *arg)
 		fds[i] = open_sparse(i);
 	setfsuid(flood->uid);
 	for (; !flood->stopping; flood->reads++) {
-		off_t offset = dice_between(&dice, 4 * MIB, FLOOD_FILE_SIZE - 1);
+		off_t offset = rng_between(&rng, 4 * MIB, FLOOD_FILE_SIZE - 1);
 
-		if (!read_byte(dice_pick(&dice, fds), offset))
+		if (!read_byte(rng_pick(&rng, fds), offset))
 			err(1, "seeking");
 	}
 	return NULL;
@@ -358,7 +358,7 @@ FIXTURE(flood)
 FIXTURE_VARIANT(flood)
 {
 	void *(*run)(void *flood);
-	const char *audience;
+	const char *watch_args;
 	uid_t uid;
 };
 
@@ -373,7 +373,7 @@ FIXTURE_SETUP(flood)
 {
 	self->files = size_from_env("FLOOD_FILES", 1000, 50);
 	set_up(self->files);
-	ASSERT_EQ(0, reelctl("watch " MEDIA " %s", variant->audience));
+	ASSERT_EQ(0, reelctl("watch " MEDIA " %s", variant->watch_args));
 	ASSERT_EQ(0, reelctl("set round %dms rate %lldB/s admission enforce", ROUND_MS, RATE));
 	ASSERT_EQ(0, reelctl("disk " MEDIA " access %dus", ACCESS_US));
 	ASSERT_TRUE(wait_until(gauge(REELCACHE_A_ROOM) == SHARES, 5000));
@@ -385,8 +385,8 @@ FIXTURE_TEARDOWN(flood)
 
 static void note_admission(const struct nlmsghdr *stream, void *admitted)
 {
-	if (!strcmp(wire_string(stream, REELCACHE_A_STREAM_PATH), MEDIA "/1.mp4") &&
-	    wire_number(stream, REELCACHE_A_STREAM_STATE) != REELCACHE_STATE_BEST_EFFORT)
+	if (!strcmp(rawnl_string(stream, REELCACHE_A_STREAM_PATH), MEDIA "/1.mp4") &&
+	    rawnl_number(stream, REELCACHE_A_STREAM_STATE) != REELCACHE_STATE_BEST_EFFORT)
 		*(bool *)admitted = true;
 }
 
@@ -404,7 +404,7 @@ static bool try_to_watch(struct viewer *v)
 		viewer_play(v);
 	}
 	sleep_ms(ROUND_MS / 4);
-	wire_dump(&wire, REELCACHE_CMD_STREAM_GET, note_admission, &admitted);
+	rawnl_dump(&nl, REELCACHE_CMD_STREAM_GET, note_admission, &admitted);
 	return admitted;
 }
 
@@ -422,7 +422,7 @@ TEST_F_TIMEOUT(flood, keeps_nobody_out, SECONDS)
 		sleep_ms(ROUND_MS);
 		most = MAX(most, slab() - before);
 	}
-	EXPECT_EQ(!*variant->audience || flood.uid == UID_SERVER, !!gauge(REELCACHE_A_TITLES));
+	EXPECT_EQ(!*variant->watch_args || flood.uid == UID_SERVER, !!gauge(REELCACHE_A_TITLES));
 
 	start = now_ms();
 	EXPECT_TRUE(wait_until(try_to_watch(&v), ROUNDS_KEPT_OUT * ROUND_MS));

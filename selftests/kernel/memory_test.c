@@ -9,26 +9,26 @@
 #include <sys/stat.h>
 #include <sys/swap.h>
 
-#include "couple.h"
+#include "json_match.h"
 #include "kselftest_harness.h"
-#include "listing.h"
 #include "pins.h"
 #include "tracefs.h"
+#include "viewer_pair.h"
 
 #define MEDIA		"/mnt/disk/media"
-#define COUPLES		5
+#define PAIRS		5
 #define HELD		(256 * MIB)
 /* The leaders' read-ahead needs a little of the budget too. */
 #define BUDGET		(HELD + 8 * MIB)
-#define GAP		(roundup(HELD / COUPLES, VIEWER_CHUNK) + VIEWER_CHUNK)
-#define APPETITE	(200 * MIB)
+#define GAP		(roundup(HELD / PAIRS, VIEWER_CHUNK) + VIEWER_CHUNK)
+#define HOG_SIZE	(200 * MIB)
 #define DD		"dd bs=1M status=none"
 #define TIMEOUT		240
 
 /* The debug kernel reads so slowly that it holds less, though still too much for a hog. */
-static unsigned int all_couples(void)
+static unsigned int all_pairs(void)
 {
-	return guest_is_debug() ? 2 : COUPLES;
+	return guest_is_debug() ? 2 : PAIRS;
 }
 
 static int start_module(int64_t budget, const char *settings)
@@ -127,21 +127,21 @@ FIXTURE_TEARDOWN(block)
 
 TEST_F_TIMEOUT(block, can_be_taken_offline, TIMEOUT)
 {
-	struct couple couple;
+	struct viewer_pair pair;
 
 	/* Page cache goes to a movable block before any other. */
 	ASSERT_EQ(0, start_module(BUDGET, STANDSTILL));
-	ASSERT_EQ(0, couple_start(&couple, MEDIA, 1, GAP));
-	ASSERT_EQ(0, couple_missing(&couple));
+	ASSERT_EQ(0, viewer_pair_start(&pair, MEDIA, 1, GAP));
+	ASSERT_EQ(0, viewer_pair_missing(&pair));
 
 	EXPECT_EQ(0, shell("timeout %d sh -c 'echo offline >%s'",
-			   (int)patience_ms(15000) / 1000, self->state));
-	EXPECT_EQ(0, viewer_read_to(&couple.follower, 2 * MIB));
-	EXPECT_EQ(0, couple_close(&couple));
+			   (int)scaled_ms(15000) / 1000, self->state));
+	EXPECT_EQ(0, viewer_read_to(&pair.follower, 2 * MIB));
+	EXPECT_EQ(0, viewer_pair_close(&pair));
 }
 
 FIXTURE(memory) {
-	struct couple couples[COUPLES];
+	struct viewer_pair pairs[PAIRS];
 	unsigned int count;
 };
 
@@ -153,17 +153,17 @@ FIXTURE_SETUP(memory)
 FIXTURE_TEARDOWN(memory)
 {
 	for (unsigned int i = 0; i < self->count; i++)
-		EXPECT_EQ(0, couple_close(&self->couples[i]));
+		EXPECT_EQ(0, viewer_pair_close(&self->pairs[i]));
 }
 
-/* What the couples' titles have in RAM that drop_caches cannot take. */
+/* What the pairs' titles have in RAM that drop_caches cannot take. */
 static int64_t held(FIXTURE_DATA(memory) * self)
 {
 	int64_t bytes = 0;
 
 	drop_caches();
 	for (unsigned int i = 0; i < self->count; i++)
-		bytes += resident_bytes(self->couples[i].leader.path, 0, 0);
+		bytes += resident_bytes(self->pairs[i].leader.path, 0, 0);
 	return bytes;
 }
 
@@ -171,8 +171,8 @@ static void hold(struct __test_metadata *_metadata, FIXTURE_DATA(memory) * self,
 {
 	self->count = count;
 	for (unsigned int i = 0; i < count; i++)
-		ASSERT_EQ(0, couple_start(&self->couples[i], MEDIA, i + 1, GAP));
-	ASSERT_GE(held(self), HELD * count / COUPLES);
+		ASSERT_EQ(0, viewer_pair_start(&self->pairs[i], MEDIA, i + 1, GAP));
+	ASSERT_GE(held(self), HELD * count / PAIRS);
 }
 
 static void expect_intervals(struct __test_metadata *_metadata, FIXTURE_DATA(memory) * self,
@@ -181,7 +181,7 @@ static void expect_intervals(struct __test_metadata *_metadata, FIXTURE_DATA(mem
 	int64_t missing = 0;
 
 	for (unsigned int i = 0; i < self->count; i++)
-		missing += couple_missing(&self->couples[i]);
+		missing += viewer_pair_missing(&self->pairs[i]);
 	EXPECT_EQ(0, missing)
 		TH_LOG("after %s", after);
 }
@@ -197,15 +197,15 @@ static void feed_hog(struct __test_metadata *_metadata, FIXTURE_DATA(memory) * s
 	int64_t left;
 	pid_t hog;
 
-	hold(_metadata, self, all_couples());
-	hog = hog_start(take, APPETITE);
+	hold(_metadata, self, all_pairs());
+	hog = hog_start(take, HOG_SIZE);
 	left = held(self);
 	ASSERT_TRUE(hog_end(hog));
 	TH_LOG("%lld MiB stayed held", left / MIB);
 	EXPECT_GT(left, 16 * MIB);
 
 	for (unsigned int i = 0; i < self->count; i++)
-		EXPECT_EQ(0, viewer_read_to(&self->couples[i].follower, 2 * MIB));
+		EXPECT_EQ(0, viewer_read_to(&self->pairs[i].follower, 2 * MIB));
 }
 
 TEST_F_TIMEOUT(memory, goes_to_tmpfs, TIMEOUT)
@@ -218,7 +218,7 @@ TEST_F_TIMEOUT(memory, goes_to_tmpfs, TIMEOUT)
 TEST_F_TIMEOUT(memory, goes_to_a_program_and_comes_back, TIMEOUT)
 {
 	/* The disk has shares for the leaders alone. */
-	ASSERT_EQ(0, reelctl("disk " MEDIA " access 0s transfer %uKiB/s", 8 * all_couples() + 4));
+	ASSERT_EQ(0, reelctl("disk " MEDIA " access 0s transfer %uKiB/s", 8 * all_pairs() + 4));
 	listen_for_events();
 	trace_begin("pressure");
 	feed_hog(_metadata, self, take_anonymous);
@@ -236,15 +236,15 @@ TEST_F_TIMEOUT(memory, goes_before_much_is_swapped, TIMEOUT)
 	pid_t hog;
 
 	ASSERT_EQ(0, shell("mkswap -q %s 524288", SCRATCH_DISK));
-	hold(_metadata, self, all_couples());
+	hold(_metadata, self, all_pairs());
 	ASSERT_EQ(0, swapon(SCRATCH_DISK, 0));
 
 	/* Its pages are zeros, which 6.12 swaps out with no write, so count the slots. */
-	hog = hog_start(take_anonymous, APPETITE);
+	hog = hog_start(take_anonymous, HOG_SIZE);
 	swapped = meminfo("SwapTotal") - meminfo("SwapFree");
 	EXPECT_TRUE(hog_end(hog));
 	TH_LOG("%lld MiB were swapped out", swapped / MIB);
-	EXPECT_LT(swapped, APPETITE / 5);
+	EXPECT_LT(swapped, HOG_SIZE / 5);
 	EXPECT_EQ(0, swapoff(SCRATCH_DISK));
 }
 
@@ -258,7 +258,7 @@ TEST_F_TIMEOUT(memory, is_taken_from_trails_then_pins_then_intervals, TIMEOUT)
 	pins_load("path,popularity\n20.mp4,1\n");
 	hold(_metadata, self, 1);
 	for (int i = 0; i < 2; i++) {
-		viewer_init(&popular, MEDIA, COUPLES + 1, UID_SERVER);
+		viewer_init(&popular, MEDIA, PAIRS + 1, UID_SERVER);
 		ASSERT_EQ(0, viewer_open(&popular));
 		ASSERT_EQ(0, viewer_read_to(&popular, LIBRARY_TITLE_SIZE));
 		viewer_close(&popular);
@@ -268,13 +268,13 @@ TEST_F_TIMEOUT(memory, is_taken_from_trails_then_pins_then_intervals, TIMEOUT)
 
 	/* This leaves room for the interval and the pin, but not for the whole trail too. */
 	hogs[0] = hog_start(take_anonymous, spare_ram() - GAP - LIBRARY_TITLE_SIZE - 56 * MIB);
-	EXPECT_LT(stage_held(popular.path, 0, 0), LIBRARY_TITLE_SIZE);
+	EXPECT_LT(fixture_held(popular.path, 0, 0), LIBRARY_TITLE_SIZE);
 	EXPECT_EQ(LIBRARY_TITLE_SIZE, resident_bytes(pinned, 0, 0));
 
 	/* And this for the interval, but not for the whole pin. */
 	hogs[1] = hog_start(take_anonymous, spare_ram() - GAP - 48 * MIB);
-	EXPECT_LT(stage_held(pinned, 0, 0), LIBRARY_TITLE_SIZE);
-	EXPECT_LE(resident_bytes(popular.path, 0, 0), STAGE_SLACK);
+	EXPECT_LT(fixture_held(pinned, 0, 0), LIBRARY_TITLE_SIZE);
+	EXPECT_LE(resident_bytes(popular.path, 0, 0), FIXTURE_SLACK);
 	expect_intervals(_metadata, self, "a squeeze that the trail and the pin could cover");
 	EXPECT_TRUE(hog_end(hogs[1]));
 	EXPECT_TRUE(hog_end(hogs[0]));
@@ -316,7 +316,7 @@ TEST_F_TIMEOUT(memory, that_is_in_use_is_not_promised, TIMEOUT)
 	ASSERT_EQ(0, reelctl("set rate 1.5MiB/s"));
 	ASSERT_EQ(0, try_to_open());
 
-	hog = hog_start(take_anonymous, APPETITE);
+	hog = hog_start(take_anonymous, HOG_SIZE);
 	EXPECT_TRUE(wait_until(try_to_open() == -EBUSY, 10000));
 	EXPECT_GT(status_number("refused_memory"), 0);
 	ASSERT_TRUE(hog_end(hog));
@@ -325,15 +325,15 @@ TEST_F_TIMEOUT(memory, that_is_in_use_is_not_promised, TIMEOUT)
 
 TEST_F_TIMEOUT(memory, is_not_lost_to_churn, TIMEOUT)
 {
-	long long budget = BUDGET - (COUPLES - all_couples()) * GAP;
+	long long budget = BUDGET - (PAIRS - all_pairs()) * GAP;
 	/* That is several times the RAM that is not held. */
-	int churn_mib = 32 * all_couples();
+	int churn_mib = 32 * all_pairs();
 	struct viewer viewer;
 
 	ASSERT_EQ(0, reelctl("set memory %lld", budget));
 	if (budget < BUDGET)
 		take_anonymous(BUDGET - budget);
-	hold(_metadata, self, all_couples());
+	hold(_metadata, self, all_pairs());
 	write_text("/proc/sys/vm/drop_caches", "3");
 	expect_intervals(_metadata, self, "drop_caches and DONTNEED");
 
@@ -345,7 +345,7 @@ TEST_F_TIMEOUT(memory, is_not_lost_to_churn, TIMEOUT)
 	ASSERT_EQ(0, unlink("/mnt/disk/big"));
 	expect_intervals(_metadata, self, "a write");
 
-	viewer_init(&viewer, MEDIA, COUPLES + 1, UID_SERVER);
+	viewer_init(&viewer, MEDIA, PAIRS + 1, UID_SERVER);
 	EXPECT_EQ(0, viewer_play(&viewer) ?: viewer_wait(&viewer));
 	viewer_close(&viewer);
 	expect_intervals(_metadata, self, "another viewer");
@@ -377,7 +377,7 @@ TEST_F_TIMEOUT(memory, beyond_the_machine_is_refused, TIMEOUT)
 #define CGROUP_MAX	(24 * MIB)
 
 FIXTURE(cgroup) {
-	struct couple couple;
+	struct viewer_pair pair;
 	int64_t rate;
 };
 
@@ -393,7 +393,7 @@ FIXTURE_VARIANT_ADD(cgroup, read_before) { .read_ahead_kb = 128, .read_before = 
 /* This process is the server, so the test fails if that is killed. */
 FIXTURE_SETUP(cgroup)
 {
-	int64_t round_ms = patience_ms(1000);
+	int64_t round_ms = scaled_ms(1000);
 	char text[PATH_MAX];
 
 	self->rate = 12 * MIB * 1000 / round_ms;
@@ -412,12 +412,12 @@ FIXTURE_SETUP(cgroup)
 
 FIXTURE_TEARDOWN(cgroup)
 {
-	EXPECT_EQ(0, couple_close(&self->couple));
+	EXPECT_EQ(0, viewer_pair_close(&self->pair));
 }
 
 TEST_F_TIMEOUT(cgroup, server_lives_and_gains, TIMEOUT)
 {
-	struct viewer *leader = &self->couple.leader, *follower = &self->couple.follower;
+	struct viewer *leader = &self->pair.leader, *follower = &self->pair.follower;
 	int64_t from_disk, rest;
 
 	viewer_init(leader, MEDIA, 1, UID_SERVER);

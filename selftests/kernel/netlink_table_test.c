@@ -3,18 +3,18 @@
 #include <limits.h>
 #include <signal.h>
 
-#include "listing.h"
+#include "harness.h"
+#include "json_match.h"
 #include "pins.h"
-#include "stage_harness.h"
-#include "survey.h"
+#include "query.h"
 #include "table.h"
 #include "tracefs.h"
 
-#define FIRST		STAGE_MEDIA "/1.mp4"
-#define SECOND		STAGE_MEDIA "/2.mp4"
-#define ABSENT		STAGE_MEDIA "/absent/"
+#define FIRST		FIXTURE_MEDIA "/1.mp4"
+#define SECOND		FIXTURE_MEDIA "/2.mp4"
+#define ABSENT		FIXTURE_MEDIA "/absent/"
 
-static struct wire wire;
+static struct rawnl nl;
 static struct table table;
 
 /* The table in force gives the whole pool to the first title. */
@@ -24,14 +24,14 @@ FIXTURE(loaded)
 
 FIXTURE_SETUP(loaded)
 {
-	stage_begin(PINS_SHARE);
-	wire_open(&wire);
-	table_init(&table, &wire);
+	fixture_begin(PINS_SHARE);
+	rawnl_open(&nl);
+	table_init(&table, &nl);
 	table_row(&table, FIRST, 1);
 	ASSERT_EQ(0, table_send(&table));
 	ASSERT_TRUE(pin_is(FIRST, PINS_POOL));
 	table_free(&table);
-	table_init(&table, &wire);
+	table_init(&table, &nl);
 }
 
 FIXTURE_TEARDOWN(loaded)
@@ -40,38 +40,38 @@ FIXTURE_TEARDOWN(loaded)
 
 static bool is_refused(void)
 {
-	uint64_t before = survey_digest(&wire);
+	uint64_t before = query_digest(&nl);
 
-	return table_send(&table) && *wire.reason && survey_digest(&wire) == before;
+	return table_send(&table) && *nl.reason && query_digest(&nl) == before;
 }
 
 /* Makes @row the only doubtful one of three. */
-static void build_around(const struct wire_attr *row)
+static void build_around(const struct rawnl_attr *row)
 {
 	table_free(&table);
-	table_init(&table, &wire);
+	table_init(&table, &nl);
 	table_row(&table, SECOND, 1);
 	table_add(&table, row);
-	table_row(&table, STAGE_MEDIA "/3.mp4", 1);
+	table_row(&table, FIXTURE_MEDIA "/3.mp4", 1);
 }
 
 TEST_F(loaded, one_bad_row_changes_nothing)
 {
 	static char path[PATH_MAX + 1], series[REELCACHE_SERIES_LEN + 2];
-	const struct wire_attr good = WIRE_STRING(ROW_PATH, FIRST);
-	const struct wire_attr one = WIRE_U64(ROW_POPULARITY, 1);
-	const struct wire_attr *rows[] = {
-		WIRE_ATTRS({}),
-		WIRE_ATTRS(one),
-		WIRE_ATTRS(good),
-		WIRE_ATTRS(WIRE_STRING(ROW_PATH, ""), one),
-		WIRE_ATTRS(WIRE_STRING(ROW_PATH, "media/1.mp4"), one),
-		WIRE_ATTRS({ REELCACHE_A_ROW_PATH, sizeof(path), path }, one),
-		WIRE_ATTRS(good, WIRE_U64(ROW_POPULARITY, REELCACHE_POPULARITY_MAX + 1)),
-		WIRE_ATTRS(good, one, WIRE_U64(ROW_PIN_US, REELCACHE_PLAY_US_MAX + 1)),
-		WIRE_ATTRS(good, one, WIRE_U64(ROW_RESUME_US, REELCACHE_PLAY_US_MAX + 1)),
-		WIRE_ATTRS(good, one, { REELCACHE_A_ROW_SERIES, sizeof(series), series }),
-		WIRE_ATTRS(good, one, WIRE_U64(ROW_QUOTA, MIB)),
+	const struct rawnl_attr good = RAWNL_STRING(ROW_PATH, FIRST);
+	const struct rawnl_attr one = RAWNL_U64(ROW_POPULARITY, 1);
+	const struct rawnl_attr *rows[] = {
+		RAWNL_ATTRS({}),
+		RAWNL_ATTRS(one),
+		RAWNL_ATTRS(good),
+		RAWNL_ATTRS(RAWNL_STRING(ROW_PATH, ""), one),
+		RAWNL_ATTRS(RAWNL_STRING(ROW_PATH, "media/1.mp4"), one),
+		RAWNL_ATTRS({ REELCACHE_A_ROW_PATH, sizeof(path), path }, one),
+		RAWNL_ATTRS(good, RAWNL_U64(ROW_POPULARITY, REELCACHE_POPULARITY_MAX + 1)),
+		RAWNL_ATTRS(good, one, RAWNL_U64(ROW_PIN_US, REELCACHE_PLAY_US_MAX + 1)),
+		RAWNL_ATTRS(good, one, RAWNL_U64(ROW_RESUME_US, REELCACHE_PLAY_US_MAX + 1)),
+		RAWNL_ATTRS(good, one, { REELCACHE_A_ROW_SERIES, sizeof(series), series }),
+		RAWNL_ATTRS(good, one, RAWNL_U64(ROW_QUOTA, MIB)),
 	};
 
 	memset(path, 'p', PATH_MAX);
@@ -80,7 +80,7 @@ TEST_F(loaded, one_bad_row_changes_nothing)
 	for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
 		build_around(rows[i]);
 		EXPECT_TRUE(is_refused())
-			TH_LOG("row %zu: '%s'", i, wire.reason);
+			TH_LOG("row %zu: '%s'", i, nl.reason);
 	}
 	EXPECT_TRUE(pin_is(FIRST, PINS_POOL));
 	EXPECT_TRUE(pin_is(SECOND, 0));
@@ -88,11 +88,12 @@ TEST_F(loaded, one_bad_row_changes_nothing)
 	/* One byte less is allowed, and a socket that has yet to receive can dump it. */
 	path[PATH_MAX - 1] = '\0';
 	series[REELCACHE_SERIES_LEN] = '\0';
-	build_around(WIRE_ATTRS(WIRE_STRING(ROW_PATH, path), one, WIRE_STRING(ROW_SERIES, series)));
+	build_around(RAWNL_ATTRS(RAWNL_STRING(ROW_PATH, path), one,
+				 RAWNL_STRING(ROW_SERIES, series)));
 	ASSERT_EQ(0, table_send(&table));
-	wire_open(&wire);
-	EXPECT_EQ(1, survey_dump(&wire, REELCACHE_CMD_POPULARITY_GET,
-				 (struct search){ .type = REELCACHE_A_ROW_PATH, .text = path }));
+	rawnl_open(&nl);
+	EXPECT_EQ(1, query_dump(&nl, REELCACHE_CMD_POPULARITY_GET,
+				(struct search){ .type = REELCACHE_A_ROW_PATH, .text = path }));
 	EXPECT_TRUE(pin_is(FIRST, 0));
 }
 
@@ -101,56 +102,57 @@ TEST_F(loaded, rows_add_up_and_none_clears_the_table)
 	for (int i = 0; i < 4; i++)
 		table_row(&table, i == 1 ? FIRST : SECOND, REELCACHE_POPULARITY_MAX / 4);
 	ASSERT_EQ(0, table_send(&table));
-	EXPECT_EQ(2, stage_gauge(ROWS));
+	EXPECT_EQ(2, fixture_gauge(ROWS));
 	EXPECT_TRUE(pin_is(SECOND, PINS_POOL * 3 / 4));
 	EXPECT_TRUE(pin_is(FIRST, PINS_POOL / 4));
 
-	ASSERT_EQ(0, wire_request(&wire, REELCACHE_CMD_POPULARITY_SET, NULL));
-	EXPECT_EQ(0, stage_gauge(ROWS));
+	ASSERT_EQ(0, rawnl_request(&nl, REELCACHE_CMD_POPULARITY_SET, NULL));
+	EXPECT_EQ(0, fixture_gauge(ROWS));
 	EXPECT_TRUE(pin_is(FIRST, 0) && pin_is(SECOND, 0));
 
 	/* A period of 0 is the policy's own. */
-	ASSERT_EQ(0, wire_do(&wire, SET, WIRE_U64(PERIOD_US, 0)));
-	EXPECT_EQ(20 * 60000000LL, stage_gauge(PERIOD_US));
-	ASSERT_EQ(0, wire_do(&wire, SET, WIRE_U32(RETENTION, REELCACHE_RETENTION_WINDOW)));
-	EXPECT_EQ(60 * 60000000LL, stage_gauge(PERIOD_US));
+	ASSERT_EQ(0, rawnl_do(&nl, SET, RAWNL_U64(PERIOD_US, 0)));
+	EXPECT_EQ(20 * 60000000LL, fixture_gauge(PERIOD_US));
+	ASSERT_EQ(0, rawnl_do(&nl, SET, RAWNL_U32(RETENTION, REELCACHE_RETENTION_WINDOW)));
+	EXPECT_EQ(60 * 60000000LL, fixture_gauge(PERIOD_US));
 }
 
 static const char *status_text(int type)
 {
-	static union wire_message status;
+	static union rawnl_message status;
 
-	stage_require(!wire_status(&wire, &status), "asking for the status");
-	return wire_string(&status.header, type);
+	fixture_require(!rawnl_status(&nl, &status), "asking for the status");
+	return rawnl_string(&status.header, type);
 }
 
 TEST_F(loaded, source_goes_with_its_table)
 {
 	static char source[REELCACHE_SOURCE_LEN + 2];
-	union wire_message message;
+	union rawnl_message message;
 
 	EXPECT_STREQ("", status_text(REELCACHE_A_POPULARITY_SOURCE));
 	memset(source, 's', REELCACHE_SOURCE_LEN + 1);
-	EXPECT_GT(0, wire_do(&wire, POPULARITY_SET, WIRE_STRING(TABLE_SOURCE, source)));
+	EXPECT_GT(0, rawnl_do(&nl, POPULARITY_SET, RAWNL_STRING(TABLE_SOURCE, source)));
 	source[REELCACHE_SOURCE_LEN] = '\0';
-	ASSERT_EQ(0, wire_do(&wire, POPULARITY_SET, WIRE_STRING(TABLE_SOURCE, source)));
+	ASSERT_EQ(0, rawnl_do(&nl, POPULARITY_SET, RAWNL_STRING(TABLE_SOURCE, source)));
 
 	/* This makes the largest status that there can be. */
-	wire_build(&wire, &message, REELCACHE_CMD_SET, false, NULL);
+	rawnl_build(&nl, &message, REELCACHE_CMD_SET, false, NULL);
 	for (int i = 0; i < REELCACHE_MAX_EXTENSIONS; i++)
-		wire_append(&message, &(struct wire_attr)WIRE_STRING(EXTENSION, "fifteenletters0"));
-	ASSERT_EQ(0, wire_exchange(&wire, &message, NULL, NULL));
+		rawnl_append(&message,
+			     &(struct rawnl_attr)RAWNL_STRING(EXTENSION, "fifteenletters0"));
+	ASSERT_EQ(0, rawnl_exchange(&nl, &message, NULL, NULL));
 	EXPECT_STREQ(source, status_text(REELCACHE_A_POPULARITY_SOURCE));
 	EXPECT_STREQ(REELCACHE_RELEASE, status_text(REELCACHE_A_RELEASE));
 
-	wire_append(table.request, &(struct wire_attr)WIRE_STRING(TABLE_SOURCE, "refused"));
+	rawnl_append(table.request, &(struct rawnl_attr)RAWNL_STRING(TABLE_SOURCE, "refused"));
 	table_row(&table, "relative", 1);
 	EXPECT_TRUE(is_refused());
 	EXPECT_STREQ(source, status_text(REELCACHE_A_POPULARITY_SOURCE));
 
-	ASSERT_EQ(0, wire_do(&wire, POPULARITY_SET, WIRE_STRING(TABLE_SOURCE, "next")));
+	ASSERT_EQ(0, rawnl_do(&nl, POPULARITY_SET, RAWNL_STRING(TABLE_SOURCE, "next")));
 	EXPECT_STREQ("next", status_text(REELCACHE_A_POPULARITY_SOURCE));
-	ASSERT_EQ(0, wire_request(&wire, REELCACHE_CMD_POPULARITY_SET, NULL));
+	ASSERT_EQ(0, rawnl_request(&nl, REELCACHE_CMD_POPULARITY_SET, NULL));
 	EXPECT_STREQ("", status_text(REELCACHE_A_POPULARITY_SOURCE));
 }
 
@@ -162,14 +164,16 @@ TEST_F(loaded, pins_show_in_titles_and_traces)
 	EXPECT_SOON(listed("titles", shown, FIRST, PINS_POOL, PINS_POOL) == 1);
 
 	trace_begin(NULL);
-	table_row(&table, SECOND, 1, WIRE_U64(ROW_PIN_US, 64000000),
-		  WIRE_U64(ROW_RESUME_US, 1024000000));
+	table_row(&table, SECOND, 1, RAWNL_U64(ROW_PIN_US, 64000000),
+		  RAWNL_U64(ROW_RESUME_US, 1024000000));
 	ASSERT_EQ(0, table_send(&table));
 	/* Beside the prefix there is a stretch to resume from. */
-	EXPECT_SOON(stage_held(SECOND, 0, 0) > 2 * MIB + STAGE_SLACK &&
-		    listed("titles", shown, SECOND, (long long)stage_gauge(PINNED), 2 * MIB) == 1);
+	EXPECT_SOON(fixture_held(SECOND, 0, 0) > 2 * MIB + FIXTURE_SLACK &&
+		    listed("titles", shown, SECOND, (long long)fixture_gauge(PINNED),
+			   2 * MIB) == 1);
 	EXPECT_EQ(1, traced("quota: was=%lld bytes=0 * path=" FIRST, PINS_POOL));
-	EXPECT_LE(stage_gauge(PINNED), traced_sum("bytes", "fetch: * purpose=pin * path=" SECOND));
+	EXPECT_LE(fixture_gauge(PINNED),
+		  traced_sum("bytes", "fetch: * purpose=pin * path=" SECOND));
 }
 
 static void add_absent_rows(const char *dir, unsigned int count)
@@ -188,13 +192,13 @@ TEST_F(loaded, row_limit)
 	/* The debug kernel would take minutes to track so many objects. */
 	if (!guest_is_debug()) {
 		ASSERT_EQ(0, table_send(&table));
-		ASSERT_EQ(REELCACHE_MAX_ROWS, stage_gauge(ROWS));
+		ASSERT_EQ(REELCACHE_MAX_ROWS, fixture_gauge(ROWS));
 	}
 
 	table_row(&table, SECOND, REELCACHE_POPULARITY_MAX);
 	EXPECT_GT(0, table_send(&table));
-	EXPECT_NE(NULL, strstr(wire.reason, "262144"));
-	EXPECT_EQ(guest_is_debug() ? 1 : REELCACHE_MAX_ROWS, stage_gauge(ROWS));
+	EXPECT_NE(NULL, strstr(nl.reason, "262144"));
+	EXPECT_EQ(guest_is_debug() ? 1 : REELCACHE_MAX_ROWS, fixture_gauge(ROWS));
 	EXPECT_TRUE(pin_is(SECOND, 0));
 }
 
@@ -204,10 +208,10 @@ TEST_F(loaded, killed_loader_leaves_one_table_or_the_other)
 	const int rows = guest_is_debug() ? 1000 : 20000;
 
 	add_absent_rows("/", rows);
-	for (int64_t ms = 1; stage_gauge(ROWS) != rows; ms *= 2) {
+	for (int64_t ms = 1; fixture_gauge(ROWS) != rows; ms *= 2) {
 		pid_t loader;
 
-		ASSERT_EQ(1, stage_gauge(ROWS));
+		ASSERT_EQ(1, fixture_gauge(ROWS));
 		ASSERT_EQ(PINS_POOL, resident_bytes(FIRST, 0, PINS_POOL));
 		loader = fork();
 		ASSERT_LE(0, loader);
@@ -222,7 +226,7 @@ TEST_F(loaded, killed_loader_leaves_one_table_or_the_other)
 
 static void count_row(const struct nlmsghdr *reply, void *times)
 {
-	const char *path = wire_string(reply, REELCACHE_A_ROW_PATH);
+	const char *path = rawnl_string(reply, REELCACHE_A_ROW_PATH);
 
 	if (!strncmp(path, ABSENT, strlen(ABSENT)))
 		((unsigned char *)times)[strtoul(path + strlen(ABSENT), NULL, 10)]++;
@@ -232,29 +236,29 @@ TEST_F(loaded, large_table_leaves_a_viewer_unharmed)
 {
 	static unsigned char times[100000];
 	const unsigned int rows = guest_is_debug() ? 5000 : ARRAY_SIZE(times);
-	const int64_t round_ms = patience_ms(2000);
+	const int64_t round_ms = scaled_ms(2000);
 	struct viewer v;
 
 	add_absent_rows(ABSENT, rows);
 	table_row(&table, SECOND, REELCACHE_POPULARITY_MAX);
-	viewer_init(&v, STAGE_MEDIA, 3, UID_SERVER);
+	viewer_init(&v, FIXTURE_MEDIA, 3, UID_SERVER);
 	v.rate = 2 * MIB * 1000 / round_ms;
-	ASSERT_EQ(0, wire_do(&wire, SET, WIRE_U64(ROUND_US, round_ms * 1000),
-			     WIRE_U64(RATE, v.rate)));
+	ASSERT_EQ(0, rawnl_do(&nl, SET, RAWNL_U64(ROUND_US, round_ms * 1000),
+			      RAWNL_U64(RATE, v.rate)));
 	ASSERT_EQ(0, viewer_play(&v));
-	ASSERT_SOON(stage_gauge(STREAMS_BYDISK) == 1);
+	ASSERT_SOON(fixture_gauge(STREAMS_BYDISK) == 1);
 
 	ASSERT_EQ(0, table_send(&table));
-	ASSERT_EQ(0, wire_dump(&wire, REELCACHE_CMD_POPULARITY_GET, count_row, times));
+	ASSERT_EQ(0, rawnl_dump(&nl, REELCACHE_CMD_POPULARITY_GET, count_row, times));
 	for (unsigned int i = 0; i < rows; i++)
 		ASSERT_EQ(1, times[i]);
-	EXPECT_SOON(stage_held(SECOND, 0, PINS_POOL - MIB) == PINS_POOL - MIB);
+	EXPECT_SOON(fixture_held(SECOND, 0, PINS_POOL - MIB) == PINS_POOL - MIB);
 
-	EXPECT_EQ(1, stage_gauge(STREAMS_BYDISK));
+	EXPECT_EQ(1, fixture_gauge(STREAMS_BYDISK));
 	EXPECT_EQ(0, viewer_stop(&v));
 	TH_LOG("the viewer's latest read was %ld ms late", v.late_ms);
 	EXPECT_LT((int64_t)v.late_ms, round_ms);
-	EXPECT_EQ(0, stage_gauge(DEADLINES_MISSED) + stage_gauge(WITHDRAWN));
+	EXPECT_EQ(0, fixture_gauge(DEADLINES_MISSED) + fixture_gauge(WITHDRAWN));
 }
 
 TEST_HARNESS_MAIN

@@ -9,8 +9,8 @@
 #include <sys/stat.h>
 
 #include "kselftest_harness.h"
-#include "samples.h"
-#include "survey.h"
+#include "query.h"
+#include "sample_requests.h"
 #include "title.h"
 #include "viewer.h"
 
@@ -20,11 +20,13 @@
 #define HUGE_SIZE	((16LL << 40) - 4 * KIB)
 #define BURST_SAMPLE	sample_of(REELCACHE_CMD_PROFILE_SET, REELCACHE_A_PROFILE_BURST)
 
-#define for_each_sample(s)	for (const struct sample *(s) = samples; (s)->cmd; (s)++)
-#define for_each_range(r)	for (const struct sample_range *(r) = sample_ranges; (r)->cmd; (r)++)
+#define for_each_sample(s) \
+	for (const struct sample *(s) = samples; (s)->cmd; (s)++)
+#define for_each_range(r) \
+	for (const struct sample_range *(r) = sample_ranges; (r)->cmd; (r)++)
 
-static struct wire wire;
-static union wire_message message;
+static struct rawnl nl;
+static union rawnl_message message;
 static uint64_t first_state;
 
 static void count_reply(const struct nlmsghdr *reply, void *count)
@@ -33,10 +35,10 @@ static void count_reply(const struct nlmsghdr *reply, void *count)
 }
 
 /* Sends the message. Returns the error, or 0 if there was any other reply. */
-static int error_from(struct wire *sender)
+static int error_from(struct rawnl *sender)
 {
 	unsigned int replies = 0;
-	int error = wire_exchange(sender, &message, count_reply, &replies);
+	int error = rawnl_exchange(sender, &message, count_reply, &replies);
 
 	return replies ? 0 : error;
 }
@@ -44,11 +46,11 @@ static int error_from(struct wire *sender)
 /* Whether the message is refused, with a reason that has @words, and to no effect. */
 static bool is_refused(const char *words)
 {
-	uint64_t before = survey_digest(&wire);
+	uint64_t before = query_digest(&nl);
 
-	if (error_from(&wire) && *wire.reason && strstr(wire.reason, words))
-		return survey_digest(&wire) == before;
-	printf("# the reason given was '%s'\n", wire.reason);
+	if (error_from(&nl) && *nl.reason && strstr(nl.reason, words))
+		return query_digest(&nl) == before;
+	printf("# the reason given was '%s'\n", nl.reason);
 	return false;
 }
 
@@ -56,9 +58,9 @@ static void watch_library(void)
 {
 	if (module_load())
 		errx(1, "cannot load the module");
-	wire_open(&wire);
-	if (wire_do(&wire, WATCH_ADD, WIRE_STRING(WATCH_PATH, SAMPLE_WATCHED)))
-		errx(1, "cannot watch: %s", wire.reason);
+	rawnl_open(&nl);
+	if (rawnl_do(&nl, WATCH_ADD, RAWNL_STRING(WATCH_PATH, SAMPLE_WATCHED)))
+		errx(1, "cannot watch: %s", nl.reason);
 }
 
 FIXTURE(netlink)
@@ -71,7 +73,7 @@ FIXTURE_SETUP(netlink)
 	ASSERT_EQ(0, disk_mount(DISK, "/mnt/a", "ext4"));
 	ASSERT_EQ(0, disk_mount(DISK2, "/mnt/b", "ext4"));
 	watch_library();
-	first_state = survey_digest(&wire);
+	first_state = query_digest(&nl);
 }
 
 FIXTURE_TEARDOWN(netlink)
@@ -81,7 +83,7 @@ FIXTURE_TEARDOWN(netlink)
 static uint64_t largest(const struct sample_range *range)
 {
 	if (range->cmd == REELCACHE_CMD_SET && range->type == REELCACHE_A_MEMORY)
-		return wire_gauge(&wire, REELCACHE_A_MEMORY_MAX);
+		return rawnl_gauge(&nl, REELCACHE_A_MEMORY_MAX);
 	return range->max;
 }
 
@@ -90,22 +92,22 @@ static bool is_kept(const struct sample_range *range, uint64_t value)
 {
 	struct search search = { .type = range->type, .number = value };
 
-	sample_build_number(&wire, &message, range, value);
-	if (wire_exchange(&wire, &message, survey_match, &search))
+	sample_build_number(&nl, &message, range, value);
+	if (rawnl_exchange(&nl, &message, query_match, &search))
 		return false;
 	if (range->cmd == REELCACHE_CMD_SET)
-		return wire_gauge(&wire, range->type) == value;
+		return rawnl_gauge(&nl, range->type) == value;
 	if (range->cmd == REELCACHE_CMD_DISK_SET)
-		return survey_dump(&wire, REELCACHE_CMD_DISK_GET, search);
+		return query_dump(&nl, REELCACHE_CMD_DISK_GET, search);
 	/* Popularity is scaled. */
 	if (range->cmd == REELCACHE_CMD_POPULARITY_SET)
 		return range->type == REELCACHE_A_ROW_POPULARITY ||
-		       survey_dump(&wire, REELCACHE_CMD_POPULARITY_GET, search);
+		       query_dump(&nl, REELCACHE_CMD_POPULARITY_GET, search);
 	if (range->cmd == REELCACHE_CMD_WATCH_ADD)
 		return (range->type == REELCACHE_A_WATCH_DISK_KIND ?
-			survey_disk(&wire, SAMPLE_DISK, REELCACHE_A_DISK_KIND) == value :
-			survey_dump(&wire, REELCACHE_CMD_WATCH_GET, search)) &&
-		       !wire_do(&wire, WATCH_DEL, WIRE_STRING(WATCH_PATH, SAMPLE_UNWATCHED));
+			query_disk(&nl, SAMPLE_DISK, REELCACHE_A_DISK_KIND) == value :
+			query_dump(&nl, REELCACHE_CMD_WATCH_GET, search)) &&
+		       !rawnl_do(&nl, WATCH_DEL, RAWNL_STRING(WATCH_PATH, SAMPLE_UNWATCHED));
 	return search.found;
 }
 
@@ -117,16 +119,16 @@ TEST_F_TIMEOUT(netlink, numbers_at_their_ends, SECONDS)
 		EXPECT_TRUE(is_kept(range, range->min) && is_kept(range, largest(range)))
 			TH_LOG("command %d, attribute %d", range->cmd, range->type);
 	}
-	EXPECT_EQ(0, wire_do(&wire, SET, WIRE_U32(SPLIT, REELCACHE_SPLIT_DYNAMIC)));
+	EXPECT_EQ(0, rawnl_do(&nl, SET, RAWNL_U32(SPLIT, REELCACHE_SPLIT_DYNAMIC)));
 }
 
 static bool title_shows(int type, uint64_t value)
 {
-	return survey_dump(&wire, REELCACHE_CMD_TITLE_GET,
-			   (struct search){ .type = type, .number = value });
+	return query_dump(&nl, REELCACHE_CMD_TITLE_GET,
+			  (struct search){ .type = type, .number = value });
 }
 
-/* Only a title shows its profile, so these have a viewer, who must get through each. */
+/* A profile shows only on a title that is open, so a viewer must play with each of these. */
 TEST_F_TIMEOUT(netlink, profiles_at_their_ends, SECONDS)
 {
 	static const int shown_as[__REELCACHE_A_PROFILE_MAX] = {
@@ -143,9 +145,9 @@ TEST_F_TIMEOUT(netlink, profiles_at_their_ends, SECONDS)
 		for (int end = 0; range->cmd == REELCACHE_CMD_PROFILE_SET && end < 2; end++) {
 			uint64_t value = end ? range->max : range->min;
 
-			sample_build_number(&wire, &message, range, value);
-			EXPECT_EQ(0, error_from(&wire))
-				TH_LOG("attribute %d: %lu: %s", range->type, value, wire.reason);
+			sample_build_number(&nl, &message, range, value);
+			EXPECT_EQ(0, error_from(&nl))
+				TH_LOG("attribute %d: %lu: %s", range->type, value, nl.reason);
 			v.pos = 0;
 			ASSERT_EQ(0, viewer_open(&v) ?: viewer_read_to(&v, 2 * VIEWER_CHUNK));
 			EXPECT_TRUE(range->nest || !shown_as[range->type] ||
@@ -154,7 +156,7 @@ TEST_F_TIMEOUT(netlink, profiles_at_their_ends, SECONDS)
 			viewer_close(&v);
 		}
 	}
-	EXPECT_EQ(1, wire_gauge(&wire, REELCACHE_A_PROFILES));
+	EXPECT_EQ(1, rawnl_gauge(&nl, REELCACHE_A_PROFILES));
 }
 
 /* The rest of each request is valid, and none of it may be applied. */
@@ -167,20 +169,21 @@ TEST_F_TIMEOUT(netlink, numbers_past_their_ends, SECONDS)
 		};
 
 		for (size_t i = 0; i < ARRAY_SIZE(values); i++) {
-			uint64_t value = sample_build_number(&wire, &message, range, values[i]);
+			uint64_t value = sample_build_number(&nl, &message, range, values[i]);
 
 			if ((value >= min && value <= max) || sample_is_special(range, value))
 				continue;
 			EXPECT_TRUE(is_refused(""))
-				TH_LOG("command %d, attribute %d: %lu", range->cmd, range->type, value);
+				TH_LOG("command %d, attribute %d: %lu", range->cmd, range->type,
+				       value);
 		}
 	}
 }
 
 static void build_text(int cmd, int type, const char *text)
 {
-	sample_build(&wire, &message, sample_of(cmd, 0),
-		     (struct wire_attr){ type, strlen(text) + 1, text });
+	sample_build(&nl, &message, sample_of(cmd, 0),
+		     (struct rawnl_attr){ type, strlen(text) + 1, text });
 }
 
 static const char *padded(const char *start, char pad, size_t len)
@@ -229,8 +232,8 @@ TEST_F_TIMEOUT(netlink, texts, SECONDS)
 		for (int over = 1; texts[i].start && over >= 0; over--) {
 			build_text(texts[i].cmd, texts[i].type,
 				   padded(texts[i].start, texts[i].pad, texts[i].longest + over));
-			EXPECT_TRUE(over ? is_refused("") : !error_from(&wire))
-				TH_LOG("row %zu: %d too long: %s", i, over, wire.reason);
+			EXPECT_TRUE(over ? is_refused("") : !error_from(&nl))
+				TH_LOG("row %zu: %d too long: %s", i, over, nl.reason);
 		}
 	}
 }
@@ -238,15 +241,15 @@ TEST_F_TIMEOUT(netlink, texts, SECONDS)
 TEST_F_TIMEOUT(netlink, wrong_lengths, SECONDS)
 {
 	for_each_sample(sample) {
-		for (const struct wire_attr *attr = sample->attrs; attr->data; attr++) {
+		for (const struct rawnl_attr *attr = sample->attrs; attr->data; attr++) {
 			bool is_text = sample_is_text(sample, attr);
 			unsigned char data[32] = {};
 
 			/* A text that is cut short has lost its NUL. */
 			memcpy(data, attr->data, attr->len);
 			for (int len = 0; len < (is_text ? attr->len : 17); len++) {
-				sample_build(&wire, &message, sample,
-					     (struct wire_attr){ attr->type, len, data });
+				sample_build(&nl, &message, sample,
+					     (struct rawnl_attr){ attr->type, len, data });
 				EXPECT_TRUE(len == attr->len || is_refused(""))
 					TH_LOG("command %d, attribute %d: %d bytes", sample->cmd,
 					       attr->type, len);
@@ -255,7 +258,7 @@ TEST_F_TIMEOUT(netlink, wrong_lengths, SECONDS)
 	}
 }
 
-/* Those that only replies have are among them. */
+/* Attributes that only replies have count as unknown in a request. */
 TEST_F_TIMEOUT(netlink, unknown_attributes, SECONDS)
 {
 	static const uint64_t one = 1;
@@ -265,19 +268,19 @@ TEST_F_TIMEOUT(netlink, unknown_attributes, SECONDS)
 			if (sample_attr(sample, type) || type == REELCACHE_A_PAD)
 				continue;
 			for (int len = 4; len <= 8; len += 4) {
-				sample_build(&wire, &message, sample,
-					     (struct wire_attr){ type, len, &one });
-				EXPECT_TRUE(error_from(&wire) && *wire.reason)
+				sample_build(&nl, &message, sample,
+					     (struct rawnl_attr){ type, len, &one });
+				EXPECT_TRUE(error_from(&nl) && *nl.reason)
 					TH_LOG("command %d, attribute %d", sample->cmd, type);
 			}
 		}
 	}
-	EXPECT_EQ(first_state, survey_digest(&wire));
+	EXPECT_EQ(first_state, query_digest(&nl));
 }
 
 static bool needs(int cmd, int type, const char *words)
 {
-	sample_build(&wire, &message, sample_of(cmd, 0), (struct wire_attr){ .type = type });
+	sample_build(&nl, &message, sample_of(cmd, 0), (struct rawnl_attr){ .type = type });
 	return is_refused(words);
 }
 
@@ -287,11 +290,12 @@ TEST_F_TIMEOUT(netlink, missing_attributes, SECONDS)
 	EXPECT_TRUE(needs(REELCACHE_CMD_WATCH_DEL, REELCACHE_A_WATCH_PATH, "path"));
 	EXPECT_TRUE(needs(REELCACHE_CMD_DISK_SET, REELCACHE_A_DISK_DEV, "device"));
 	EXPECT_TRUE(needs(REELCACHE_CMD_DISK_GET, REELCACHE_A_DISK_DEV, "device"));
-	wire_build(&wire, &message, REELCACHE_CMD_DISK_SET, false,
-		   WIRE_ATTRS(WIRE_U32(DISK_DEV, 1)));
+	rawnl_build(&nl, &message, REELCACHE_CMD_DISK_SET, false,
+		    RAWNL_ATTRS(RAWNL_U32(DISK_DEV, 1)));
 	EXPECT_TRUE(is_refused("access time"));
-	wire_build(&wire, &message, REELCACHE_CMD_DISK_SET, false,
-		   WIRE_ATTRS(WIRE_U32(DISK_DEV, 1), WIRE_FLAG(DISK_ASSUME), WIRE_U64(DISK_IOPS, 1)));
+	rawnl_build(&nl, &message, REELCACHE_CMD_DISK_SET, false,
+		    RAWNL_ATTRS(RAWNL_U32(DISK_DEV, 1), RAWNL_FLAG(DISK_ASSUME),
+				RAWNL_U64(DISK_IOPS, 1)));
 	EXPECT_TRUE(is_refused("no figures"));
 
 	EXPECT_TRUE(needs(REELCACHE_CMD_PROFILE_SET, REELCACHE_A_PROFILE_PATH, "path"));
@@ -299,53 +303,56 @@ TEST_F_TIMEOUT(netlink, missing_attributes, SECONDS)
 	EXPECT_TRUE(needs(REELCACHE_CMD_PROFILE_SET, REELCACHE_A_PROFILE_MEAN_RATE, "mean"));
 	EXPECT_TRUE(needs(REELCACHE_CMD_PROFILE_SET, REELCACHE_A_PROFILE_PEAK_RATE, "peak"));
 	EXPECT_TRUE(needs(REELCACHE_CMD_PROFILE_SET, REELCACHE_A_PROFILE_INDEX_END, "index"));
-	for (const struct wire_attr *attr = BURST_SAMPLE->attrs; attr->data; attr++) {
-		sample_build(&wire, &message, BURST_SAMPLE, (struct wire_attr){ .type = attr->type });
+	for (const struct rawnl_attr *attr = BURST_SAMPLE->attrs; attr->data; attr++) {
+		sample_build(&nl, &message, BURST_SAMPLE,
+			     (struct rawnl_attr){ .type = attr->type });
 		EXPECT_TRUE(is_refused("a burst needs"));
 	}
 }
 
 TEST_F_TIMEOUT(netlink, malformed_messages, 3 * SECONDS)
 {
-	struct dice dice = dice_from_seed(0);
+	struct rng rng = rng_from_seed(0);
 	int64_t start = now_ms();
 
 	for (int i = 0; i < MALFORMED; i++) {
-		sample_spoil(&wire, &message, &dice);
-		ASSERT_GT(0, error_from(&wire))
-			TH_LOG("message %d of SEED=%s", i, dice_seed());
+		sample_spoil(&nl, &message, &rng);
+		ASSERT_GT(0, error_from(&nl))
+			TH_LOG("message %d of SEED=%s", i, rng_seed());
 	}
 	printf("# %d messages in %ld ms\n", MALFORMED, now_ms() - start);
-	EXPECT_EQ(first_state, survey_digest(&wire));
+	EXPECT_EQ(first_state, query_digest(&nl));
 
-	/* So it was what spoilt them that they were refused for. */
+	/* The samples pass when unspoilt, so the spoiling is what the others were refused for. */
 	for_each_sample(sample) {
-		sample_build(&wire, &message, sample, (struct wire_attr){});
-		EXPECT_EQ(0, wire_exchange(&wire, &message, NULL, NULL));
+		sample_build(&nl, &message, sample, (struct rawnl_attr){});
+		EXPECT_EQ(0, rawnl_exchange(&nl, &message, NULL, NULL));
 	}
-	EXPECT_NE(first_state, survey_digest(&wire));
+	EXPECT_NE(first_state, query_digest(&nl));
 }
 
 TEST_F_TIMEOUT(netlink, extension_limit, SECONDS)
 {
-	sample_build(&wire, &message, sample_of(REELCACHE_CMD_SET, 0), (struct wire_attr){});
+	sample_build(&nl, &message, sample_of(REELCACHE_CMD_SET, 0), (struct rawnl_attr){});
 	for (int count = 1; count < REELCACHE_MAX_EXTENSIONS; count++)
-		wire_append(&message, &(struct wire_attr)WIRE_STRING(EXTENSION, "fifteenletters0"));
-	ASSERT_EQ(0, error_from(&wire));
+		rawnl_append(&message,
+			     &(struct rawnl_attr)RAWNL_STRING(EXTENSION, "fifteenletters0"));
+	ASSERT_EQ(0, error_from(&nl));
 
-	ASSERT_EQ(0, wire_do(&wire, SET, WIRE_U64(RATE, REELCACHE_RATE_MIN)));
-	wire_append(&message, &(struct wire_attr)WIRE_STRING(EXTENSION, "more"));
+	ASSERT_EQ(0, rawnl_do(&nl, SET, RAWNL_U64(RATE, REELCACHE_RATE_MIN)));
+	rawnl_append(&message, &(struct rawnl_attr)RAWNL_STRING(EXTENSION, "more"));
 	EXPECT_TRUE(is_refused("64 extensions"));
 }
 
 /* Each burst has a lower rate than the one before, so the last is the one to reserve by. */
 static void build_bursts(int count, uint64_t last_rate)
 {
-	wire_build(&wire, &message, REELCACHE_CMD_PROFILE_SET, false, BURST_SAMPLE->outer);
+	rawnl_build(&nl, &message, REELCACHE_CMD_PROFILE_SET, false, BURST_SAMPLE->outer);
 	while (count--)
-		wire_append_nest(&message, REELCACHE_A_PROFILE_BURST,
-				 WIRE_ATTRS(WIRE_U64(BURST_RATE, last_rate + count * MIB),
-					    WIRE_U64(BURST_BYTES, KIB), WIRE_U64(BURST_OPENING, 0)));
+		rawnl_append_nest(&message, REELCACHE_A_PROFILE_BURST,
+				  RAWNL_ATTRS(RAWNL_U64(BURST_RATE, last_rate + count * MIB),
+					      RAWNL_U64(BURST_BYTES, KIB),
+					      RAWNL_U64(BURST_OPENING, 0)));
 }
 
 TEST_F_TIMEOUT(netlink, burst_limit, SECONDS)
@@ -355,7 +362,7 @@ TEST_F_TIMEOUT(netlink, burst_limit, SECONDS)
 	viewer_init(&v, SAMPLE_WATCHED, 1, UID_SERVER);
 	ASSERT_EQ(0, viewer_open(&v) ?: viewer_step(&v));
 	build_bursts(REELCACHE_MAX_BURSTS, MIB);
-	ASSERT_EQ(0, error_from(&wire));
+	ASSERT_EQ(0, error_from(&nl));
 	EXPECT_TRUE(title_shows(REELCACHE_A_TITLE_RATE, MIB));
 
 	build_bursts(REELCACHE_MAX_BURSTS + 1, 2 * MIB);
@@ -365,7 +372,7 @@ TEST_F_TIMEOUT(netlink, burst_limit, SECONDS)
 	EXPECT_TRUE(title_shows(REELCACHE_A_TITLE_RATE, MIB));
 
 	build_bursts(0, 0);
-	ASSERT_EQ(0, error_from(&wire));
+	ASSERT_EQ(0, error_from(&nl));
 	EXPECT_TRUE(title_shows(REELCACHE_A_TITLE_RATE, REELCACHE_RATE_MAX));
 }
 
@@ -376,64 +383,65 @@ TEST_F_TIMEOUT(netlink, watch_limit, SECONDS)
 	for (int count = 1; count <= REELCACHE_MAX_WATCHES; count++) {
 		snprintf(dir, sizeof(dir), "/mnt/b/%d", count);
 		ASSERT_EQ(0, mkdir(dir, 0755));
-		wire_build(&wire, &message, REELCACHE_CMD_WATCH_ADD, false,
-			   WIRE_ATTRS(WIRE_STRING(WATCH_PATH, dir)));
-		ASSERT_TRUE(count == REELCACHE_MAX_WATCHES || !error_from(&wire));
+		rawnl_build(&nl, &message, REELCACHE_CMD_WATCH_ADD, false,
+			    RAWNL_ATTRS(RAWNL_STRING(WATCH_PATH, dir)));
+		ASSERT_TRUE(count == REELCACHE_MAX_WATCHES || !error_from(&nl));
 	}
 	EXPECT_TRUE(is_refused("1024 watches"));
 
 	/* One that is there may still be changed, and its end makes room. */
-	EXPECT_EQ(0, wire_do(&wire, WATCH_ADD, WIRE_STRING(WATCH_PATH, SAMPLE_WATCHED)));
-	EXPECT_EQ(0, wire_do(&wire, WATCH_DEL, WIRE_STRING(WATCH_PATH, SAMPLE_WATCHED)));
-	EXPECT_EQ(0, error_from(&wire));
+	EXPECT_EQ(0, rawnl_do(&nl, WATCH_ADD, RAWNL_STRING(WATCH_PATH, SAMPLE_WATCHED)));
+	EXPECT_EQ(0, rawnl_do(&nl, WATCH_DEL, RAWNL_STRING(WATCH_PATH, SAMPLE_WATCHED)));
+	EXPECT_EQ(0, error_from(&nl));
 }
 
 TEST_F_TIMEOUT(netlink, disk_limit, SECONDS)
 {
 	for (int count = 1; count <= REELCACHE_MAX_DISKS; count++) {
-		wire_build(&wire, &message, REELCACHE_CMD_DISK_SET, false,
-			   WIRE_ATTRS(WIRE_U32(DISK_DEV, count), WIRE_U64(DISK_ACCESS_US, count)));
-		ASSERT_TRUE(count == REELCACHE_MAX_DISKS || !error_from(&wire));
+		rawnl_build(&nl, &message, REELCACHE_CMD_DISK_SET, false,
+			    RAWNL_ATTRS(RAWNL_U32(DISK_DEV, count),
+					RAWNL_U64(DISK_ACCESS_US, count)));
+		ASSERT_TRUE(count == REELCACHE_MAX_DISKS || !error_from(&nl));
 	}
 	EXPECT_TRUE(is_refused("256 disks"));
 	build_text(REELCACHE_CMD_WATCH_ADD, REELCACHE_A_WATCH_PATH, SAMPLE_UNWATCHED);
 	EXPECT_TRUE(is_refused("256 disks"));
-	EXPECT_EQ(0, wire_do(&wire, DISK_SET, WIRE_U32(DISK_DEV, 1), WIRE_U64(DISK_ACCESS_US, 0)));
+	EXPECT_EQ(0, rawnl_do(&nl, DISK_SET, RAWNL_U32(DISK_DEV, 1), RAWNL_U64(DISK_ACCESS_US, 0)));
 
 	/* A model that is given up makes room. */
-	EXPECT_EQ(0, wire_do(&wire, DISK_SET, WIRE_U32(DISK_DEV, 1), WIRE_FLAG(DISK_ASSUME)));
-	EXPECT_EQ(0, wire_do(&wire, WATCH_ADD, WIRE_STRING(WATCH_PATH, SAMPLE_UNWATCHED)));
+	EXPECT_EQ(0, rawnl_do(&nl, DISK_SET, RAWNL_U32(DISK_DEV, 1), RAWNL_FLAG(DISK_ASSUME)));
+	EXPECT_EQ(0, rawnl_do(&nl, WATCH_ADD, RAWNL_STRING(WATCH_PATH, SAMPLE_UNWATCHED)));
 }
 
 /* Starts a title, and tells whether root learnt its name from an event. */
 static bool root_hears_viewer(unsigned int title)
 {
-	struct wire listener;
+	struct rawnl listener;
 	struct viewer v;
 
-	survey_listen(&listener);
+	query_listen(&listener);
 	viewer_init(&v, SAMPLE_WATCHED, title, UID_SERVER);
-	return !viewer_open(&v) && !viewer_step(&v) && survey_events(&listener, v.path);
+	return !viewer_open(&v) && !viewer_step(&v) && query_events(&listener, v.path);
 }
 
 /* In a child, which stops while its parent makes an event. */
 static void try_everything(int namespaces)
 {
-	struct wire outsider;
+	struct rawnl outsider;
 
 	if (namespaces ? unshare(namespaces) : setuid(UID_NOBODY))
 		err(1, "giving up privilege");
 	if (namespaces & CLONE_NEWUSER)
 		write_text("/proc/self/uid_map", "0 0 1");
-	wire_open(&outsider);
+	rawnl_open(&outsider);
 	for_each_sample(sample) {
-		sample_build(&outsider, &message, sample, (struct wire_attr){});
+		sample_build(&outsider, &message, sample, (struct rawnl_attr){});
 		if (error_from(&outsider) != -EPERM || !strstr(outsider.reason, "initial"))
 			errx(1, "command %d got '%s'", sample->cmd, outsider.reason);
 	}
-	wire_join(&outsider, outsider.group);
+	rawnl_join(&outsider, outsider.group);
 	raise(SIGSTOP);
-	_exit(!!wire_events(&outsider, NULL, NULL));
+	_exit(!!rawnl_events(&outsider, NULL, NULL));
 }
 
 TEST_F_TIMEOUT(netlink, outsiders, SECONDS)
@@ -443,7 +451,7 @@ TEST_F_TIMEOUT(netlink, outsiders, SECONDS)
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(namespaces); i++) {
-		uint64_t admitted = wire_gauge(&wire, REELCACHE_A_ADMITTED);
+		uint64_t admitted = rawnl_gauge(&nl, REELCACHE_A_ADMITTED);
 		pid_t child = fork();
 		int status;
 
@@ -451,9 +459,9 @@ TEST_F_TIMEOUT(netlink, outsiders, SECONDS)
 			try_everything(namespaces[i]);
 		ASSERT_EQ(child, waitpid(child, &status, WUNTRACED));
 		ASSERT_TRUE(WIFSTOPPED(status));
-		EXPECT_TRUE(i || first_state == survey_digest(&wire));
+		EXPECT_TRUE(i || first_state == query_digest(&nl));
 		EXPECT_TRUE(root_hears_viewer(i + 1));
-		EXPECT_LT(admitted, wire_gauge(&wire, REELCACHE_A_ADMITTED));
+		EXPECT_LT(admitted, rawnl_gauge(&nl, REELCACHE_A_ADMITTED));
 		ASSERT_EQ(0, kill(child, SIGCONT));
 		ASSERT_EQ(child, waitpid(child, &status, 0));
 		EXPECT_EQ(0, status);
@@ -463,34 +471,34 @@ TEST_F_TIMEOUT(netlink, outsiders, SECONDS)
 /* The kernel lets anyone join a group whose number no family has yet. */
 TEST_F_TIMEOUT(netlink, listener_from_before_loading, SECONDS)
 {
-	struct wire outsider;
+	struct rawnl outsider;
 
 	ASSERT_EQ(0, seteuid(UID_NOBODY));
-	wire_open(&outsider);
-	ASSERT_EQ(-EPERM, wire_join(&outsider, outsider.group));
+	rawnl_open(&outsider);
+	ASSERT_EQ(-EPERM, rawnl_join(&outsider, outsider.group));
 	ASSERT_EQ(0, seteuid(0));
 	ASSERT_EQ(0, module_unload());
 	ASSERT_EQ(0, seteuid(UID_NOBODY));
-	wire_join(&outsider, outsider.group);
+	rawnl_join(&outsider, outsider.group);
 	ASSERT_EQ(0, seteuid(0));
 
 	watch_library();
-	ASSERT_EQ(outsider.group, wire.group);
+	ASSERT_EQ(outsider.group, nl.group);
 	EXPECT_TRUE(root_hears_viewer(1));
-	EXPECT_EQ(0, wire_events(&outsider, NULL, NULL));
+	EXPECT_EQ(0, rawnl_events(&outsider, NULL, NULL));
 }
 
 /* A dump keeps the module until it ends, which it cannot while the socket is full. */
 TEST_F_TIMEOUT(netlink, outsider_with_a_full_socket, SECONDS)
 {
-	struct wire outsider;
+	struct rawnl outsider;
 
 	ASSERT_EQ(0, seteuid(UID_NOBODY));
-	wire_open(&outsider);
+	rawnl_open(&outsider);
 	for (int i = 0; i <= 32; i++) {
 		if (i == 32)
 			setsockopt(outsider.fd, SOL_SOCKET, SO_RCVBUF, &(int){ 0 }, sizeof(int));
-		wire_build(&outsider, &message, REELCACHE_CMD_TITLE_GET, i == 32, NULL);
+		rawnl_build(&outsider, &message, REELCACHE_CMD_TITLE_GET, i == 32, NULL);
 		ASSERT_LT(0, send(outsider.fd, &message, message.header.nlmsg_len, 0));
 	}
 	ASSERT_EQ(0, seteuid(0));
@@ -501,7 +509,7 @@ TEST_F_TIMEOUT(netlink, longest_path, SECONDS)
 {
 	struct search search = { .type = REELCACHE_A_TITLE_PATH };
 	char path[PATH_MAX], byte;
-	struct wire listener;
+	struct rawnl listener;
 	int fd;
 
 	snprintf(path, sizeof(path), "%.*s.mp4", PATH_MAX - 5,
@@ -512,24 +520,24 @@ TEST_F_TIMEOUT(netlink, longest_path, SECONDS)
 		path[end] = '/';
 	}
 	make_title(path, 1, MIB);
-	survey_listen(&listener);
+	query_listen(&listener);
 	fd = open(path, O_RDONLY);
-	ASSERT_EQ(0, wire_do(&wire, SET, WIRE_U64(ROUND_US, REELCACHE_ROUND_US_MAX),
-			     WIRE_U64(RATE, REELCACHE_RATE_MIN)));
+	ASSERT_EQ(0, rawnl_do(&nl, SET, RAWNL_U64(ROUND_US, REELCACHE_ROUND_US_MAX),
+			      RAWNL_U64(RATE, REELCACHE_RATE_MIN)));
 	ASSERT_EQ(1, read(fd, &byte, 1));
 
 	/* Until a socket has received, the kernel makes its dumps' buffers small. */
-	wire_open(&wire);
+	rawnl_open(&nl);
 	search.text = path;
-	EXPECT_EQ(1, survey_dump(&wire, REELCACHE_CMD_TITLE_GET, search));
-	EXPECT_EQ(1, survey_dump(&wire, REELCACHE_CMD_STREAM_GET, search));
-	EXPECT_NE(0, survey_events(&listener, path));
+	EXPECT_EQ(1, query_dump(&nl, REELCACHE_CMD_TITLE_GET, search));
+	EXPECT_EQ(1, query_dump(&nl, REELCACHE_CMD_STREAM_GET, search));
+	EXPECT_NE(0, query_events(&listener, path));
 	EXPECT_STREQ(path, json_text(json_object_array_get_idx(reelctl_json("titles"), 0), "path"));
 
 	build_text(REELCACHE_CMD_PROFILE_SET, REELCACHE_A_PROFILE_PATH, padded("/", '/', PATH_MAX));
 	EXPECT_TRUE(is_refused("policy"));
 	build_text(REELCACHE_CMD_PROFILE_SET, REELCACHE_A_PROFILE_PATH, path);
-	EXPECT_EQ(0, error_from(&wire));
+	EXPECT_EQ(0, error_from(&nl));
 	EXPECT_TRUE(title_shows(REELCACHE_A_TITLE_RATE_SOURCE, REELCACHE_RATE_SCANNED));
 }
 
@@ -557,10 +565,10 @@ static bool keep_pace(struct viewer *pair, bool must)
 		if (viewer_step(&pair[i]))
 			errx(1, "reading at %ld: %s", pair[i].pos, strerror(pair[i].error));
 		search.number = pair[i].pos;
-		if (!survey_dump(&wire, REELCACHE_CMD_STREAM_GET, search))
+		if (!query_dump(&nl, REELCACHE_CMD_STREAM_GET, search))
 			return false;
 	}
-	return !must || wire_gauge(&wire, REELCACHE_A_STREAMS_BYDISK) == 2;
+	return !must || rawnl_gauge(&nl, REELCACHE_A_STREAMS_BYDISK) == 2;
 }
 
 TEST_F_TIMEOUT(netlink, largest_file, SECONDS)
@@ -573,7 +581,7 @@ TEST_F_TIMEOUT(netlink, largest_file, SECONDS)
 		uint64_t rate = rates[i / 2], round = rounds[i % 2];
 		struct viewer pair[2];
 
-		ASSERT_EQ(0, wire_do(&wire, SET, WIRE_U64(RATE, rate), WIRE_U64(ROUND_US, round)));
+		ASSERT_EQ(0, rawnl_do(&nl, SET, RAWNL_U64(RATE, rate), RAWNL_U64(ROUND_US, round)));
 		viewer_init(&pair[0], SAMPLE_WATCHED, 100 + i, UID_SERVER);
 		pair[0].chunk = 64;
 		pair[1] = pair[0];
@@ -583,11 +591,11 @@ TEST_F_TIMEOUT(netlink, largest_file, SECONDS)
 
 		/* Only at the shortest round and lowest rate is a seeker admitted soon. */
 		EXPECT_TRUE(wait_until(keep_pace(pair, !i), 20000));
-		EXPECT_EQ(1, survey_dump(&wire, REELCACHE_CMD_TITLE_GET, size));
-		EXPECT_EQ(rate == REELCACHE_RATE_MAX, !!wire_gauge(&wire, REELCACHE_A_REFUSED_DISK));
-		EXPECT_GE(wire_gauge(&wire, REELCACHE_A_MEMORY),
-			  wire_gauge(&wire, REELCACHE_A_READAHEAD) +
-			  wire_gauge(&wire, REELCACHE_A_INTERVALS));
+		EXPECT_EQ(1, query_dump(&nl, REELCACHE_CMD_TITLE_GET, size));
+		EXPECT_EQ(rate == REELCACHE_RATE_MAX, !!rawnl_gauge(&nl, REELCACHE_A_REFUSED_DISK));
+		EXPECT_GE(rawnl_gauge(&nl, REELCACHE_A_MEMORY),
+			  rawnl_gauge(&nl, REELCACHE_A_READAHEAD) +
+			  rawnl_gauge(&nl, REELCACHE_A_INTERVALS));
 
 		for (int end = 0; end < 2; end++) {
 			viewer_close(&pair[end]);
@@ -597,7 +605,7 @@ TEST_F_TIMEOUT(netlink, largest_file, SECONDS)
 			viewer_close(&pair[end]);
 		}
 		ASSERT_EQ(0, unlink(pair[0].path));
-		EXPECT_TRUE(wait_until(!wire_gauge(&wire, REELCACHE_A_TITLES), 10000));
+		EXPECT_TRUE(wait_until(!rawnl_gauge(&nl, REELCACHE_A_TITLES), 10000));
 	}
 }
 

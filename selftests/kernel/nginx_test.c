@@ -6,16 +6,16 @@
 #include <sys/socket.h>
 #include <sys/stat.h>
 
-#include "listing.h"
-#include "stage_harness.h"
+#include "harness.h"
+#include "json_match.h"
 #include "title.h"
 
 #define NGINX	"/src/selftests/lib/nginx.sh"
 #define FFMPEG	"ffmpeg -nostdin -v error -xerror -y"
 #define FILM	"/tmp/film.mkv"
-#define GAP	(STAGE_IN_SOCKETS + MIB)
+#define GAP	(FIXTURE_IN_SOCKETS + MIB)
 
-/* An HTTP client, stepped by hand. nginx gets up to STAGE_IN_SOCKETS ahead of it. */
+/* An HTTP client, stepped by hand. nginx gets up to FIXTURE_IN_SOCKETS ahead of it. */
 struct client {
 	FILE *stream;
 	unsigned int title;	/* or 0 for a copy of FILM */
@@ -38,8 +38,8 @@ static FILE *send_request(const char *name, int64_t from, int64_t end)
 		snprintf(range, sizeof(range), "Range: bytes=%lld-%lld\r\n", (long long)from,
 			 (long long)end - 1);
 	len = snprintf(request, sizeof(request), "GET /media/%s HTTP/1.0\r\n%s\r\n", name, range);
-	stage_require(fd >= 0 && !connect(fd, (struct sockaddr *)&server, sizeof(server)) &&
-		      write(fd, request, len) == len, "sending a request");
+	fixture_require(fd >= 0 && !connect(fd, (struct sockaddr *)&server, sizeof(server)) &&
+			write(fd, request, len) == len, "sending a request");
 	return fdopen(fd, "r");
 }
 
@@ -80,8 +80,8 @@ static bool receive_to(struct client *c, int64_t pos)
 
 		if (!len)
 			return false;
-		stage_require(c->title ? title_match(buf, len, c->title, c->pos) == len :
-					 is_from_film(buf, len, c->pos), "checking the bytes");
+		fixture_require(c->title ? title_match(buf, len, c->title, c->pos) == len :
+					   is_from_film(buf, len, c->pos), "checking the bytes");
 		c->pos += len;
 	}
 	return true;
@@ -107,7 +107,7 @@ static bool fetches_range(unsigned int title, int64_t from, int64_t end)
 
 static bool forgets_start(void)
 {
-	return wait_until(stage_held(STAGE_MEDIA "/1.mp4", 0, GAP / 2) == 0, STAGE_WAIT_MS);
+	return wait_until(fixture_held(FIXTURE_MEDIA "/1.mp4", 0, GAP / 2) == 0, FIXTURE_WAIT_MS);
 }
 
 FIXTURE(nginx) {
@@ -115,9 +115,9 @@ FIXTURE(nginx) {
 
 FIXTURE_SETUP(nginx)
 {
-	stage_begin("admission enforce");
-	stage_ctl("disk " STAGE_MOUNT " " STAGE_TWO_SHARES);
-	ASSERT_EQ(0, shell(NGINX " start " STAGE_MEDIA));
+	fixture_begin("admission enforce");
+	fixture_ctl("disk " FIXTURE_MOUNT " " FIXTURE_TWO_SHARES);
+	ASSERT_EQ(0, shell(NGINX " start " FIXTURE_MEDIA));
 }
 
 /* In the parent, so that nginx stops however the test ends. */
@@ -135,7 +135,7 @@ TEST_F(nginx, newcomer_gets_503_when_full)
 
 	EXPECT_EQ(503, get(&newcomer, 3, 0, 0));
 	EXPECT_NE(NULL, strstr(newcomer.header, "\r\nRetry-After: 10\r\n"));
-	EXPECT_EQ(0, resident_bytes(STAGE_MEDIA "/3.mp4", 0, 0));
+	EXPECT_EQ(0, resident_bytes(FIXTURE_MEDIA "/3.mp4", 0, 0));
 	EXPECT_EQ(404, get(&newcomer, 99, 0, 0));
 
 	EXPECT_TRUE(receive_to(&first, 2 * GAP));
@@ -182,7 +182,7 @@ TEST_F(nginx, viewers_share_a_title)
 		ASSERT_TRUE(receive_to(&follower, pos));
 	}
 	/* Alone it would take GAP. A round may come for the leader. */
-	EXPECT_LE(settled_disk_bytes() - before, STAGE_WINDOW + MIB);
+	EXPECT_LE(settled_disk_bytes() - before, FIXTURE_WINDOW + MIB);
 }
 
 TEST_F(nginx, ffmpeg_decodes_a_shared_title)
@@ -191,8 +191,9 @@ TEST_F(nginx, ffmpeg_decodes_a_shared_title)
 	struct stat film;
 
 	/* A test title makes 64 pictures, no two alike, that compress badly. */
-	ASSERT_EQ(0, shell(FFMPEG " -f rawvideo -pix_fmt yuv420p -s 640x480 -i " STAGE_MEDIA
-			   "/1.mp4 -frames 64 -c:v ffvhuff " FILM " && cp " FILM " " STAGE_MEDIA));
+	ASSERT_EQ(0, shell(FFMPEG " -f rawvideo -pix_fmt yuv420p -s 640x480 -i " FIXTURE_MEDIA
+			   "/1.mp4 -frames 64 -c:v ffvhuff " FILM
+			   " && cp " FILM " " FIXTURE_MEDIA));
 	ASSERT_EQ(0, stat(FILM, &film));
 	/* Or nginx could send the first sharer all of it, which would end that stream. */
 	ASSERT_GE(film.st_size, 2 * GAP);

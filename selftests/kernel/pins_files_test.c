@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Pins follow files that come, change and go, and keep nothing else from going. */
+#include "harness.h"
 #include "pins.h"
-#include "stage_harness.h"
 
-#define FILM		STAGE_MEDIA "/film.mp4"
-#define DRAFT		STAGE_MOUNT "/draft.tmp"
+#define FILM		FIXTURE_MEDIA "/film.mp4"
+#define DRAFT		FIXTURE_MOUNT "/draft.tmp"
 #define FILM_SIZE	(6 * MIB)
 /* By how much the kernel's own figures may stray. */
 #define NOISE		(3 * MIB)
@@ -18,9 +18,9 @@ enum replacement {
 
 static void replace_film(enum replacement how, unsigned int version, int64_t size)
 {
-	stage_require(how != BY_DELETE_AND_CREATE || !unlink(FILM), "unlink");
+	fixture_require(how != BY_DELETE_AND_CREATE || !unlink(FILM), "unlink");
 	make_title(how == BY_RENAME ? DRAFT : FILM, version, size);
-	stage_require(how != BY_RENAME || !rename(DRAFT, FILM), "rename");
+	fixture_require(how != BY_RENAME || !rename(DRAFT, FILM), "rename");
 }
 
 /* The reader is no viewer, and so changes nothing. */
@@ -38,9 +38,9 @@ TEST(pin_moves_to_a_new_version)
 {
 	int64_t cache, space, size = FILM_SIZE;
 
-	stage_begin(PINS_SHARE);
+	fixture_begin(PINS_SHARE);
 	cache = stuck_cache();
-	space = free_space(STAGE_MOUNT);
+	space = free_space(FIXTURE_MOUNT);
 	make_title(FILM, REPLACEMENTS, size);
 	pins_load("path,popularity\nfilm.mp4,1\n");
 	ASSERT_TRUE(pin_is(FILM, size));
@@ -51,17 +51,17 @@ TEST(pin_moves_to_a_new_version)
 		ASSERT_TRUE(pin_is(FILM, size))
 			TH_LOG("replacement %d", how);
 		EXPECT_TRUE(is_read_from_ram(how));
-		EXPECT_SOON(free_space(STAGE_MOUNT) > space - size - MIB);
+		EXPECT_SOON(free_space(FIXTURE_MOUNT) > space - size - MIB);
 		EXPECT_SOON(stuck_cache() < cache + size + NOISE);
 	}
 
 	/* Under another name it keeps its popularity, and shares the pool with no other. */
-	ASSERT_EQ(0, rename(FILM, STAGE_MEDIA "/feature.mp4"));
-	stage_force_round();
-	EXPECT_TRUE(pin_is(STAGE_MEDIA "/feature.mp4", size));
+	ASSERT_EQ(0, rename(FILM, FIXTURE_MEDIA "/feature.mp4"));
+	fixture_force_round();
+	EXPECT_TRUE(pin_is(FIXTURE_MEDIA "/feature.mp4", size));
 
-	ASSERT_EQ(0, unlink(STAGE_MEDIA "/feature.mp4"));
-	EXPECT_SOON(free_space(STAGE_MOUNT) > space - MIB);
+	ASSERT_EQ(0, unlink(FIXTURE_MEDIA "/feature.mp4"));
+	EXPECT_SOON(free_space(FIXTURE_MOUNT) > space - MIB);
 	EXPECT_SOON(stuck_cache() < cache + NOISE);
 }
 
@@ -79,8 +79,8 @@ TEST(new_episode_is_pinned_before_its_first_viewer)
 		{ "talks/closing.mp4", true },
 	};
 
-	stage_begin(PINS_SHARE);
-	ASSERT_EQ(0, chdir(STAGE_MEDIA));
+	fixture_begin(PINS_SHARE);
+	ASSERT_EQ(0, chdir(FIXTURE_MEDIA));
 	ASSERT_EQ(0, shell("mkdir -p 'Show/Season 1' 'Show/Season 2' 'New/Season 1' %s",
 			   "loose talks films"));
 	make_title("Show/Season 1/S01E01.mp4", 1, MIB);
@@ -94,58 +94,58 @@ TEST(new_episode_is_pinned_before_its_first_viewer)
 
 	for (size_t i = 0; i < ARRAY_SIZE(arrivals); i++)
 		make_title(arrivals[i].path, 1, MIB);
-	/* By the time that the last are pinned, the first would have been. */
+	/* Once the last files are pinned, the first have had time enough to be. */
 	for (size_t i = ARRAY_SIZE(arrivals); i--;)
 		EXPECT_TRUE(pin_is(arrivals[i].path, arrivals[i].pinned ? MIB : 0));
-	EXPECT_EQ(0, stage_gauge(SERVED_BYTES));
+	EXPECT_EQ(0, fixture_gauge(SERVED_BYTES));
 	ASSERT_EQ(0, chdir("/"));
 }
 
 static bool both_are_pinned(int64_t bytes)
 {
-	return pin_is(stage_title(1), bytes) && pin_is(stage_title(2), bytes);
+	return pin_is(fixture_title(1), bytes) && pin_is(fixture_title(2), bytes);
 }
 
 TEST(pins_end_with_their_mount_watch_or_module)
 {
 	int64_t cache;
 
-	stage_begin(PINS_SHARE);
+	fixture_begin(PINS_SHARE);
 	cache = stuck_cache();
 	pins_load("path,popularity\n1.mp4,1\n2.mp4,1\n");
 	ASSERT_TRUE(both_are_pinned(PINS_POOL / 2));
 
-	ASSERT_EQ(0, disk_umount(STAGE_MOUNT));
+	ASSERT_EQ(0, disk_umount(FIXTURE_MOUNT));
 	EXPECT_SOON(stuck_cache() < cache + NOISE);
-	ASSERT_EQ(0, disk_mount(DISK, STAGE_MOUNT, "ext4"));
-	stage_watch(STAGE_MEDIA);
+	ASSERT_EQ(0, disk_mount(DISK, FIXTURE_MOUNT, "ext4"));
+	fixture_watch(FIXTURE_MEDIA);
 	ASSERT_TRUE(both_are_pinned(PINS_POOL / 2));
 
-	stage_ctl("unwatch " STAGE_MEDIA);
+	fixture_ctl("unwatch " FIXTURE_MEDIA);
 	EXPECT_TRUE(both_are_pinned(0));
-	stage_watch(STAGE_MEDIA);
+	fixture_watch(FIXTURE_MEDIA);
 	ASSERT_TRUE(both_are_pinned(PINS_POOL / 2));
 
-	stage_ctl("set pin-share 12.5%%");
+	fixture_ctl("set pin-share 12.5%%");
 	ASSERT_TRUE(both_are_pinned(PINS_POOL / 4));
 	ASSERT_EQ(0, module_unload());
 	EXPECT_TRUE(both_are_pinned(0));
-	EXPECT_EQ(0, disk_umount(STAGE_MOUNT));
+	EXPECT_EQ(0, disk_umount(FIXTURE_MOUNT));
 }
 
 /* The slow disk takes most of a second over these pins. */
 TEST(filling_keeps_neither_mount_nor_module)
 {
-	stage_reset();
-	stage_load(PINS_SHARE);
+	fixture_reset();
+	fixture_load(PINS_SHARE);
 	for (int unload = 0; unload < 2; unload++) {
-		ASSERT_EQ(0, disk_mount(SLOW_DISK, STAGE_MOUNT, "ext4"));
-		stage_watch(STAGE_MEDIA);
+		ASSERT_EQ(0, disk_mount(SLOW_DISK, FIXTURE_MOUNT, "ext4"));
+		fixture_watch(FIXTURE_MEDIA);
 		pins_load("path,popularity\n1.mp4,1\n");
-		ASSERT_SOON(resident_bytes(stage_title(1), 0, 0));
-		ASSERT_EQ(0, unload ? module_unload() : disk_umount(STAGE_MOUNT));
+		ASSERT_SOON(resident_bytes(fixture_title(1), 0, 0));
+		ASSERT_EQ(0, unload ? module_unload() : disk_umount(FIXTURE_MOUNT));
 	}
-	EXPECT_TRUE(pin_is(stage_title(1), 0));
+	EXPECT_TRUE(pin_is(fixture_title(1), 0));
 }
 
 TEST_HARNESS_MAIN

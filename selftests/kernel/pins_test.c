@@ -4,10 +4,10 @@
 #include <sys/param.h>
 #include <sys/sendfile.h>
 
+#include "harness.h"
 #include "pins.h"
+#include "raw_netlink.h"
 #include "segments.h"
-#include "stage_harness.h"
-#include "wire.h"
 
 /* The debug kernel on a busy host takes minutes to scan three times its RAM. */
 #undef TEST_TIMEOUT_DEFAULT
@@ -15,7 +15,7 @@
 
 /* In the library. What a test writes outlasts it, so it takes a higher number. */
 #define TITLES		20
-/* Of the stage's titles, unless they are scanned. */
+/* Of the fixture's titles, unless they are scanned. */
 #define RATE		(32 * KIB)
 #define SCANNED_RATE	(512 * KIB)
 
@@ -46,7 +46,7 @@ static void share_out(int64_t *prefixes)
 static bool all_pinned(const int64_t *prefixes)
 {
 	for (size_t i = 0; i < ROWS; i++)
-		if (!pin_is(stage_title(titles[i]), prefixes[i]))
+		if (!pin_is(fixture_title(titles[i]), prefixes[i]))
 			return false;
 	return true;
 }
@@ -56,10 +56,10 @@ static void scan_library(int64_t bytes)
 	int sink = open("/dev/null", O_WRONLY | O_CLOEXEC);
 
 	for (unsigned int i = 0; bytes > 0; i++, bytes -= LIBRARY_TITLE_SIZE) {
-		int fd = open(stage_title(i % TITLES + 1), O_RDONLY | O_CLOEXEC);
+		int fd = open(fixture_title(i % TITLES + 1), O_RDONLY | O_CLOEXEC);
 
-		stage_require(sendfile(sink, fd, NULL, LIBRARY_TITLE_SIZE) == LIBRARY_TITLE_SIZE,
-			      "scanning a title");
+		fixture_require(sendfile(sink, fd, NULL, LIBRARY_TITLE_SIZE) == LIBRARY_TITLE_SIZE,
+				"scanning a title");
 		close(fd);
 	}
 	close(sink);
@@ -73,9 +73,9 @@ static void expect_shown(struct __test_metadata *_metadata)
 	ASSERT_EQ(ROWS, json_object_array_length(rows));
 	for (size_t i = 0; i < ROWS; i++) {
 		struct json_object *row = json_object_array_get_idx(rows, i);
-		int64_t held = resident_bytes(stage_title(titles[i]), 0, 0) / MIB * MIB;
+		int64_t held = resident_bytes(fixture_title(titles[i]), 0, 0) / MIB * MIB;
 
-		EXPECT_STREQ(stage_title(titles[i]), json_text(row, "path"));
+		EXPECT_STREQ(fixture_title(titles[i]), json_text(row, "path"));
 		EXPECT_EQ(held, json_number(row, "quota_bytes"));
 		EXPECT_EQ(held, json_number(row, "resident_bytes"));
 		EXPECT_EQ(held / RATE * 1000000, json_number(row, "resident_us"));
@@ -90,8 +90,8 @@ TEST(prefixes_follow_the_formula_and_stay)
 	int64_t prefixes[ROWS] = {}, from_disk;
 
 	share_out(prefixes);
-	stage_begin(PINS_SHARE);
-	make_title(stage_title(titles[0]), titles[0], SHORT_SIZE);
+	fixture_begin(PINS_SHARE);
+	make_title(fixture_title(titles[0]), titles[0], SHORT_SIZE);
 	pins_load(TABLE);
 	ASSERT_TRUE(all_pinned(prefixes));
 	expect_shown(_metadata);
@@ -104,71 +104,73 @@ TEST(prefixes_follow_the_formula_and_stay)
 	/* The first title is not scanned, so it is the oldest in the page cache. */
 	scan_library(3 * meminfo("MemTotal"));
 	for (size_t i = 0; i < ROWS; i++)
-		EXPECT_LE(prefixes[i], resident_bytes(stage_title(titles[i]), 0, prefixes[i]));
+		EXPECT_LE(prefixes[i], resident_bytes(fixture_title(titles[i]), 0, prefixes[i]));
 
 	/* They are kept, and not read again. */
 	from_disk = disk_bytes(DISK);
 	write_text("/proc/sys/vm/drop_caches", "3");
 	EXPECT_TRUE(all_pinned(prefixes));
-	EXPECT_LT(disk_bytes(DISK) - from_disk, STAGE_SLACK);
+	EXPECT_LT(disk_bytes(DISK) - from_disk, FIXTURE_SLACK);
 }
 
 static void give_profile(unsigned int title, int64_t index_start, int64_t index_end)
 {
-	const char *path = stage_title(title);
-	struct wire wire;
+	const char *path = fixture_title(title);
+	struct rawnl nl;
 
-	wire_open(&wire);
-	stage_require(!wire_do(&wire, PROFILE_SET, WIRE_STRING(PROFILE_PATH, path),
-			       WIRE_U64(PROFILE_DURATION_US,
-					LIBRARY_TITLE_SIZE / SCANNED_RATE * 1000000),
-			       WIRE_U64(PROFILE_MEAN_RATE, SCANNED_RATE),
-			       WIRE_U64(PROFILE_PEAK_RATE, SCANNED_RATE),
-			       WIRE_U64(PROFILE_INDEX_START, index_start),
-			       WIRE_U64(PROFILE_INDEX_END, index_end)), "giving a profile");
-	wire_close(&wire);
+	rawnl_open(&nl);
+	fixture_require(!rawnl_do(&nl, PROFILE_SET, RAWNL_STRING(PROFILE_PATH, path),
+				  RAWNL_U64(PROFILE_DURATION_US,
+					    LIBRARY_TITLE_SIZE / SCANNED_RATE * 1000000),
+				  RAWNL_U64(PROFILE_MEAN_RATE, SCANNED_RATE),
+				  RAWNL_U64(PROFILE_PEAK_RATE, SCANNED_RATE),
+				  RAWNL_U64(PROFILE_INDEX_START, index_start),
+				  RAWNL_U64(PROFILE_INDEX_END, index_end)), "giving a profile");
+	rawnl_close(&nl);
 }
 
 TEST(index_is_pinned_and_overlap_counts_once)
 {
 	const int64_t tail = LIBRARY_TITLE_SIZE - MIB;
 
-	stage_begin(PINS_SHARE);
+	fixture_begin(PINS_SHARE);
 	give_profile(1, tail - MIB, LIBRARY_TITLE_SIZE);
 	give_profile(2, 0, MIB);
 	give_profile(3, tail, LIBRARY_TITLE_SIZE);
 	pins_load("path,popularity,seconds\n1.mp4,1,8\n2.mp4,1,8\n3.mp4,1,\n");
 
-	EXPECT_TRUE(pin_is_with(stage_title(1), 8 * SCANNED_RATE, tail - MIB, 2 * MIB));
+	EXPECT_TRUE(pin_is_with(fixture_title(1), 8 * SCANNED_RATE, tail - MIB, 2 * MIB));
 	/* An index at the head is part of the prefix, and comes before its first second. */
-	EXPECT_TRUE(pin_is(stage_title(2), MIB + 8 * SCANNED_RATE));
+	EXPECT_TRUE(pin_is(fixture_title(2), MIB + 8 * SCANNED_RATE));
 	/* The last has what the first two leave. */
-	EXPECT_TRUE(pin_is_with(stage_title(3), PINS_POOL - (6 + 5 + 1) * MIB, tail, MIB));
+	EXPECT_TRUE(pin_is_with(fixture_title(3), PINS_POOL - (6 + 5 + 1) * MIB, tail, MIB));
 }
 
 TEST(seconds_and_resume_positions)
 {
-	stage_begin(PINS_SHARE " opening 32s");
+	fixture_begin(PINS_SHARE " opening 32s");
 	pins_load("path,popularity,seconds,resume\n"
 		  "1.mp4,1000,0,\n2.mp4,0,48,\n3.mp4,1,64,0:16:00\n");
-	EXPECT_TRUE(pin_is(stage_title(2), 48 * RATE));
-	EXPECT_TRUE(pin_is_with(stage_title(3), 64 * RATE, 960 * RATE, 32 * RATE));
-	EXPECT_TRUE(pin_is(stage_title(1), 0));
+	EXPECT_TRUE(pin_is(fixture_title(2), 48 * RATE));
+	EXPECT_TRUE(pin_is_with(fixture_title(3), 64 * RATE, 960 * RATE, 32 * RATE));
+	EXPECT_TRUE(pin_is(fixture_title(1), 0));
 
 	/* Seconds are play time, and hold in a policy that has seen no request. */
-	stage_ctl("set retention lrumin rate 64KiB/s");
-	EXPECT_TRUE(pin_is(stage_title(2), 2 * (48 * RATE)));
+	fixture_ctl("set retention lrumin rate 64KiB/s");
+	EXPECT_TRUE(pin_is(fixture_title(2), 2 * (48 * RATE)));
 }
 
 TEST(playlist_and_first_segments)
 {
-	struct run run = { .dir = STAGE_MEDIA "/film", .prefix = "part", .suffix = ".ts" };
-	const char *playlist = STAGE_MEDIA "/film/index.m3u8";
+	struct segment_set set = {
+		.dir = FIXTURE_MEDIA "/film", .prefix = "part", .suffix = ".ts",
+	};
+	const char *playlist = FIXTURE_MEDIA "/film/index.m3u8";
 	char text[1024] = "#EXTM3U\n#EXT-X-TARGETDURATION:16\n";
 
-	stage_begin(PINS_SHARE);
-	run_create(&run, 6);
-	for (unsigned int i = 0; i < run.count; i++)
+	fixture_begin(PINS_SHARE);
+	segments_create(&set, 6);
+	for (unsigned int i = 0; i < set.count; i++)
 		sprintf(strchr(text, '\0'), "#EXTINF:15.5,\npart%u.ts\n", i);
 	write_text(playlist, "%s#EXT-X-ENDLIST\n", text);
 	sync();
@@ -176,15 +178,15 @@ TEST(playlist_and_first_segments)
 
 	pins_load("path,popularity,seconds\nfilm/index.m3u8,1,48\n");
 	EXPECT_TRUE(pin_is(playlist, strlen(text)));
-	EXPECT_TRUE(run_is_held(&run, 0, 48 * RATE / SEGMENT_SIZE));
-	EXPECT_SOON(!run_held(&run, 48 * RATE / SEGMENT_SIZE + 1, run.count));
+	EXPECT_TRUE(segments_are_held(&set, 0, 48 * RATE / SEGMENT_SIZE));
+	EXPECT_SOON(!segments_held(&set, 48 * RATE / SEGMENT_SIZE + 1, set.count));
 }
 
 static const char *poster(int number)
 {
 	static char path[64];
 
-	snprintf(path, sizeof(path), STAGE_MEDIA "/%d.jpg", number);
+	snprintf(path, sizeof(path), FIXTURE_MEDIA "/%d.jpg", number);
 	return path;
 }
 
@@ -193,12 +195,12 @@ static bool shares_are(int first_poster, int posters)
 	for (int i = 1; i <= 5; i++)
 		if (!pin_is(poster(i), i >= first_poster && i < first_poster + posters ? MIB : 0))
 			return false;
-	return pin_is(stage_title(1), PINS_POOL - posters * MIB);
+	return pin_is(fixture_title(1), PINS_POOL - posters * MIB);
 }
 
 TEST(general_files_and_media_have_separate_shares)
 {
-	stage_begin(PINS_SHARE);
+	fixture_begin(PINS_SHARE);
 	for (int i = 1; i <= 5; i++)
 		make_title(poster(i), i, MIB);
 
@@ -212,41 +214,41 @@ TEST(general_files_and_media_have_separate_shares)
 
 TEST(pins_yield_to_read_ahead_and_come_back)
 {
-	const int64_t window = 5 * STAGE_WINDOW;
+	const int64_t window = 5 * FIXTURE_WINDOW;
 	struct viewer v;
 
-	stage_begin("memory 16M pin-share 75% admission enforce");
-	stage_ctl("set rate %lldB/s", 5 * RATE);
-	make_title(stage_title(22), 22, window + 2 * MIB);
+	fixture_begin("memory 16M pin-share 75% admission enforce");
+	fixture_ctl("set rate %lldB/s", 5 * RATE);
+	make_title(fixture_title(22), 22, window + 2 * MIB);
 	pins_load("path,popularity\n1.mp4,1\n");
-	ASSERT_TRUE(pin_is(stage_title(1), 12 * MIB));
+	ASSERT_TRUE(pin_is(fixture_title(1), 12 * MIB));
 
-	stage_view(&v, STAGE_MEDIA, 22, VIEWER_CHUNK);
+	fixture_view(&v, FIXTURE_MEDIA, 22, VIEWER_CHUNK);
 	EXPECT_SOON(resident_bytes(v.path, v.pos, window) == window);
-	EXPECT_SOON(stage_held(stage_title(1), 0, 0) <= 16 * MIB - window);
+	EXPECT_SOON(fixture_held(fixture_title(1), 0, 0) <= 16 * MIB - window);
 	EXPECT_EQ(window, resident_bytes(v.path, v.pos, window));
 	/* It gave up its tail, and little more than it had to. */
-	EXPECT_EQ(4 * MIB, resident_bytes(stage_title(1), 0, 4 * MIB));
+	EXPECT_EQ(4 * MIB, resident_bytes(fixture_title(1), 0, 4 * MIB));
 
 	ASSERT_EQ(0, viewer_read_to(&v, INT64_MAX));
 	viewer_close(&v);
-	EXPECT_TRUE(pin_is(stage_title(1), 12 * MIB));
+	EXPECT_TRUE(pin_is(fixture_title(1), 12 * MIB));
 }
 
 TEST(pins_borrow_idle_memory_until_an_interval_needs_it)
 {
 	const int64_t budget = 20 * MIB, gap = 8 * MIB;
-	struct pair pair;
+	struct viewer_pair pair;
 
-	stage_begin("memory 20M pin-share 10%");
+	fixture_begin("memory 20M pin-share 10%");
 	pins_load("path,popularity,seconds\n1.mp4,1,512\n");
-	ASSERT_TRUE(pin_is(stage_title(1), 512 * RATE));
+	ASSERT_TRUE(pin_is(fixture_title(1), 512 * RATE));
 
-	stage_pair_init(&pair, STAGE_MEDIA, 2);
-	stage_pair_start(&pair, gap);
-	EXPECT_TRUE(stage_holds_interval(&pair));
-	EXPECT_SOON(stage_held(stage_title(1), 0, 0) <= budget - gap - STAGE_WINDOW);
-	EXPECT_EQ(budget / 10, resident_bytes(stage_title(1), 0, budget / 10));
+	fixture_pair_init(&pair, FIXTURE_MEDIA, 2);
+	fixture_pair_start(&pair, gap);
+	EXPECT_TRUE(fixture_holds_interval(&pair));
+	EXPECT_SOON(fixture_held(fixture_title(1), 0, 0) <= budget - gap - FIXTURE_WINDOW);
+	EXPECT_EQ(budget / 10, resident_bytes(fixture_title(1), 0, budget / 10));
 }
 
 TEST(disk_rests_until_a_viewer_starts)
@@ -254,15 +256,15 @@ TEST(disk_rests_until_a_viewer_starts)
 	int64_t requests, from_disk;
 	struct viewer v;
 
-	stage_begin(PINS_SHARE " period 1s");
+	fixture_begin(PINS_SHARE " period 1s");
 	make_title(poster(1), 1, MIB);
-	make_title(stage_title(23), 23, MIB);
+	make_title(fixture_title(23), 23, MIB);
 	pins_load("path,popularity,seconds\n1.mp4,1,256\n23.mp4,1,\n1.jpg,1,\n");
-	ASSERT_TRUE(pin_is(stage_title(23), MIB));
+	ASSERT_TRUE(pin_is(fixture_title(23), MIB));
 	/* A row with no file must not have the module look for one again and again. */
-	ASSERT_EQ(0, unlink(stage_title(23)));
+	ASSERT_EQ(0, unlink(fixture_title(23)));
 	sync();
-	ASSERT_TRUE(pin_is(stage_title(1), 256 * RATE));
+	ASSERT_TRUE(pin_is(fixture_title(1), 256 * RATE));
 	ASSERT_TRUE(pin_is(poster(1), MIB));
 
 	requests = disk_requests(DISK);
@@ -274,7 +276,7 @@ TEST(disk_rests_until_a_viewer_starts)
 	EXPECT_EQ(requests, disk_requests(DISK));
 
 	/* The viewer's read-ahead lies within the pin. */
-	stage_view(&v, STAGE_MEDIA, 1, VIEWER_CHUNK);
+	fixture_view(&v, FIXTURE_MEDIA, 1, VIEWER_CHUNK);
 	EXPECT_TRUE(wait_until(resident_bytes(v.path, 256 * RATE, 0), 2000));
 	EXPECT_LT(requests, disk_requests(DISK));
 	EXPECT_LT(disk_bytes(DISK) - from_disk, VIEWER_CHUNK);

@@ -2,23 +2,23 @@
 /* The ways in which players and servers read. Viewers here are stepped by hand. */
 #include <fcntl.h>
 
-#include "stage_harness.h"
+#include "harness.h"
 #include "title.h"
 
 #define REQUEST		MIB
 #define GAP		(4 * MIB)
 #define UNEVEN		77777
 #define THREADS		4
-/* The module takes a read for a straggler for at least this long. */
-#define STRAGGLE_MS	400
+/* The module takes a read that comes out of order for the same stream's for at least this long. */
+#define LATE_READ_MS	400
 
 /* Requests whose reads the machine has held up for longer than that. */
 static int slow_requests;
 
 static void begin(const char *model)
 {
-	stage_begin("admission enforce");
-	stage_ctl("disk " STAGE_MOUNT " %s", model);
+	fixture_begin("admission enforce");
+	fixture_ctl("disk " FIXTURE_MOUNT " %s", model);
 }
 
 static int fetch_range(struct viewer *v, int64_t start, int64_t length)
@@ -67,7 +67,7 @@ static void share(struct viewer *sharer, const struct viewer *v, int64_t pos)
 	sharer->method = BY_PREAD;
 	sharer->pos = pos;
 	sharer->buf = malloc(v->chunk);
-	stage_require(sharer->buf, "malloc");
+	fixture_require(sharer->buf, "malloc");
 }
 
 static int by_pool(struct viewer *v, bool at_once)
@@ -92,7 +92,7 @@ static int by_pool(struct viewer *v, bool at_once)
 		free(pool[i].buf);
 	}
 	v->pos += REQUEST;
-	slow_requests += now_ms() - start > STRAGGLE_MS;
+	slow_requests += now_ms() - start > LATE_READ_MS;
 	return error;
 }
 
@@ -121,14 +121,14 @@ FIXTURE_VARIANT_ADD(player, threads_at_once) { by_threads_at_once };
 
 FIXTURE_SETUP(player)
 {
-	begin(STAGE_TWO_SHARES);
+	begin(FIXTURE_TWO_SHARES);
 }
 
 FIXTURE_TEARDOWN(player)
 {
 }
 
-static int advance(struct pair *pair, int (*request)(struct viewer *v))
+static int advance(struct viewer_pair *pair, int (*request)(struct viewer *v))
 {
 	int error = 0;
 
@@ -140,44 +140,44 @@ static int advance(struct pair *pair, int (*request)(struct viewer *v))
 TEST_F(player, is_one_stream_and_shares)
 {
 	struct viewer other;
-	struct pair pair;
+	struct viewer_pair pair;
 	int64_t before;
 
-	stage_pair_init(&pair, STAGE_MEDIA, 1);
+	fixture_pair_init(&pair, FIXTURE_MEDIA, 1);
 	while (pair.leader.pos < GAP)
 		ASSERT_EQ(0, variant->request(&pair.leader));
-	ASSERT_SOON(stage_held(pair.leader.path, 0, GAP) <= STAGE_SLACK);
+	ASSERT_SOON(fixture_held(pair.leader.path, 0, GAP) <= FIXTURE_SLACK);
 	ASSERT_EQ(0, advance(&pair, variant->request));
-	stage_force_round();
-	ASSERT_SOON(stage_gauge(STREAMS_BYDISK) == 1 && !stage_gauge(STREAMS_PREPARE));
+	fixture_force_round();
+	ASSERT_SOON(fixture_gauge(STREAMS_BYDISK) == 1 && !fixture_gauge(STREAMS_PREPARE));
 
 	/* The two need one share between them, and go on when the other is taken. */
-	stage_view(&other, STAGE_MEDIA, 2, VIEWER_CHUNK);
-	ASSERT_TRUE(stage_is_full());
+	fixture_view(&other, FIXTURE_MEDIA, 2, VIEWER_CHUNK);
+	ASSERT_TRUE(fixture_is_full());
 	ASSERT_EQ(0, advance(&pair, variant->request));
-	stage_force_round();
-	ASSERT_TRUE(stage_reads_ahead(&pair.leader));
-	ASSERT_TRUE(stage_reads_ahead(&other));
-	EXPECT_TRUE(stage_holds_interval(&pair));
+	fixture_force_round();
+	ASSERT_TRUE(fixture_reads_ahead(&pair.leader));
+	ASSERT_TRUE(fixture_reads_ahead(&other));
+	EXPECT_TRUE(fixture_holds_interval(&pair));
 
 	before = disk_bytes(DISK);
 	while (pair.follower.pos < pair.leader.pos - 2 * REQUEST)
 		ASSERT_EQ(0, variant->request(&pair.follower));
-	EXPECT_LE(disk_bytes(DISK) - before, STAGE_SLACK);
-	EXPECT_LE(stage_gauge(STREAMS_BEST_EFFORT) + stage_gauge(STREAMS_BYCACHE),
+	EXPECT_LE(disk_bytes(DISK) - before, FIXTURE_SLACK);
+	EXPECT_LE(fixture_gauge(STREAMS_BEST_EFFORT) + fixture_gauge(STREAMS_BYCACHE),
 		  1 + slow_requests * THREADS);
 }
 
 /* With a viewer between two requests, a newcomer's open has to succeed. */
-TEST(range_requests_are_no_door_for_a_newcomer)
+TEST(range_requests_let_no_newcomer_in)
 {
-	struct pair pair;
+	struct viewer_pair pair;
 	struct viewer *v = &pair.leader, *newcomer = &pair.follower;
 
-	begin(STAGE_ONE_SHARE);
-	stage_pair_init(&pair, STAGE_MEDIA, 1);
+	begin(FIXTURE_ONE_SHARE);
+	fixture_pair_init(&pair, FIXTURE_MEDIA, 1);
 	ASSERT_EQ(0, fetch_range(v, 0, 2 * GAP) ?: by_range(v));
-	ASSERT_SOON(stage_held(v->path, 0, v->pos) <= STAGE_SLACK);
+	ASSERT_SOON(fixture_held(v->path, 0, v->pos) <= FIXTURE_SLACK);
 
 	for (int request = 1; request <= 32; request++) {
 		ASSERT_EQ(-EBUSY, by_range(newcomer));
@@ -185,14 +185,14 @@ TEST(range_requests_are_no_door_for_a_newcomer)
 		if (request % 8 == 0)
 			ASSERT_EQ(0, by_range(v));
 	}
-	stage_force_round();
-	EXPECT_TRUE(stage_reads_ahead(v));
-	EXPECT_SOON(stage_held(v->path, 0, v->pos) <= STAGE_SLACK);
+	fixture_force_round();
+	EXPECT_TRUE(fixture_reads_ahead(v));
+	EXPECT_SOON(fixture_held(v->path, 0, v->pos) <= FIXTURE_SLACK);
 
-	stage_ctl("disk " STAGE_MOUNT " " STAGE_TWO_SHARES);
+	fixture_ctl("disk " FIXTURE_MOUNT " " FIXTURE_TWO_SHARES);
 	EXPECT_EQ(0, by_range(newcomer));
-	stage_force_round();
-	EXPECT_TRUE(stage_reads_ahead(newcomer));
+	fixture_force_round();
+	EXPECT_TRUE(fixture_reads_ahead(newcomer));
 }
 
 /* As under nginx's open_file_cache. */
@@ -203,9 +203,9 @@ TEST(viewers_on_one_descriptor_share)
 	struct viewer *first = &viewers[0], *last = &viewers[count - 1];
 	int64_t before;
 
-	begin(STAGE_ONE_SHARE);
-	stage_view(&cached, STAGE_MEDIA, 1, 0);
-	/* A viewer only a few reads and a moment behind another would be its straggler. */
+	begin(FIXTURE_ONE_SHARE);
+	fixture_view(&cached, FIXTURE_MEDIA, 1, 0);
+	/* A viewer only a few reads and a moment behind another would pass for the same one. */
 	cached.chunk = REQUEST / 16;
 	for (int i = 0; i < count; i++)
 		share(&viewers[i], &cached, 0);
@@ -220,12 +220,13 @@ TEST(viewers_on_one_descriptor_share)
 		if (turn)
 			drop_caches();
 	}
-	stage_force_round();
-	EXPECT_TRUE(stage_reads_ahead(first));
-	EXPECT_EQ(first->pos - last->pos, stage_held(first->path, last->pos, first->pos - last->pos));
-	EXPECT_LE(disk_bytes(DISK) - before, first->pos + STAGE_WINDOW + 2 * STAGE_SLACK);
-	EXPECT_EQ(count - 1, stage_gauge(STREAMS_BYCACHE));
-	EXPECT_EQ(count, stage_gauge(ADMITTED));
+	fixture_force_round();
+	EXPECT_TRUE(fixture_reads_ahead(first));
+	EXPECT_EQ(first->pos - last->pos,
+		  fixture_held(first->path, last->pos, first->pos - last->pos));
+	EXPECT_LE(disk_bytes(DISK) - before, first->pos + FIXTURE_WINDOW + 2 * FIXTURE_SLACK);
+	EXPECT_EQ(count - 1, fixture_gauge(STREAMS_BYCACHE));
+	EXPECT_EQ(count, fixture_gauge(ADMITTED));
 }
 
 /* Appends to title 21, and leaves the new pages clean so that they can be evicted. */
@@ -235,18 +236,19 @@ static int64_t record(int fd)
 	int64_t size = lseek(fd, 0, SEEK_END);
 
 	title_fill(data, sizeof(data), 21, size);
-	stage_require(write(fd, data, sizeof(data)) == sizeof(data) && !fdatasync(fd), "recording");
+	fixture_require(write(fd, data, sizeof(data)) == sizeof(data) && !fdatasync(fd),
+			"recording");
 	return size + (int64_t)sizeof(data);
 }
 
 TEST(viewers_of_a_growing_recording_need_no_disk)
 {
-	struct pair pair;
+	struct viewer_pair pair;
 	int64_t size, before;
 	int fd;
 
-	begin(STAGE_ONE_SHARE);
-	stage_pair_init(&pair, STAGE_MEDIA, 21);
+	begin(FIXTURE_ONE_SHARE);
+	fixture_pair_init(&pair, FIXTURE_MEDIA, 21);
 	fd = open(pair.leader.path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
 	ASSERT_LE(0, fd);
 	record(fd);
@@ -265,9 +267,9 @@ TEST(viewers_of_a_growing_recording_need_no_disk)
 		ASSERT_EQ(size, (int64_t)pair.leader.pos);
 	}
 	EXPECT_EQ(0, viewer_read_to(&pair.follower, size));
-	EXPECT_LE(disk_bytes(DISK) - before, STAGE_SLACK / 2);
-	EXPECT_FALSE(stage_is_full());
-	EXPECT_EQ(2, stage_gauge(ADMITTED));
+	EXPECT_LE(disk_bytes(DISK) - before, FIXTURE_SLACK / 2);
+	EXPECT_FALSE(fixture_is_full());
+	EXPECT_EQ(2, fixture_gauge(ADMITTED));
 }
 
 TEST_HARNESS_MAIN

@@ -5,9 +5,9 @@
 #include <stdatomic.h>
 #include <sys/timerfd.h>
 
-#include "dice.h"
-#include "growth.h"
-#include "stage_harness.h"
+#include "harness.h"
+#include "leaks.h"
+#include "rng.h"
 #include "streams.h"
 
 #define RELOADS_USUAL	10
@@ -37,7 +37,7 @@ struct client {
 	atomic_bool stopping;
 };
 
-struct audience {
+struct workload {
 	struct client clients[CLIENTS];
 	int loads;
 };
@@ -63,7 +63,7 @@ static void *play(void *client)
 		    viewer_step(v) || v->at_eof)
 			errx(1, "%s at %lld: %s", v->path, (long long)v->pos,
 			     v->error ? strerror(v->error) : "no byte");
-		sleep_ms(patience_ms(PAUSE_MS));
+		sleep_ms(scaled_ms(PAUSE_MS));
 	}
 	unmap_pages(v);
 	return NULL;
@@ -73,25 +73,25 @@ static void open_client(struct client *c, unsigned int index)
 {
 	struct viewer *v = &c->viewer;
 
-	viewer_init(v, STAGE_MEDIA, index + 1, UID_SERVER);
+	viewer_init(v, FIXTURE_MEDIA, index + 1, UID_SERVER);
 	c->reopens = index % 2;
 	v->method = methods[index / 2];
 	v->chunk = CHUNK;
 	v->window = c->reopens ? VIEWER_WINDOW : LIBRARY_TITLE_SIZE;
-	stage_require(!viewer_open(v), "open");
+	fixture_require(!viewer_open(v), "open");
 
 	/* A mapping gets all of its page tables now, or they would look like a leak. */
 	for (int64_t pos = 0; v->method == BY_MMAP && pos <= LAST_POSITION; pos += 2 * MIB) {
 		v->pos = pos;
-		stage_require(!viewer_step(v), "reading");
+		fixture_require(!viewer_step(v), "reading");
 	}
 	v->pos = 0;
 }
 
-static bool all_are_listed(struct wire *wire, const struct audience *audience)
+static bool all_are_listed(struct rawnl *nl, const struct workload *workload)
 {
 	for (size_t i = 0; i < CLIENTS; i++)
-		if (!streams_of(wire, audience->clients[i].viewer.path).count)
+		if (!streams_of(nl, workload->clients[i].viewer.path).count)
 			return false;
 	return true;
 }
@@ -111,74 +111,76 @@ static bool has_read_ahead(const struct viewer *v)
 	return resident_bytes(v->path, v->pos + KERNEL_AHEAD, CHUNK) == CHUNK;
 }
 
-static void require_followed(bool followed, const struct audience *audience, const char *what)
+static void require_followed(bool followed, const struct workload *workload, const char *what)
 {
 	if (!followed)
-		errx(1, "load %d: %s is not followed", audience->loads, what);
+		errx(1, "load %d: %s is not followed", workload->loads, what);
 }
 
-static void load(struct wire *wire)
+static void load(struct rawnl *nl)
 {
-	stage_require(!module_load(), "insmod");
-	wire_open(wire);
-	stage_require(!wire_do(wire, SET, WIRE_U64(ROUND_US, 1000000), WIRE_U64(RATE, BYTE_RATE)) &&
-		      !wire_do(wire, WATCH_ADD, WIRE_STRING(WATCH_PATH, STAGE_MEDIA),
-			       WIRE_U32(WATCH_UID, UID_SERVER)), "watch");
+	fixture_require(!module_load(), "insmod");
+	rawnl_open(nl);
+	fixture_require(!rawnl_do(nl, SET, RAWNL_U64(ROUND_US, 1000000),
+				  RAWNL_U64(RATE, BYTE_RATE)) &&
+			!rawnl_do(nl, WATCH_ADD, RAWNL_STRING(WATCH_PATH, FIXTURE_MEDIA),
+				  RAWNL_U32(WATCH_UID, UID_SERVER)), "watch");
 }
 
-static void unload(struct wire *wire)
+static void unload(struct rawnl *nl)
 {
-	wire_close(wire);
-	stage_require(!module_unload(), "rmmod");
+	rawnl_close(nl);
+	fixture_require(!module_unload(), "rmmod");
 }
 
-static void load_and_unload(struct audience *audience)
+static void load_and_unload(struct workload *workload)
 {
-	struct wire wire;
+	struct rawnl nl;
 
 	/* The viewers then wait for the disk, within the module's calls. */
 	for (size_t i = 0; i < CLIENTS; i++)
-		evict(audience->clients[i].viewer.path);
+		evict(workload->clients[i].viewer.path);
 
-	audience->loads++;
-	load(&wire);
+	workload->loads++;
+	load(&nl);
 
-	require_followed(wait_until(all_are_listed(&wire, audience), STAGE_WAIT_MS), audience,
+	require_followed(wait_until(all_are_listed(&nl, workload), FIXTURE_WAIT_MS), workload,
 			 "some viewer");
-	for (size_t i = 0; audience->loads % LONG_LOAD_EVERY == 0 && i < CLIENTS; i++) {
-		const struct viewer *v = &audience->clients[i].viewer;
+	for (size_t i = 0; workload->loads % LONG_LOAD_EVERY == 0 && i < CLIENTS; i++) {
+		const struct viewer *v = &workload->clients[i].viewer;
 
-		require_followed(wait_until(has_read_ahead(v), STAGE_WAIT_MS), audience, v->path);
+		require_followed(wait_until(has_read_ahead(v), FIXTURE_WAIT_MS), workload, v->path);
 	}
 
-	unload(&wire);
+	unload(&nl);
 }
 
 /* Waits for each to make a whole request. */
-static void let_all_read(const struct audience *audience)
+static void let_all_read(const struct workload *workload)
 {
 	int64_t goals[CLIENTS];
 
 	for (size_t i = 0; i < CLIENTS; i++)
-		goals[i] = audience->clients[i].viewer.reads + READS_PER_OPEN;
+		goals[i] = workload->clients[i].viewer.reads + READS_PER_OPEN;
 	for (size_t i = 0; i < CLIENTS; i++)
-		stage_require(wait_until(audience->clients[i].viewer.reads >= goals[i],
-					 STAGE_WAIT_MS), "reading without the module");
+		fixture_require(wait_until(workload->clients[i].viewer.reads >= goals[i],
+					   FIXTURE_WAIT_MS), "reading without the module");
 }
 
 /* The viewers stand still before and after, with their descriptors and mappings. */
 static void reload(void *arg, int times)
 {
-	struct audience *audience = arg;
-	struct client *clients = audience->clients;
+	struct workload *workload = arg;
+	struct client *clients = workload->clients;
 
 	for (size_t i = 0; i < CLIENTS; i++) {
 		clients[i].stopping = false;
-		stage_require(!pthread_create(&clients[i].thread, NULL, play, &clients[i]), "a thread");
+		fixture_require(!pthread_create(&clients[i].thread, NULL, play, &clients[i]),
+				"a thread");
 	}
 	while (times--) {
-		load_and_unload(audience);
-		let_all_read(audience);
+		load_and_unload(workload);
+		let_all_read(workload);
 	}
 	for (size_t i = 0; i < CLIENTS; i++)
 		clients[i].stopping = true;
@@ -187,27 +189,27 @@ static void reload(void *arg, int times)
 }
 
 FIXTURE(playing) {
-	struct audience audience;
+	struct workload workload;
 };
 
 /* A mapping is followed only if it was made under a watch, though in any load. */
 FIXTURE_SETUP(playing)
 {
-	struct wire wire;
+	struct rawnl nl;
 
-	stage_mount();
-	load(&wire);
+	fixture_mount();
+	load(&nl);
 	for (size_t i = 0; i < CLIENTS; i++)
-		open_client(&self->audience.clients[i], i);
-	unload(&wire);
+		open_client(&self->workload.clients[i], i);
+	unload(&nl);
 }
 
 /* Descriptors and mappings that the module has known are let go after it has gone. */
 FIXTURE_TEARDOWN(playing)
 {
 	for (size_t i = 0; i < CLIENTS; i++)
-		viewer_close(&self->audience.clients[i].viewer);
-	EXPECT_SOON(!disk_umount(STAGE_MOUNT));
+		viewer_close(&self->workload.clients[i].viewer);
+	EXPECT_SOON(!disk_umount(FIXTURE_MOUNT));
 }
 
 /* A failed read, a wrong byte or a viewer who is not followed ends the test at once. */
@@ -217,19 +219,19 @@ TEST_F_TIMEOUT(playing, reloads_cost_no_byte_and_no_memory, TIMEOUT)
 
 	ASSERT_GE(reloads, LONG_LOAD_EVERY)
 		TH_LOG("RELOADS is too small");
-	EXPECT_EQ(0, count_leaks(reload, &self->audience, reloads));
-	TH_LOG("%d loads", self->audience.loads);
+	EXPECT_EQ(0, count_leaks(reload, &self->workload, reloads));
+	TH_LOG("%d loads", self->workload.loads);
 }
 
 static void leak_timers(void *unused __attribute__((unused)), int times)
 {
 	while (times--)
-		stage_require(timerfd_create(CLOCK_MONOTONIC, 0) >= 0, "a timer");
+		fixture_require(timerfd_create(CLOCK_MONOTONIC, 0) >= 0, "a timer");
 }
 
 TEST(leak_of_a_small_object_would_be_found)
 {
-	stage_reset();
+	fixture_reset();
 	EXPECT_GT(count_leaks(leak_timers, NULL, RELOADS_USUAL), 0);
 }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What the module learns from its viewers, and what each policy makes of that. */
+#include "harness.h"
 #include "pins.h"
-#include "stage_harness.h"
 
 #define RATE		(256 * KIB)
 #define POOL		(24 * MIB)
@@ -12,13 +12,13 @@
 #define BLOCK		(RATE / 8)
 #define SIX_SEGMENTS	(63 * BLOCK)
 #define SEVEN_SEGMENTS	(127 * BLOCK)
-/* In a visitor's step, these are twice and twelve times the rate. */
-#define SIP		(32 * KIB)
-#define GULP		(192 * KIB)
+/* Read once a PINS_STEP_MS, these come to twice and twelve times the rate. */
+#define SMALL_READ	(32 * KIB)
+#define LARGE_READ	(192 * KIB)
 
 enum { OFTEN = 1, LONG, LATEST };
 
-/* The same in each policy: the most requests, the most bytes, and the last request. */
+/* OFTEN gets the most requests, LONG the most bytes played, and LATEST the last request. */
 static void play_history(const char *policy)
 {
 	char settings[128];
@@ -26,9 +26,9 @@ static void play_history(const char *policy)
 	snprintf(settings, sizeof(settings), "%s retention %s", SETTINGS, policy);
 	pins_begin_learning(RATE, settings);
 	for (int i = 0; i < 2; i++)
-		pins_visit(OFTEN, 5, SIP);
-	pins_visit(LONG, 5, GULP);
-	pins_visit(LATEST, 5, SIP);
+		pins_visit(OFTEN, 5, SMALL_READ);
+	pins_visit(LONG, 5, LARGE_READ);
+	pins_visit(LATEST, 5, SMALL_READ);
 }
 
 static bool pins_are(int64_t often, int64_t longest, int64_t latest)
@@ -39,7 +39,7 @@ static bool pins_are(int64_t often, int64_t longest, int64_t latest)
 	for (int none = 0; none < 2; none++)
 		for (int title = OFTEN; title <= LATEST; title++)
 			if ((prefixes[title] == 0) == none &&
-			    !pin_is(stage_title(title), prefixes[title]))
+			    !pin_is(fixture_title(title), prefixes[title]))
 				return false;
 	return true;
 }
@@ -48,7 +48,7 @@ static bool pins_are(int64_t often, int64_t longest, int64_t latest)
 static bool share_the_pool(int64_t *mib)
 {
 	for (int title = OFTEN; title <= LATEST; title++)
-		mib[title] = pin_mib(stage_title(title));
+		mib[title] = pin_mib(fixture_title(title));
 	return mib[OFTEN] && mib[LONG] && mib[LATEST] &&
 	       (mib[OFTEN] + mib[LONG] + mib[LATEST]) * MIB == POOL;
 }
@@ -65,12 +65,12 @@ TEST(prefix_goes_by_bytes_played_and_survives_a_reload)
 	EXPECT_GT(mib[LONG], 2 * mib[OFTEN]);
 	EXPECT_GT(mib[OFTEN], mib[LATEST]);
 
-	stage_ctl("popularity save /tmp/saved.csv");
+	fixture_ctl("popularity save /tmp/saved.csv");
 	ASSERT_EQ(0, module_unload());
 	ASSERT_TRUE(pins_are(0, 0, 0));
-	stage_load(SETTINGS);
-	stage_watch(STAGE_MEDIA);
-	stage_ctl("popularity load /tmp/saved.csv >/dev/null");
+	fixture_load(SETTINGS);
+	fixture_watch(FIXTURE_MEDIA);
+	fixture_ctl("popularity load /tmp/saved.csv >/dev/null");
 	EXPECT_TRUE(pins_are(mib[OFTEN] * MIB, mib[LONG] * MIB, mib[LATEST] * MIB));
 }
 
@@ -88,7 +88,7 @@ TEST(pyramid_keeps_segments_that_requests_reach)
 	EXPECT_TRUE(pins_are(SIX_SEGMENTS, 0, 0));
 
 	for (int i = 0; i < 2; i++)
-		pins_visit(OFTEN, SIX_SEGMENTS / GULP + 2, GULP);
+		pins_visit(OFTEN, SIX_SEGMENTS / LARGE_READ + 2, LARGE_READ);
 	EXPECT_TRUE(pins_are(SEVEN_SEGMENTS, 0, 0));
 }
 
@@ -100,37 +100,37 @@ TEST(lrumin_keeps_the_recent_and_evicts_the_large)
 	EXPECT_TRUE(pins_are(0, OPENING, OPENING));
 
 	/* The clip becomes the least recently used, but is too small to make room. */
-	make_title(stage_title(clip), clip, 2 * MIB);
-	pins_visit(clip, 5, SIP);
-	pins_visit(LATEST, 5, SIP);
-	pins_visit(LONG, 5, SIP);
-	pins_visit(OFTEN, 5, SIP);
+	make_title(fixture_title(clip), clip, 2 * MIB);
+	pins_visit(clip, 5, SMALL_READ);
+	pins_visit(LATEST, 5, SMALL_READ);
+	pins_visit(LONG, 5, SMALL_READ);
+	pins_visit(OFTEN, 5, SMALL_READ);
 	EXPECT_TRUE(pins_are(OPENING, OPENING, 0));
-	EXPECT_TRUE(pin_is(stage_title(clip), 2 * MIB));
+	EXPECT_TRUE(pin_is(fixture_title(clip), 2 * MIB));
 }
 
-/* A table counts for as much as the budget, so that is small and the visits are large. */
+/* A table weighs as much as the budget. A small budget lets the visits outweigh it. */
 TEST(learning_carries_on_from_a_table_unless_it_is_off)
 {
 	pins_begin_learning(2 * MIB, "memory 16M pin-share 75% period 1s learning off");
 	pins_load("path,popularity\n1.mp4,1\n");
-	ASSERT_TRUE(pin_is(stage_title(1), 12 * MIB));
+	ASSERT_TRUE(pin_is(fixture_title(1), 12 * MIB));
 	pins_visit(2, 16, MIB);
 	sleep_ms(1000);
 
-	stage_ctl("set learning on");
+	fixture_ctl("set learning on");
 	pins_visit(3, 16, MIB);
 	/* The visitor's read-ahead is further on. */
-	EXPECT_SOON(stage_held(stage_title(3), 0, MIB) == MIB);
-	EXPECT_SOON(stage_held(stage_title(1), 0, 8 * MIB) == 8 * MIB);
-	EXPECT_TRUE(pin_is(stage_title(2), 0));
+	EXPECT_SOON(fixture_held(fixture_title(3), 0, MIB) == MIB);
+	EXPECT_SOON(fixture_held(fixture_title(1), 0, 8 * MIB) == 8 * MIB);
+	EXPECT_TRUE(pin_is(fixture_title(2), 0));
 }
 
 TEST(general_file_is_learned_from_the_server_alone)
 {
 	struct viewer readers[] = {
-		{ .path = STAGE_MEDIA "/backup.jpg", .uid = UID_NOBODY },
-		{ .path = STAGE_MEDIA "/poster.jpg", .uid = UID_SERVER },
+		{ .path = FIXTURE_MEDIA "/backup.jpg", .uid = UID_NOBODY },
+		{ .path = FIXTURE_MEDIA "/poster.jpg", .uid = UID_SERVER },
 	};
 
 	pins_begin_learning(RATE, SETTINGS " period 1s");

@@ -4,11 +4,11 @@
 #include <sys/stat.h>
 #include <time.h>
 
-#include "listing.h"
+#include "harness.h"
+#include "json_match.h"
 #include "segments.h"
-#include "stage_harness.h"
 
-#define SHOW		STAGE_MEDIA "/show"
+#define SHOW		FIXTURE_MEDIA "/show"
 /* In segments. It is more than a follower's own read-ahead would cover. */
 #define GAP		6
 #define LENGTH		(2 * GAP + SEGMENTS_AHEAD)
@@ -87,35 +87,35 @@ static int64_t held(const struct names *names, unsigned int from, unsigned int t
 
 static bool is_held(const struct names *names, unsigned int from, unsigned int to)
 {
-	return wait_until(held(names, from, to) >= (to - from) * SEGMENT_SIZE, STAGE_WAIT_MS);
+	return wait_until(held(names, from, to) >= (to - from) * SEGMENT_SIZE, FIXTURE_WAIT_MS);
 }
 
 static bool reads_ahead(const struct names *names, unsigned int next)
 {
-	stage_force_round();
+	fixture_force_round();
 	return is_held(names, next, next + SEGMENTS_AHEAD);
 }
 
 /* The module lists the directory in the background. */
-static bool is_surveyed(const struct names *names, unsigned int count)
+static bool has_segments(const struct names *names, unsigned int count)
 {
 	return wait_until(listed("titles", "{'path': '" SHOW "/%s*%s', 'segments': %u}",
-				 names->prefix, names->suffix, count) == 1, STAGE_WAIT_MS);
+				 names->prefix, names->suffix, count) == 1, FIXTURE_WAIT_MS);
 }
 
 static void load(const char *shares)
 {
-	stage_load("admission enforce");
-	stage_watch(STAGE_MEDIA);
-	stage_ctl("disk " STAGE_MOUNT " %s", shares);
+	fixture_load("admission enforce");
+	fixture_watch(FIXTURE_MEDIA);
+	fixture_ctl("disk " FIXTURE_MOUNT " %s", shares);
 }
 
 static void begin(const struct names *names, unsigned int count, const char *shares)
 {
 	char path[128];
 
-	stage_mount();
-	stage_require(!shell("rm -rf " SHOW) && !mkdir(SHOW, 0755), "emptying " SHOW);
+	fixture_mount();
+	fixture_require(!shell("rm -rf " SHOW) && !mkdir(SHOW, 0755), "emptying " SHOW);
 	package(names, 0, count);
 	load(shares);
 	if (!names->beside)
@@ -123,7 +123,7 @@ static void begin(const struct names *names, unsigned int count, const char *sha
 	snprintf(path, sizeof(path), SHOW "/%s", names->beside);
 	make_title(path, 0, KIB);
 	write_text("/proc/sys/vm/drop_caches", "2");
-	stage_require(!fetch_file(path, 0, INT64_MAX), "fetching the first file");
+	fixture_require(!fetch_file(path, 0, INT64_MAX), "fetching the first file");
 }
 
 FIXTURE(packager) {
@@ -155,7 +155,7 @@ FIXTURE_VARIANT_ADD(packager, mp4_beside_init) {
 
 FIXTURE_SETUP(packager)
 {
-	begin(&variant->names, LENGTH, STAGE_TWO_SHARES);
+	begin(&variant->names, LENGTH, FIXTURE_TWO_SHARES);
 }
 
 FIXTURE_TEARDOWN(packager)
@@ -168,15 +168,15 @@ TEST_F(packager, viewers_play_through_a_full_disk_and_share)
 	struct viewer first = { .uid = UID_SERVER }, other;
 	int64_t before;
 
-	/* Where the first number is high, it takes a survey to place the viewer. */
+	/* Where the first number is high, the module must list the directory to place the viewer. */
 	snprintf(first.path, sizeof(first.path), "%s", path_of(names, 0));
 	ASSERT_EQ(0, viewer_open(&first) ?: viewer_read_to(&first, VIEWER_CHUNK));
-	ASSERT_TRUE(is_surveyed(names, LENGTH));
+	ASSERT_TRUE(has_segments(names, LENGTH));
 	ASSERT_EQ(0, viewer_read_to(&first, INT64_MAX));
 	viewer_close(&first);
 	ASSERT_EQ(0, fetch(names, 1, GAP));
 	EXPECT_EQ(1, listed("streams", "{}"));
-	ASSERT_SOON(held(names, 0, GAP) <= STAGE_SLACK);
+	ASSERT_SOON(held(names, 0, GAP) <= FIXTURE_SLACK);
 
 	for (unsigned int i = 0; i < GAP; i++)
 		ASSERT_EQ(0, fetch(names, i, i + 1) ?: fetch(names, GAP + i, GAP + i + 1));
@@ -184,12 +184,12 @@ TEST_F(packager, viewers_play_through_a_full_disk_and_share)
 	ASSERT_TRUE(is_held(names, GAP, 2 * GAP));
 	EXPECT_EQ(2, listed("streams", "{}"));
 
-	stage_view(&other, STAGE_MEDIA, 1, VIEWER_CHUNK);
-	ASSERT_TRUE(stage_is_full());
-	ASSERT_TRUE(stage_reads_ahead(&other));
+	fixture_view(&other, FIXTURE_MEDIA, 1, VIEWER_CHUNK);
+	ASSERT_TRUE(fixture_is_full());
+	ASSERT_TRUE(fixture_reads_ahead(&other));
 	before = disk_bytes(DISK);
 	EXPECT_EQ(0, fetch(names, GAP, 2 * GAP - 1));
-	EXPECT_LE(disk_bytes(DISK) - before, STAGE_SLACK / 2);
+	EXPECT_LE(disk_bytes(DISK) - before, FIXTURE_SLACK / 2);
 
 	/* Nothing depends on names that happen to be cached. */
 	write_text("/proc/sys/vm/drop_caches", "2");
@@ -201,34 +201,34 @@ TEST(only_the_first_segment_is_refused)
 {
 	struct viewer other;
 
-	begin(&by_ticks, GAP, STAGE_ONE_SHARE);
-	stage_view(&other, STAGE_MEDIA, 1, VIEWER_CHUNK);
+	begin(&by_ticks, GAP, FIXTURE_ONE_SHARE);
+	fixture_view(&other, FIXTURE_MEDIA, 1, VIEWER_CHUNK);
 	EXPECT_EQ(-EBUSY, fetch(&by_ticks, 0, 1));
 	EXPECT_EQ(0, fetch(&by_ticks, 2, GAP));
-	ASSERT_TRUE(is_surveyed(&by_ticks, GAP));
+	ASSERT_TRUE(has_segments(&by_ticks, GAP));
 	EXPECT_EQ(-EBUSY, fetch(&by_ticks, 0, 1));
 	EXPECT_EQ(0, fetch(&by_ticks, 1, GAP));
 }
 
 TEST(viewer_at_the_live_edge_keeps_its_stream)
 {
-	begin(&by_ticks, 1, STAGE_ONE_SHARE);
+	begin(&by_ticks, 1, FIXTURE_ONE_SHARE);
 	for (unsigned int i = 0; i < GAP; i++) {
 		ASSERT_EQ(0, fetch(&by_ticks, i, i + 1));
 		package(&by_ticks, i + 1, i + 2);
 	}
 	EXPECT_EQ(1, listed("streams", "{}"));
-	EXPECT_TRUE(stage_is_full());
+	EXPECT_TRUE(fixture_is_full());
 }
 
-/* The viewer who skips it has the module take the third for the second. */
+/* A viewer who skips the second segment makes the module take the third for the second. */
 TEST(skipped_segment_is_put_in_its_place)
 {
 	const struct names *names = &by_ticks;
 
-	begin(names, 1, STAGE_TWO_SHARES);
+	begin(names, 1, FIXTURE_TWO_SHARES);
 	ASSERT_EQ(0, fetch(names, 0, 1));
-	ASSERT_TRUE(is_surveyed(names, 1));
+	ASSERT_TRUE(has_segments(names, 1));
 	package(names, 1, 2 + SEGMENTS_AHEAD);
 	ASSERT_EQ(0, fetch(names, 2, 3));
 	ASSERT_SOON(!fetch_file(path_of(names, 2), 2, VIEWER_CHUNK) &&
@@ -256,11 +256,11 @@ TEST(renditions_and_episodes_stay_apart)
 	ASSERT_EQ(0, fetch(&first, 0, 1));
 	for (size_t i = 0; i < ARRAY_SIZE(others); i++)
 		ASSERT_EQ(0, fetch_file(path_of(&others[i], 0), 0, VIEWER_CHUNK));
-	ASSERT_TRUE(is_surveyed(&first, 2));
-	ASSERT_TRUE(is_surveyed(&others[0], 2));
+	ASSERT_TRUE(has_segments(&first, 2));
+	ASSERT_TRUE(has_segments(&others[0], 2));
 
 	/* Read-ahead goes on into the next segment, but never into the next episode. */
-	stage_force_round();
+	fixture_force_round();
 	EXPECT_TRUE(is_held(&first, 1, 2));
 	EXPECT_TRUE(is_held(&others[0], 1, 2));
 	for (size_t i = 1; i < ARRAY_SIZE(others); i++) {
@@ -286,14 +286,14 @@ TEST(init_segment_behind_many_names_is_remembered)
 	static const struct names names = { "video_", ".mp4", .beside = "init.mp4" };
 	const unsigned int count = 400;
 
-	begin(&names, 1, STAGE_TWO_SHARES);
+	begin(&names, 1, FIXTURE_TWO_SHARES);
 	ASSERT_EQ(0, add_empty(&names, 2, count));
 	package(&names, 1, 2);
 	ASSERT_EQ(0, unlink(SHOW "/init.mp4"));
 
 	ASSERT_EQ(0, fetch(&names, 0, 1));
-	ASSERT_TRUE(is_surveyed(&names, count));
-	stage_force_round();
+	ASSERT_TRUE(has_segments(&names, count));
+	fixture_force_round();
 	EXPECT_TRUE(is_held(&names, 1, 2));
 }
 
@@ -307,18 +307,18 @@ TEST(long_directory_is_listed_on_each_filesystem)
 	for (size_t i = 0; i < (guest_is_debug() ? 1 : ARRAY_SIZE(types)); i++) {
 		char *type = strndupa(types[i], strcspn(types[i], " "));
 
-		stage_reset();
+		fixture_reset();
 		ASSERT_EQ(0, shell("mkfs.%s -q %s >/dev/null 2>&1", types[i], SCRATCH_DISK));
-		ASSERT_EQ(0, disk_mount(SCRATCH_DISK, STAGE_MOUNT, type));
-		ASSERT_EQ(0, mkdir(STAGE_MEDIA, 0755) ?: mkdir(SHOW, 0755));
+		ASSERT_EQ(0, disk_mount(SCRATCH_DISK, FIXTURE_MOUNT, type));
+		ASSERT_EQ(0, mkdir(FIXTURE_MEDIA, 0755) ?: mkdir(SHOW, 0755));
 		package(&by_ticks, 0, 1 + SEGMENTS_AHEAD);
 		ASSERT_EQ(0, add_empty(&by_ticks, 1 + SEGMENTS_AHEAD, count));
-		load(STAGE_TWO_SHARES);
+		load(FIXTURE_TWO_SHARES);
 
 		ASSERT_EQ(0, fetch(&by_ticks, 0, 1));
-		EXPECT_TRUE(is_surveyed(&by_ticks, count));
+		EXPECT_TRUE(has_segments(&by_ticks, count));
 		EXPECT_TRUE(reads_ahead(&by_ticks, 1));
-		EXPECT_EQ(0, disk_umount(STAGE_MOUNT));
+		EXPECT_EQ(0, disk_umount(FIXTURE_MOUNT));
 	}
 }
 

@@ -2,15 +2,15 @@
 /* setconf among viewers, its undoing, and state across a reload of the module. */
 #include <sys/mount.h>
 
+#include "harness.h"
 #include "pins.h"
-#include "stage_harness.h"
-#include "wire.h"
+#include "raw_netlink.h"
 
 #define CONF		"/tmp/conf"
-#define OTHER		STAGE_MOUNT "/lost+found"
+#define OTHER		FIXTURE_MOUNT "/lost+found"
 #define SETTINGS	"rate 32KiB/s\nbuffer 24h\nround 32s\nadmission enforce\n"
-#define WATCH		"watch " STAGE_MEDIA " user www-data\n"
-#define MODEL(model)	"disk " STAGE_MEDIA " " model "\n"
+#define WATCH		"watch " FIXTURE_MEDIA " user www-data\n"
+#define MODEL(model)	"disk " FIXTURE_MEDIA " " model "\n"
 #define USUAL		"memory 64M\n" SETTINGS WATCH
 
 static int apply(const char *text)
@@ -28,7 +28,7 @@ FIXTURE(conf) {};
 
 FIXTURE_SETUP(conf)
 {
-	stage_mount();
+	fixture_mount();
 	ASSERT_EQ(0, module_load());
 }
 
@@ -38,57 +38,57 @@ FIXTURE_TEARDOWN(conf)
 
 TEST_F(conf, viewers_keep_their_interval_and_their_place)
 {
-	struct pair pair;
+	struct viewer_pair pair;
 
-	ASSERT_EQ(0, apply(USUAL MODEL(STAGE_TWO_SHARES)));
-	stage_pair_init(&pair, STAGE_MEDIA, 1);
-	stage_pair_start(&pair, 8 * MIB);
-	ASSERT_TRUE(stage_holds_interval(&pair));
+	ASSERT_EQ(0, apply(USUAL MODEL(FIXTURE_TWO_SHARES)));
+	fixture_pair_init(&pair, FIXTURE_MEDIA, 1);
+	fixture_pair_start(&pair, 8 * MIB);
+	ASSERT_TRUE(fixture_holds_interval(&pair));
 
-	ASSERT_EQ(0, apply(USUAL MODEL(STAGE_TWO_SHARES)));
-	EXPECT_TRUE(stage_holds_interval(&pair));
+	ASSERT_EQ(0, apply(USUAL MODEL(FIXTURE_TWO_SHARES)));
+	EXPECT_TRUE(fixture_holds_interval(&pair));
 
 	/* At this rate and the old model, the leader would not fit. */
 	ASSERT_EQ(0, apply("memory 96M\nrate 256KiB/s\nbuffer 24h\nround 32s\n"
 			   "watch " OTHER " cgroup /not/yet\n" WATCH
 			   MODEL("access 10s transfer 512KiB/s")));
 	/* And at this model and the old rate. */
-	ASSERT_EQ(0, apply(USUAL MODEL(STAGE_ONE_SHARE)));
-	stage_pair_advance(&pair, 2 * MIB);
-	EXPECT_TRUE(stage_holds_interval(&pair));
-	EXPECT_TRUE(stage_is_full());
-	EXPECT_EQ(0, stage_gauge(WITHDRAWN));
+	ASSERT_EQ(0, apply(USUAL MODEL(FIXTURE_ONE_SHARE)));
+	fixture_pair_advance(&pair, 2 * MIB);
+	EXPECT_TRUE(fixture_holds_interval(&pair));
+	EXPECT_TRUE(fixture_is_full());
+	EXPECT_EQ(0, fixture_gauge(WITHDRAWN));
 
 	ASSERT_EQ(0, apply("memory 64M\n" SETTINGS));
-	EXPECT_TRUE(stage_drops_interval(&pair));
-	stage_pair_advance(&pair, MIB);
+	EXPECT_TRUE(fixture_drops_interval(&pair));
+	fixture_pair_advance(&pair, MIB);
 }
 
 TEST_F(conf, bare_file_leads_back_to_a_new_module)
 {
-	stage_ctl("showconf >/tmp/new");
+	fixture_ctl("showconf >/tmp/new");
 	ASSERT_EQ(0, apply(USUAL MODEL("access 3ms iops 50") "retention window\nsplit 0.5\n"
 			   "extensions mkv\npin-share 5%\nlearning off\nperiod 1h\nopening 5s\n"));
-	stage_ctl("showconf >/tmp/full");
+	fixture_ctl("showconf >/tmp/full");
 	ASSERT_EQ(0, apply("#"));
 	EXPECT_TRUE(shows("/tmp/new"));
-	stage_ctl("setconf /tmp/full");
+	fixture_ctl("setconf /tmp/full");
 	EXPECT_TRUE(shows("/tmp/full"));
 }
 
 TEST_F(conf, interval_is_cached_once_the_cap_is_left_out)
 {
-	struct pair pair;
+	struct viewer_pair pair;
 
 	ASSERT_EQ(0, apply("memory 6M\n" SETTINGS WATCH));
-	stage_pair_init(&pair, STAGE_MEDIA, 1);
-	stage_pair_start(&pair, 8 * MIB);
-	ASSERT_FALSE(stage_holds_interval(&pair));
+	fixture_pair_init(&pair, FIXTURE_MEDIA, 1);
+	fixture_pair_start(&pair, 8 * MIB);
+	ASSERT_FALSE(fixture_holds_interval(&pair));
 
 	ASSERT_EQ(0, apply(SETTINGS WATCH));
-	stage_pair_advance(&pair, 10 * MIB);
-	EXPECT_TRUE(stage_holds_interval(&pair));
-	EXPECT_EQ(0, stage_gauge(WITHDRAWN));
+	fixture_pair_advance(&pair, 10 * MIB);
+	EXPECT_TRUE(fixture_holds_interval(&pair));
+	EXPECT_EQ(0, fixture_gauge(WITHDRAWN));
 }
 
 static bool shows_line(const char *line)
@@ -99,7 +99,7 @@ static bool shows_line(const char *line)
 TEST_F(conf, auto_is_the_default_and_loads_back)
 {
 	EXPECT_TRUE(shows_line("memory auto") && shows_line("buffer auto"));
-	stage_ctl("showconf >/tmp/new");
+	fixture_ctl("showconf >/tmp/new");
 
 	/* 60 s is also what the module replies under auto. */
 	ASSERT_EQ(0, apply("memory 64M\nbuffer 60s\n"));
@@ -113,34 +113,36 @@ TEST_F(conf, auto_is_the_default_and_loads_back)
 TEST_F(conf, late_refusal_undoes_the_rest)
 {
 	struct viewer v;
-	struct wire wire;
+	struct rawnl nl;
 
 	ASSERT_EQ(0, apply(USUAL));
-	stage_view(&v, STAGE_MEDIA, 1, VIEWER_CHUNK);
+	fixture_view(&v, FIXTURE_MEDIA, 1, VIEWER_CHUNK);
 	ASSERT_EQ(0, disk_mount(DISK2, "/mnt/second", "ext4"));
-	wire_open(&wire);
+	rawnl_open(&nl);
 	for (int dev = 1; dev < REELCACHE_MAX_DISKS; dev++)
-		ASSERT_EQ(0, wire_do(&wire, DISK_SET, WIRE_U32(DISK_DEV, dev), WIRE_U64(DISK_IOPS, 1)));
-	stage_ctl("showconf >/tmp/before");
+		ASSERT_EQ(0, rawnl_do(&nl, DISK_SET, RAWNL_U32(DISK_DEV, dev),
+				      RAWNL_U64(DISK_IOPS, 1)));
+	fixture_ctl("showconf >/tmp/before");
 
-	write_text(CONF, "memory 32M\n" SETTINGS "watch " STAGE_MEDIA " user nobody\n"
+	write_text(CONF, "memory 32M\n" SETTINGS "watch " FIXTURE_MEDIA " user nobody\n"
 		   "watch " OTHER "\n" MODEL("access 1ms") "watch /mnt/second/media\n");
 	EXPECT_EQ(2, reelctl("setconf " CONF " 2>/tmp/said"));
 	EXPECT_EQ(0, shell("grep -q 'conf:9: .*256 disks' /tmp/said"));
 	EXPECT_TRUE(shows("/tmp/before"));
-	EXPECT_TRUE(stage_reads_ahead(&v));
+	EXPECT_TRUE(fixture_reads_ahead(&v));
 }
 
 /* As after pvmove, the module has another disk for the filesystem than sysfs has. */
 TEST_F(conf, moved_volume_keeps_its_disk)
 {
-	struct wire wire;
+	struct rawnl nl;
 
-	wire_open(&wire);
-	ASSERT_EQ(0, wire_do(&wire, WATCH_ADD, WIRE_STRING(WATCH_PATH, STAGE_MEDIA),
-			     WIRE_U32(WATCH_DISK, 1)));
+	rawnl_open(&nl);
+	ASSERT_EQ(0, rawnl_do(&nl, WATCH_ADD, RAWNL_STRING(WATCH_PATH, FIXTURE_MEDIA),
+			      RAWNL_U32(WATCH_DISK, 1)));
 	EXPECT_EQ(0, apply(USUAL "watch " OTHER "\n" MODEL("access 7ms")));
-	EXPECT_EQ(0, shell("reelctl showconf | /busybox grep -q '^disk " STAGE_MEDIA " access 7ms'"));
+	EXPECT_EQ(0, shell("reelctl showconf | /busybox grep -q '^disk " FIXTURE_MEDIA
+			   " access 7ms'"));
 }
 
 TEST_F(conf, watch_follows_its_path)
@@ -148,35 +150,35 @@ TEST_F(conf, watch_follows_its_path)
 	struct viewer v;
 
 	ASSERT_EQ(0, shell("mkdir -p /mnt/alias"));
-	ASSERT_EQ(0, mount(STAGE_MEDIA, "/mnt/alias", NULL, MS_BIND, NULL));
+	ASSERT_EQ(0, mount(FIXTURE_MEDIA, "/mnt/alias", NULL, MS_BIND, NULL));
 	ASSERT_EQ(0, apply("memory 64M\n" SETTINGS "watch /mnt/alias\n"));
 	ASSERT_EQ(0, apply(USUAL));
 	ASSERT_EQ(0, umount("/mnt/alias"));
-	stage_view(&v, STAGE_MEDIA, 1, VIEWER_CHUNK);
-	EXPECT_TRUE(stage_reads_ahead(&v));
+	fixture_view(&v, FIXTURE_MEDIA, 1, VIEWER_CHUNK);
+	EXPECT_TRUE(fixture_reads_ahead(&v));
 	viewer_close(&v);
 
-	ASSERT_EQ(0, disk_mount(DISK2, STAGE_MOUNT, "ext4"));
+	ASSERT_EQ(0, disk_mount(DISK2, FIXTURE_MOUNT, "ext4"));
 	ASSERT_EQ(0, apply(USUAL MODEL("access 7ms")));
 	EXPECT_EQ(0, shell("reelctl disk %s | /busybox grep -q 'access: 7 ms'", DISK2));
-	stage_view(&v, STAGE_MEDIA, 2, VIEWER_CHUNK);
-	EXPECT_TRUE(stage_reads_ahead(&v));
-	EXPECT_EQ(1, stage_gauge(WATCHES));
+	fixture_view(&v, FIXTURE_MEDIA, 2, VIEWER_CHUNK);
+	EXPECT_TRUE(fixture_reads_ahead(&v));
+	EXPECT_EQ(1, fixture_gauge(WATCHES));
 }
 
 TEST_F(conf, pins_come_back_after_a_reload)
 {
 	ASSERT_EQ(0, apply(USUAL PINS_SHARE "\n"));
 	pins_load("path,popularity\n2.mp4,3\n3.mp4,1\n");
-	stage_ctl("state save >/dev/null");
+	fixture_ctl("state save >/dev/null");
 	ASSERT_EQ(0, module_unload());
 	drop_caches();
 
 	ASSERT_EQ(0, module_load());
-	stage_ctl("setconf " CONF);
-	stage_ctl("state restore >/dev/null");
-	EXPECT_TRUE(pin_is(stage_title(2), PINS_POOL * 3 / 4));
-	EXPECT_TRUE(pin_is(stage_title(3), PINS_POOL / 4));
+	fixture_ctl("setconf " CONF);
+	fixture_ctl("state restore >/dev/null");
+	EXPECT_TRUE(pin_is(fixture_title(2), PINS_POOL * 3 / 4));
+	EXPECT_TRUE(pin_is(fixture_title(3), PINS_POOL / 4));
 }
 
 TEST_HARNESS_MAIN

@@ -6,8 +6,8 @@
 #include <sys/ioctl.h>
 #include <sys/stat.h>
 
-#include "listing.h"
-#include "stage_harness.h"
+#include "harness.h"
+#include "json_match.h"
 
 #define SEGMENTS	4
 #define SEGMENT_BYTES	(512 * KIB)
@@ -16,16 +16,16 @@ static const char *segment(unsigned int number)
 {
 	static char path[64];
 
-	snprintf(path, sizeof(path), STAGE_MEDIA "/seg-%u.ts", number);
+	snprintf(path, sizeof(path), FIXTURE_MEDIA "/seg-%u.ts", number);
 	return path;
 }
 
 static void make_filesystem(const char *type, const char *options)
 {
-	stage_reset();
-	stage_require(!shell("mkfs.%s -q %s %s", type, options, SCRATCH_DISK), "mkfs");
-	stage_require(!disk_mount(SCRATCH_DISK, STAGE_MOUNT, type), "mount");
-	stage_require(!mkdir(STAGE_MEDIA, 0755), "mkdir");
+	fixture_reset();
+	fixture_require(!shell("mkfs.%s -q %s %s", type, options, SCRATCH_DISK), "mkfs");
+	fixture_require(!disk_mount(SCRATCH_DISK, FIXTURE_MOUNT, type), "mount");
+	fixture_require(!mkdir(FIXTURE_MEDIA, 0755), "mkdir");
 }
 
 static void make_segments(void)
@@ -38,7 +38,7 @@ static void control(const char *path, unsigned long request, void *argument)
 {
 	int fd = open(path, O_RDONLY | O_CLOEXEC);
 
-	stage_require(fd >= 0 && !ioctl(fd, request, argument), "ioctl");
+	fixture_require(fd >= 0 && !ioctl(fd, request, argument), "ioctl");
 	close(fd);
 }
 
@@ -62,9 +62,9 @@ static int play(unsigned int number)
 /* Gives the module every chance to read what follows the first segment. */
 static void play_first(void)
 {
-	stage_require(!play(0), "playing the first segment");
+	fixture_require(!play(0), "playing the first segment");
 	sleep_ms(1000);
-	stage_force_round();
+	fixture_force_round();
 	sleep_ms(1000);
 }
 
@@ -78,8 +78,8 @@ static void expect_rest_to_be_unread(struct __test_metadata *_metadata)
 
 static void begin(void)
 {
-	stage_load("");
-	stage_watch(STAGE_MEDIA);
+	fixture_load("");
+	fixture_watch(FIXTURE_MEDIA);
 	forget_inodes();
 }
 
@@ -98,10 +98,10 @@ TEST(frozen_filesystem_is_not_searched)
 	make_filesystem("xfs", "-f -K");
 	make_segments();
 	begin();
-	ASSERT_EQ(0, shell("fsfreeze -f " STAGE_MOUNT));
+	ASSERT_EQ(0, shell("fsfreeze -f " FIXTURE_MOUNT));
 	play_first();
 	EXPECT_EQ(0, resident_bytes(segment(1), 0, 0));
-	ASSERT_EQ(0, shell("fsfreeze -u " STAGE_MOUNT));
+	ASSERT_EQ(0, shell("fsfreeze -u " FIXTURE_MOUNT));
 
 	EXPECT_EQ(0, play(1));
 	EXPECT_SOON(listed("titles", "{'segments': %u}", SEGMENTS) == 1);
@@ -121,18 +121,18 @@ TEST(encrypted_segments_wait_for_their_open)
 	make_filesystem("ext4", "-F -O encrypt");
 	key->key_spec.type = FSCRYPT_KEY_SPEC_TYPE_IDENTIFIER;
 	key->raw_size = FSCRYPT_MAX_KEY_SIZE;
-	control(STAGE_MOUNT, FS_IOC_ADD_ENCRYPTION_KEY, key);
+	control(FIXTURE_MOUNT, FS_IOC_ADD_ENCRYPTION_KEY, key);
 	memcpy(policy.master_key_identifier, key->key_spec.u.identifier,
 	       FSCRYPT_KEY_IDENTIFIER_SIZE);
 	free(key);
-	control(STAGE_MEDIA, FS_IOC_SET_ENCRYPTION_POLICY, &policy);
+	control(FIXTURE_MEDIA, FS_IOC_SET_ENCRYPTION_POLICY, &policy);
 	make_segments();
 	begin();
 	play_first();
 	expect_rest_to_be_unread(_metadata);
 }
 
-/* The first is plain, so that there is a run to read ahead in. */
+/* The first is plain, so that there is a set to read ahead in. */
 TEST(verity_segments_wait_for_their_open)
 {
 	struct fsverity_enable_arg verity = {

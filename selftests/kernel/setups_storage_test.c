@@ -2,7 +2,7 @@
 /* What a title may lie on, and be reached through. caching_test.c has the plain disks. */
 #include "setup_harness.h"
 
-#define BRANCHES	STAGE_MOUNT " cgroup /server"
+#define BRANCHES	FIXTURE_MOUNT " cgroup /server"
 
 FIXTURE_VARIANT_ADD(setup, bind_mount_in_container) {
 	SETUP("library; containers",
@@ -52,12 +52,12 @@ TEST(only_the_filesystem_underneath_can_be_watched)
 {
 	static const char * const stacks[] = { "pool cache.files=off", "overlay $MEDIA" };
 
-	stage_mount();
-	stage_load("");
+	fixture_mount();
+	fixture_load("");
 	for (size_t i = 0; i < ARRAY_SIZE(stacks); i++) {
 		EXPECT_EQ(0, setup_run(stacks[i]));
 		EXPECT_EQ(2, reelctl("watch /mnt/shared 2>/tmp/refusal"));
-		EXPECT_EQ(0, shell("grep -qF " STAGE_MEDIA " /tmp/refusal"))
+		EXPECT_EQ(0, shell("grep -qF " FIXTURE_MEDIA " /tmp/refusal"))
 			shell("cat /tmp/refusal");
 		EXPECT_EQ(0, setup_run("undo"));
 	}
@@ -68,7 +68,7 @@ TEST(mergerfs_is_named_by_cgroup_and_not_by_user)
 {
 	struct viewer v;
 
-	stage_begin("");
+	fixture_begin("");
 	ASSERT_EQ(0, setup_run("pool cache.files=off,threads=1"));
 	viewer_init(&v, "/mnt/shared", 1, UID_SERVER);
 	EXPECT_EQ(0, viewer_open(&v));
@@ -76,7 +76,7 @@ TEST(mergerfs_is_named_by_cgroup_and_not_by_user)
 
 	EXPECT_EQ(0, viewer_read_to(&v, MIB));
 	EXPECT_EQ(0, listed("streams", "{}"));
-	stage_ctl("watch " STAGE_MEDIA " cgroup /server");
+	fixture_ctl("watch " FIXTURE_MEDIA " cgroup /server");
 	EXPECT_EQ(0, viewer_read_to(&v, 2 * MIB));
 	EXPECT_EQ(1, listed("streams", "{'uid': 0}"));
 

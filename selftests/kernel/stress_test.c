@@ -15,43 +15,45 @@
 
 #include "faults.h"
 #include "kselftest_harness.h"
-#include "rack.h"
+#include "live_segments.h"
+#include "random_ops.h"
 #include "viewer.h"
-#include "whims.h"
 
 /* On a busy machine the run goes on this much longer, until all has been done once. */
 #define OVERTIME_MS	30000
-/* MemAvailable throughout, so that a squeeze is quick; and during one. */
+/* MemAvailable between squeezes, kept low so that a squeeze is quick, and during one. */
 #define MEMORY_USUAL	(128 * MIB)
 #define MEMORY_SQUEEZED	(24 * MIB)
 
-/* All that has to succeed at least once. */
-enum feat {
+/* Each counts something that has to succeed at least once. */
+enum counter {
 	READ, PREAD, SENDFILE, SPLICE, SHARE, REOPEN, SEEK,
 	APPEND, OVERWRITE, TRUNCATE, PUNCH,
 	RENAME, MOVE_OUT, MOVE_DIR, LINK, REPLACE, DELETE,
-	RUN_PLAY, RUN_SLIDE, RUN_REPLACE, RUN_DELETE, RUN_RENAME, RUN_APPEND,
+	SEGMENT_PLAY, SEGMENT_SLIDE, SEGMENT_REPLACE, SEGMENT_DELETE, SEGMENT_RENAME,
+	SEGMENT_APPEND,
 	SET, DISK_SET, TABLE, WATCH, NESTED_WATCH, UNWATCH, DUMP,
 	REMOUNT, RELOAD, DROP_CACHES, PRESSURE,
-	SEEN_HOLDING, SEEN_BYDISK, SEEN_BYCACHE, SEEN_RUN, SEEN_PIN, SEEN_EVENT,
-	NR_FEATS
+	SEEN_HOLDING, SEEN_BYDISK, SEEN_BYCACHE, SEEN_SEGMENTS, SEEN_PIN, SEEN_EVENT,
+	NR_COUNTERS
 };
 
-static const char * const feat_names[NR_FEATS] = {
+static const char * const counter_names[NR_COUNTERS] = {
 	"read", "pread", "sendfile", "splice", "shared read", "reopen", "seek",
 	"append", "overwrite", "truncate", "punch",
 	"rename", "move out", "move directory", "link", "replace", "delete",
-	"run: play", "run: slide", "run: replace", "run: delete", "run: rename", "run: append",
+	"segment play", "segment slide", "segment replace", "segment delete", "segment rename",
+	"segment append",
 	"set", "disk", "table", "watch", "nested watch", "unwatch", "dump",
 	"remount", "reload", "drop_caches", "pressure",
-	"seen holding", "seen bydisk", "seen bycache", "seen run held", "seen pin held", "event",
+	"seen holding", "seen bydisk", "seen bycache", "seen segments", "seen pin held", "event",
 };
 
 struct actor {
 	const struct role *role;
 	pthread_t thread;
-	struct dice dice;
-	struct wire wire;
+	struct rng rng;
+	struct rawnl nl;
 	unsigned int turn;
 };
 
@@ -61,9 +63,9 @@ struct role {
 	unsigned int pause_ms;		/* at most, before each turn */
 };
 
-/* One viewer's visit. */
+/* One viewer, from its open to its close. */
 struct session {
-	struct shelf_file file;
+	struct library_file file;
 	enum viewer_method method;
 	uid_t uid;
 	off_t pos;
@@ -71,20 +73,20 @@ struct session {
 	int sink[2];
 };
 
-static struct shelf shelves[2];
-static struct rack rack;
+static struct library libraries[2];
+static struct live_segments live;
 static bool has_faults;
 static _Atomic bool stopping;
 /* These change with each load. The module may be gone before they are used. */
 static _Atomic int family, group;
-static _Atomic int64_t feats[NR_FEATS], bytes_checked, refusals;
+static _Atomic int64_t counters[NR_COUNTERS], bytes_checked, refusals;
 
-static struct shelf *visit(struct actor *actor)
+static struct library *enter_library(struct actor *actor)
 {
-	struct shelf *shelf = &dice_pick(&actor->dice, shelves);
+	struct library *library = &rng_pick(&actor->rng, libraries);
 
-	shelf_enter(shelf);
-	return shelf;
+	library_enter(library);
+	return library;
 }
 
 static ssize_t transfer(struct session *s, unsigned char *data)
@@ -108,23 +110,24 @@ static ssize_t transfer(struct session *s, unsigned char *data)
 /* Returns false at the end of the file, or on a refusal. */
 static bool step(struct session *s)
 {
-	unsigned char data[MIRROR_READ_MAX];
-	struct mirror_view view;
+	unsigned char data[MODEL_READ_MAX];
+	struct file_model_view view;
 	ssize_t len;
 
-	mirror_before_read(&view, s->file.mirror, s->pos);
+	file_model_before_read(&view, s->file.model, s->pos);
 	len = transfer(s, data);
 	if (len < 0) {
 		if (errno != EBUSY || (s->uid != UID_SERVER && !s->file.shared))
-			err(1, "%s at %ld by user %d", feat_names[READ + s->method], s->pos, s->uid);
+			err(1, "%s at %ld by user %d", counter_names[READ + s->method], s->pos,
+			    s->uid);
 		refusals++;
 		return false;
 	}
-	mirror_after_read(&view, data, len);
+	file_model_after_read(&view, data, len);
 	s->pos += len;
 	bytes_checked += len;
-	feats[READ + s->method] += len > 0;
-	feats[SHARE] += s->file.shared;
+	counters[READ + s->method] += len > 0;
+	counters[SHARE] += s->file.shared;
 	return len;
 }
 
@@ -142,30 +145,30 @@ static void reopen(struct session *s)
 	close(s->file.fd);
 	s->file.fd = fd;
 	s->file.shared = false;
-	feats[REOPEN]++;
+	counters[REOPEN]++;
 }
 
-/* Six files have few starts, so viewers are close, and at these paces they overtake. */
-static void play(struct session *s, struct shelf *shelf, struct dice *dice)
+/* With only six files the viewers are close, and at these paces they overtake each other. */
+static void play(struct session *s, struct library *library, struct rng *rng)
 {
-	unsigned int pause_ms = dice_one_in(dice, 8) ? 0 : dice_between(dice, 10, 60);
-	int64_t end = now_ms() + dice_between(dice, 100, 3000);
+	unsigned int pause_ms = rng_one_in(rng, 8) ? 0 : rng_between(rng, 10, 60);
+	int64_t end = now_ms() + rng_between(rng, 100, 3000);
 
-	s->method = dice_between(dice, s->file.shared ? BY_PREAD : BY_READ, BY_SPLICE);
-	s->chunk = dice_between(dice, 16 * KIB, MIRROR_READ_MAX);
+	s->method = rng_between(rng, s->file.shared ? BY_PREAD : BY_READ, BY_SPLICE);
+	s->chunk = rng_between(rng, 16 * KIB, MODEL_READ_MAX);
 	/* The socket takes less than a large chunk, so sendfile is short as under nginx. */
 	if (s->method == BY_SPLICE ? pipe(s->sink) :
 				     socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, s->sink))
 		err(1, "sink");
 
-	while (step(s) && now_ms() < end && !shelf->closing && !stopping) {
-		if (dice_one_in(dice, 20))
+	while (step(s) && now_ms() < end && !library->closing && !stopping) {
+		if (rng_one_in(rng, 20))
 			reopen(s);
-		if (dice_one_in(dice, 40)) {
-			s->pos = dice_between(dice, 0, mirror_size(s->file.mirror));
-			feats[SEEK]++;
+		if (rng_one_in(rng, 40)) {
+			s->pos = rng_between(rng, 0, file_model_size(s->file.model));
+			counters[SEEK]++;
 		}
-		sleep_ms(dice_one_in(dice, 100) ? 700 : pause_ms);
+		sleep_ms(rng_one_in(rng, 100) ? 700 : pause_ms);
 	}
 	close(s->sink[0]);
 	close(s->sink[1]);
@@ -173,133 +176,135 @@ static void play(struct session *s, struct shelf *shelf, struct dice *dice)
 
 static void view(struct actor *actor)
 {
-	struct session s = { .uid = dice_one_in(&actor->dice, 5) ? UID_NOBODY : UID_SERVER };
-	struct shelf *shelf = visit(actor);
+	struct session s = { .uid = rng_one_in(&actor->rng, 5) ? UID_NOBODY : UID_SERVER };
+	struct library *library = enter_library(actor);
 
 	setfsuid(s.uid);
-	if (shelf_open(shelf, &s.file, O_RDONLY, &actor->dice)) {
-		play(&s, shelf, &actor->dice);
-		shelf_close(&s.file);
+	if (library_open(library, &s.file, O_RDONLY, &actor->rng)) {
+		play(&s, library, &actor->rng);
+		library_close(&s.file);
 	} else if (s.uid != UID_SERVER) {
 		errx(1, "a user whom no watch names was refused");
 	} else {
 		refusals++;
 	}
-	shelf_leave(shelf);
+	library_leave(library);
 }
 
 static void edit(struct actor *actor)
 {
-	enum mirror_change change = actor->turn % (MIRROR_PUNCH + 1);
-	struct shelf *shelf = visit(actor);
-	struct shelf_file file;
+	enum file_model_change change = actor->turn % (MODEL_PUNCH + 1);
+	struct library *library = enter_library(actor);
+	struct library_file file;
 
-	if (!shelf_open(shelf, &file, O_RDWR, &actor->dice))
+	if (!library_open(library, &file, O_RDWR, &actor->rng))
 		errx(1, "a writer was refused");
-	feats[APPEND + change] += mirror_change(file.mirror, file.fd, change, &actor->dice);
+	counters[APPEND + change] += file_model_change(file.model, file.fd, change, &actor->rng);
 	/* Only clean pages can be evicted, and then have to come from the disk. */
-	if (dice_one_in(&actor->dice, 3) &&
+	if (rng_one_in(&actor->rng, 3) &&
 	    (fdatasync(file.fd) || posix_fadvise(file.fd, 0, 0, POSIX_FADV_DONTNEED)))
 		err(1, "flush");
-	shelf_close(&file);
-	shelf_leave(shelf);
+	library_close(&file);
+	library_leave(library);
 }
 
 static void rearrange(struct actor *actor)
 {
-	enum shelf_move move = actor->turn % (SHELF_DELETE + 1);
-	struct shelf *shelf = visit(actor);
+	enum library_move move = actor->turn % (LIBRARY_DELETE + 1);
+	struct library *library = enter_library(actor);
 
-	shelf_move(shelf, move, &actor->dice);
-	feats[RENAME + move]++;
-	shelf_leave(shelf);
+	library_move(library, move, &actor->rng);
+	counters[RENAME + move]++;
+	library_leave(library);
 }
 
-static void view_run(struct actor *actor)
+static void view_segments(struct actor *actor)
 {
-	shelf_enter(rack.shelf);
-	feats[RUN_PLAY] += rack_play(&rack, &actor->dice);
-	shelf_leave(rack.shelf);
+	library_enter(live.library);
+	counters[SEGMENT_PLAY] += live_segments_play(&live, &actor->rng);
+	library_leave(live.library);
 }
 
-static void change_run(struct actor *actor)
+static void change_segments(struct actor *actor)
 {
-	enum rack_change change = actor->turn % (RACK_APPEND + 1);
+	enum live_segments_change change = actor->turn % (LIVE_APPEND + 1);
 
-	shelf_enter(rack.shelf);
-	rack_change(&rack, change, &actor->dice);
-	feats[RUN_SLIDE + change]++;
-	shelf_leave(rack.shelf);
+	library_enter(live.library);
+	live_segments_change(&live, change, &actor->rng);
+	counters[SEGMENT_SLIDE + change]++;
+	library_leave(live.library);
 }
 
-static struct wire *wire_of(struct actor *actor)
+static struct rawnl *socket_of(struct actor *actor)
 {
-	actor->wire.family = family;
-	return &actor->wire;
+	actor->nl.family = family;
+	return &actor->nl;
 }
 
 /*
  * The module, the directory or the watch may be gone, and an allocation may fail.
  * Netlink has an error of its own for a dump from a module that is going.
  */
-static void tally(struct actor *actor, enum feat feat, int error)
+static void count_result(struct actor *actor, enum counter counter, int error)
 {
-	bool gone = error == -ENOENT || (feat == DUMP && error == -EPROTONOSUPPORT);
+	bool gone = error == -ENOENT || (counter == DUMP && error == -EPROTONOSUPPORT);
 
 	if (error && !gone && !(has_faults && error == -ENOMEM))
-		errx(1, "%s: %s: %s", feat_names[feat], strerror(-error), actor->wire.reason);
-	feats[feat] += !error;
+		errx(1, "%s: %s: %s", counter_names[counter], strerror(-error), actor->nl.reason);
+	counters[counter] += !error;
 }
 
 static void set(struct actor *actor)
 {
-	tally(actor, SET, whim_settings(wire_of(actor), &actor->dice));
+	count_result(actor, SET, random_settings(socket_of(actor), &actor->rng));
 }
 
 static void set_disk(struct actor *actor)
 {
-	const char *device = dice_pick(&actor->dice, shelves).device;
+	const char *device = rng_pick(&actor->rng, libraries).device;
 
-	tally(actor, DISK_SET, whim_disk(wire_of(actor), device, &actor->dice));
+	count_result(actor, DISK_SET, random_disk(socket_of(actor), device, &actor->rng));
 }
 
 static void load_table(struct actor *actor)
 {
-	tally(actor, TABLE,
-	      whim_table(wire_of(actor), shelves, ARRAY_SIZE(shelves), &rack, &actor->dice));
+	count_result(actor, TABLE,
+		     random_table(socket_of(actor), libraries, ARRAY_SIZE(libraries), &live,
+				  &actor->rng));
 }
 
-static void watch(struct actor *actor, struct shelf *shelf, enum feat feat, bool nested)
+static void watch(struct actor *actor, struct library *library, enum counter counter, bool nested)
 {
-	int cmd = feat == UNWATCH ? REELCACHE_CMD_WATCH_DEL : REELCACHE_CMD_WATCH_ADD;
-	struct wire_attr user = WIRE_U32(WATCH_UID, UID_SERVER);
+	int cmd = counter == UNWATCH ? REELCACHE_CMD_WATCH_DEL : REELCACHE_CMD_WATCH_ADD;
+	struct rawnl_attr user = RAWNL_U32(WATCH_UID, UID_SERVER);
 	char path[PATH_MAX];
 
-	snprintf(path, sizeof(path), "%s/films%s", shelf->root, nested ? "/series" : "");
-	if (feat == UNWATCH || dice_one_in(&actor->dice, 2))
+	snprintf(path, sizeof(path), "%s/films%s", library->root, nested ? "/series" : "");
+	if (counter == UNWATCH || rng_one_in(&actor->rng, 2))
 		user.data = NULL;
-	tally(actor, feat,
-	      wire_request(wire_of(actor), cmd, WIRE_ATTRS(WIRE_STRING(WATCH_PATH, path), user)));
+	count_result(actor, counter,
+		     rawnl_request(socket_of(actor), cmd,
+				   RAWNL_ATTRS(RAWNL_STRING(WATCH_PATH, path), user)));
 }
 
 static void administer(struct actor *actor)
 {
-	struct shelf *shelf = &dice_pick(&actor->dice, shelves);
-	bool nested = dice_one_in(&actor->dice, 2);
+	struct library *library = &rng_pick(&actor->rng, libraries);
+	bool nested = rng_one_in(&actor->rng, 2);
 
 	if (actor->turn % 8 == 0)
 		set(actor);
 	else if (actor->turn % 8 == 3)
 		set_disk(actor);
 	else if (actor->turn % 8 == 5)
-		watch(actor, shelf, UNWATCH, nested);
+		watch(actor, library, UNWATCH, nested);
 	else
-		watch(actor, shelf, nested ? NESTED_WATCH : WATCH, nested);
+		watch(actor, library, nested ? NESTED_WATCH : WATCH, nested);
 }
 
 static void require_path(const struct nlmsghdr *reply, int type, const char *prefix)
 {
-	const char *path = wire_string(reply, type);
+	const char *path = rawnl_string(reply, type);
 
 	if (strncmp(path, prefix, strlen(prefix)))
 		errx(1, "a dump has the path '%s'", path);
@@ -308,14 +313,14 @@ static void require_path(const struct nlmsghdr *reply, int type, const char *pre
 static void check_path(const struct nlmsghdr *reply, void *prefix)
 {
 	require_path(reply, REELCACHE_A_STREAM_PATH, prefix);
-	feats[SEEN_RUN] += wire_number(reply, REELCACHE_A_TITLE_SEGMENTS) > 1 &&
-			   wire_number(reply, REELCACHE_A_TITLE_HELD);
+	counters[SEEN_SEGMENTS] += rawnl_number(reply, REELCACHE_A_TITLE_SEGMENTS) > 1 &&
+				   rawnl_number(reply, REELCACHE_A_TITLE_HELD);
 }
 
 static void check_row(const struct nlmsghdr *reply, void *prefix)
 {
 	require_path(reply, REELCACHE_A_ROW_PATH, prefix);
-	feats[SEEN_PIN] += !!wire_number(reply, REELCACHE_A_ROW_RESIDENT);
+	counters[SEEN_PIN] += !!rawnl_number(reply, REELCACHE_A_ROW_RESIDENT);
 }
 
 static void inspect(struct actor *actor)
@@ -323,33 +328,35 @@ static void inspect(struct actor *actor)
 	static const int dumps[] = {
 		REELCACHE_CMD_WATCH_GET, REELCACHE_CMD_TITLE_GET, REELCACHE_CMD_STREAM_GET,
 	};
-	struct wire *wire = wire_of(actor);
-	union wire_message status;
+	struct rawnl *nl = socket_of(actor);
+	union rawnl_message status;
 
-	if (!wire_status(wire, &status)) {
-		feats[SEEN_HOLDING] += !!wire_number(&status.header, REELCACHE_A_HELD);
-		feats[SEEN_BYDISK] += !!wire_number(&status.header, REELCACHE_A_STREAMS_BYDISK);
-		feats[SEEN_BYCACHE] += !!wire_number(&status.header, REELCACHE_A_STREAMS_BYCACHE);
+	if (!rawnl_status(nl, &status)) {
+		counters[SEEN_HOLDING] += !!rawnl_number(&status.header, REELCACHE_A_HELD);
+		counters[SEEN_BYDISK] += !!rawnl_number(&status.header, REELCACHE_A_STREAMS_BYDISK);
+		counters[SEEN_BYCACHE] +=
+			!!rawnl_number(&status.header, REELCACHE_A_STREAMS_BYCACHE);
 	}
-	tally(actor, DUMP, wire_dump(wire, dice_pick(&actor->dice, dumps), check_path, "/mnt/"));
-	tally(actor, DUMP, wire_dump(wire, REELCACHE_CMD_POPULARITY_GET, check_row, "/mnt/"));
+	count_result(actor, DUMP,
+		     rawnl_dump(nl, rng_pick(&actor->rng, dumps), check_path, "/mnt/"));
+	count_result(actor, DUMP, rawnl_dump(nl, REELCACHE_CMD_POPULARITY_GET, check_row, "/mnt/"));
 }
 
 static void monitor(struct actor *actor)
 {
 	/* Unloading ends a subscription. */
-	wire_join(&actor->wire, group);
-	feats[SEEN_EVENT] += wire_events(&actor->wire, NULL, NULL);
+	rawnl_join(&actor->nl, group);
+	counters[SEEN_EVENT] += rawnl_events(&actor->nl, NULL, NULL);
 }
 
 static void find_family(void)
 {
-	struct wire wire;
+	struct rawnl nl;
 
-	wire_open(&wire);
-	family = wire.family;
-	group = wire.group;
-	wire_close(&wire);
+	rawnl_open(&nl);
+	family = nl.family;
+	group = nl.group;
+	rawnl_close(&nl);
 }
 
 static void reload(struct actor *actor)
@@ -364,21 +371,21 @@ static void reload(struct actor *actor)
 	} while (has_faults && error == -ENOMEM);
 	if (error)
 		errx(1, "insmod: %s", strerror(-error));
-	feats[RELOAD]++;
+	counters[RELOAD]++;
 
 	find_family();
 	set(actor);
-	for (size_t i = 0; i < ARRAY_SIZE(shelves); i++)
-		watch(actor, &shelves[i], WATCH, false);
+	for (size_t i = 0; i < ARRAY_SIZE(libraries); i++)
+		watch(actor, &libraries[i], WATCH, false);
 }
 
 static void remount(struct actor *actor)
 {
-	struct shelf *shelf = &dice_pick(&actor->dice, shelves);
+	struct library *library = &rng_pick(&actor->rng, libraries);
 
-	shelf_remount(shelf);
-	feats[REMOUNT]++;
-	watch(actor, shelf, WATCH, false);
+	library_remount(library);
+	counters[REMOUNT]++;
+	watch(actor, library, WATCH, false);
 }
 
 /* Takes memory until MemAvailable is down to @left. Unmap MemTotal to give it back. */
@@ -399,8 +406,8 @@ static void squeeze(struct actor *actor)
 {
 	void *memory = take_memory(MEMORY_SQUEEZED);
 
-	feats[PRESSURE] += !stopping;
-	sleep_ms(dice_between(&actor->dice, 0, 1000));
+	counters[PRESSURE] += !stopping;
+	sleep_ms(rng_between(&actor->rng, 0, 1000));
 	munmap(memory, meminfo("MemTotal"));
 }
 
@@ -408,9 +415,9 @@ static void drop(struct actor *actor)
 {
 	drop_caches();
 	/* Dentries and inodes too. */
-	if (dice_one_in(&actor->dice, 2))
+	if (rng_one_in(&actor->rng, 2))
 		write_text("/proc/sys/vm/drop_caches", "2");
-	feats[DROP_CACHES]++;
+	counters[DROP_CACHES]++;
 }
 
 static void set_faults(unsigned int slab_percent, unsigned int page_percent)
@@ -425,13 +432,13 @@ static void vary_faults(struct actor *actor)
 {
 	static const unsigned int percents[] = { 0, 1, 3, 10, 30 };
 
-	set_faults(dice_pick(&actor->dice, percents), dice_pick(&actor->dice, percents));
+	set_faults(rng_pick(&actor->rng, percents), rng_pick(&actor->rng, percents));
 }
 
 static const struct role roles[] = {
 	{ view, 8, 100 },
-	{ view_run, 3, 100 },
-	{ change_run, 1, 800 },
+	{ view_segments, 3, 100 },
+	{ change_segments, 1, 800 },
 	{ edit, 2, 500 },
 	{ rearrange, 1, 500 },
 	{ administer, 2, 500 },
@@ -450,7 +457,7 @@ static void *act(void *arg)
 	struct actor *actor = arg;
 
 	for (;; actor->turn++) {
-		int64_t pause = dice_between(&actor->dice, 0, actor->role->pause_ms);
+		int64_t pause = rng_between(&actor->rng, 0, actor->role->pause_ms);
 
 		for (; pause > 0 && !stopping; pause -= 250)
 			sleep_ms(MIN(pause, 250));
@@ -462,8 +469,8 @@ static void *act(void *arg)
 
 static bool all_done(void)
 {
-	for (int feat = 0; feat < NR_FEATS; feat++)
-		if (!feats[feat])
+	for (int counter = 0; counter < NR_COUNTERS; counter++)
+		if (!counters[counter])
 			return false;
 	return !has_faults || faults_injected(FAULTS_PAGE);
 }
@@ -476,8 +483,8 @@ static void race(unsigned int seconds)
 	for (const struct role *role = roles; role < roles + ARRAY_SIZE(roles); role++) {
 		for (unsigned int i = 0; i < role->actors; i++, count++) {
 			actors[count].role = role;
-			actors[count].dice = dice_from_seed(count + 1);
-			wire_open(&actors[count].wire);
+			actors[count].rng = rng_from_seed(count + 1);
+			rawnl_open(&actors[count].nl);
 		}
 	}
 	for (unsigned int i = 0; i < count; i++)
@@ -489,27 +496,27 @@ static void race(unsigned int seconds)
 	stopping = true;
 	while (count--) {
 		pthread_join(actors[count].thread, NULL);
-		wire_close(&actors[count].wire);
+		rawnl_close(&actors[count].nl);
 	}
 	set_faults(0, 0);
 }
 
-static int64_t shelf_space(void)
+static int64_t library_space(void)
 {
-	return free_space(shelves[0].root) + free_space(shelves[1].root);
+	return free_space(libraries[0].root) + free_space(libraries[1].root);
 }
 
 /* Whether one read makes a title. The module allocates that in the reader's task. */
-static bool is_followed(struct wire *wire, struct dice *dice)
+static bool is_followed(struct rawnl *nl, struct rng *rng)
 {
 	struct session s = { .method = BY_PREAD, .chunk = 64 * KIB };
 	bool followed;
 
-	if (!shelf_open(&shelves[0], &s.file, O_RDONLY, dice) || !step(&s))
+	if (!library_open(&libraries[0], &s.file, O_RDONLY, rng) || !step(&s))
 		errx(1, "cannot read a title");
 	set_faults(0, 0);
-	followed = wire_gauge(wire, REELCACHE_A_TITLES);
-	shelf_close(&s.file);
+	followed = rawnl_gauge(nl, REELCACHE_A_TITLES);
+	library_close(&s.file);
 	return followed;
 }
 
@@ -523,8 +530,8 @@ FIXTURE_SETUP(stress)
 	has_faults = faults_prepare();
 	ASSERT_TRUE(has_faults || !guest_is_debug());
 	ASSERT_EQ(0, module_load());
-	shelf_init(&shelves[0], DISK, "/mnt/a");
-	shelf_init(&shelves[1], DISK2, "/mnt/b");
+	library_init(&libraries[0], DISK, "/mnt/a");
+	library_init(&libraries[1], DISK2, "/mnt/b");
 }
 
 FIXTURE_TEARDOWN(stress)
@@ -535,32 +542,32 @@ FIXTURE_TEARDOWN(stress)
 /* The guest's time limit is the only one. */
 TEST_F_TIMEOUT(stress, everything_at_once, 0)
 {
-	int64_t space = shelf_space(), slab_faults = 0;
-	struct dice dice = dice_from_seed(0);
-	struct wire wire;
+	int64_t space = library_space(), slab_faults = 0;
+	struct rng rng = rng_from_seed(0);
+	struct rawnl nl;
 
-	printf("# SEED=%s\n", dice_seed());
-	shelf_fill(&shelves[0], &dice);
-	shelf_fill(&shelves[1], &dice);
+	printf("# SEED=%s\n", rng_seed());
+	library_fill(&libraries[0], &rng);
+	library_fill(&libraries[1], &rng);
 	ASSERT_EQ(0, reelctl("watch /mnt/a/films"));
 	ASSERT_EQ(0, reelctl("watch /mnt/b/films"));
 	find_family();
-	wire_open(&wire);
+	rawnl_open(&nl);
 	if (has_faults) {
 		set_faults(100, 0);
-		ASSERT_FALSE(is_followed(&wire, &dice));
+		ASSERT_FALSE(is_followed(&nl, &rng));
 		slab_faults = faults_injected(FAULTS_SLAB);
 	}
-	ASSERT_TRUE(is_followed(&wire, &dice));
-	rack_fill(&rack, &shelves[0], &dice);
-	make_title(WHIM_POSTER, 1, 100 * KIB);
+	ASSERT_TRUE(is_followed(&nl, &rng));
+	live_segments_fill(&live, &libraries[0], &rng);
+	make_title(RANDOM_TABLE_POSTER, 1, 100 * KIB);
 
 	take_memory(MEMORY_USUAL);
 	race(number_from_env("STRESS_SECONDS", 20));
 
-	for (int feat = 0; feat < NR_FEATS; feat++) {
-		printf("# %-14s %ld\n", feat_names[feat], feats[feat]);
-		EXPECT_TRUE(feats[feat] > 0);
+	for (int counter = 0; counter < NR_COUNTERS; counter++) {
+		printf("# %-16s %ld\n", counter_names[counter], counters[counter]);
+		EXPECT_TRUE(counters[counter] > 0);
 	}
 	printf("# %lld MiB checked, %ld viewers refused\n", bytes_checked / MIB, refusals);
 	if (has_faults) {
@@ -571,13 +578,13 @@ TEST_F_TIMEOUT(stress, everything_at_once, 0)
 	}
 
 	/* With the watches still in place, memory and disk space come back. */
-	wire.family = family;
-	ASSERT_EQ(0, unlink(WHIM_POSTER));
-	rack_empty(&rack);
-	shelf_empty(&shelves[0]);
-	shelf_empty(&shelves[1]);
-	EXPECT_TRUE(wait_until(!wire_gauge(&wire, REELCACHE_A_HELD), 10000));
-	EXPECT_TRUE(wait_until(shelf_space() == space, 10000));
+	nl.family = family;
+	ASSERT_EQ(0, unlink(RANDOM_TABLE_POSTER));
+	live_segments_empty(&live);
+	library_empty(&libraries[0]);
+	library_empty(&libraries[1]);
+	EXPECT_TRUE(wait_until(!rawnl_gauge(&nl, REELCACHE_A_HELD), 10000));
+	EXPECT_TRUE(wait_until(library_space() == space, 10000));
 	EXPECT_EQ(0, module_unload());
 }
 

@@ -2,8 +2,8 @@
 /* The module comes and goes, and takes nothing with it. */
 #include <sys/mount.h>
 
-#include "listing.h"
-#include "stage_harness.h"
+#include "harness.h"
+#include "json_match.h"
 
 #define GAP	(8 * MIB)
 /* The page cache of the programs that run meanwhile. */
@@ -31,17 +31,17 @@ static int64_t unreclaimable_cache(void)
 
 /* Two viewers, with a trail, an interval and read-ahead held for them. */
 FIXTURE(playing) {
-	struct pair pair;
+	struct viewer_pair pair;
 	int64_t baseline;
 };
 
 FIXTURE_SETUP(playing)
 {
-	stage_begin("admission enforce");
+	fixture_begin("admission enforce");
 	self->baseline = unreclaimable_cache();
-	stage_pair_init(&self->pair, STAGE_MEDIA, 1);
+	fixture_pair_init(&self->pair, FIXTURE_MEDIA, 1);
 	self->pair.follower.method = BY_SENDFILE;
-	stage_pair_start(&self->pair, GAP);
+	fixture_pair_start(&self->pair, GAP);
 	ASSERT_GE(unreclaimable_cache(), self->baseline + 2 * GAP - NOISE);
 }
 
@@ -50,11 +50,11 @@ FIXTURE_TEARDOWN(playing)
 	EXPECT_SOON(unreclaimable_cache() <= self->baseline + NOISE);
 }
 
-static void play(struct pair *pair)
+static void play(struct viewer_pair *pair)
 {
 	pair->leader.rate = MIB;
 	pair->follower.rate = MIB;
-	stage_require(!viewer_play(&pair->leader) && !viewer_play(&pair->follower), "playing");
+	fixture_require(!viewer_play(&pair->leader) && !viewer_play(&pair->follower), "playing");
 }
 
 /* Whether a playing viewer gets further, with right bytes. It stays open. */
@@ -62,15 +62,15 @@ static bool reads_on(struct viewer *v)
 {
 	int64_t goal = v->pos + 2 * VIEWER_CHUNK;
 
-	return wait_until(v->pos >= goal, STAGE_WAIT_MS) && !viewer_stop(v);
+	return wait_until(v->pos >= goal, FIXTURE_WAIT_MS) && !viewer_stop(v);
 }
 
-static bool both_read_on(struct pair *pair)
+static bool both_read_on(struct viewer_pair *pair)
 {
 	return reads_on(&pair->leader) && reads_on(&pair->follower);
 }
 
-static void close_both(struct pair *pair)
+static void close_both(struct viewer_pair *pair)
 {
 	viewer_close(&pair->leader);
 	viewer_close(&pair->follower);
@@ -82,20 +82,20 @@ static bool starts_over(void)
 	struct viewer v;
 	bool followed;
 
-	stage_watch(STAGE_MEDIA);
-	stage_view(&v, STAGE_MEDIA, 1, VIEWER_CHUNK);
-	followed = stage_reads_ahead(&v);
-	return !reelctl("unwatch " STAGE_MEDIA) && followed;
+	fixture_watch(FIXTURE_MEDIA);
+	fixture_view(&v, FIXTURE_MEDIA, 1, VIEWER_CHUNK);
+	followed = fixture_reads_ahead(&v);
+	return !reelctl("unwatch " FIXTURE_MEDIA) && followed;
 }
 
 TEST_F(playing, unwatch)
 {
 	play(&self->pair);
-	ASSERT_EQ(0, reelctl("unwatch " STAGE_MEDIA));
+	ASSERT_EQ(0, reelctl("unwatch " FIXTURE_MEDIA));
 	/* It is free by the time that the command returns. */
-	EXPECT_LE(stage_held(self->pair.leader.path, 0, GAP), STAGE_SLACK);
+	EXPECT_LE(fixture_held(self->pair.leader.path, 0, GAP), FIXTURE_SLACK);
 	EXPECT_TRUE(both_read_on(&self->pair));
-	EXPECT_SOON(stage_held(self->pair.leader.path, 0, 0) <= STAGE_SLACK);
+	EXPECT_SOON(fixture_held(self->pair.leader.path, 0, 0) <= FIXTURE_SLACK);
 	EXPECT_TRUE(starts_over());
 }
 
@@ -104,14 +104,14 @@ TEST_F(playing, unwatch_of_another_directory)
 	struct viewer other;
 
 	ASSERT_EQ(0, disk_mount(DISK2, "/mnt/other", "ext4"));
-	stage_watch("/mnt/other");
-	stage_view(&other, "/mnt/other/media", 1, VIEWER_CHUNK);
-	ASSERT_TRUE(stage_reads_ahead(&other));
+	fixture_watch("/mnt/other");
+	fixture_view(&other, "/mnt/other/media", 1, VIEWER_CHUNK);
+	ASSERT_TRUE(fixture_reads_ahead(&other));
 
 	ASSERT_EQ(0, reelctl("unwatch /mnt/other"));
-	EXPECT_SOON(stage_held(other.path, 0, 0) <= STAGE_SLACK);
-	EXPECT_TRUE(stage_holds_interval(&self->pair));
-	ASSERT_EQ(0, reelctl("unwatch " STAGE_MEDIA));
+	EXPECT_SOON(fixture_held(other.path, 0, 0) <= FIXTURE_SLACK);
+	EXPECT_TRUE(fixture_holds_interval(&self->pair));
+	ASSERT_EQ(0, reelctl("unwatch " FIXTURE_MEDIA));
 }
 
 TEST_F(playing, rmmod)
@@ -119,31 +119,31 @@ TEST_F(playing, rmmod)
 	play(&self->pair);
 	ASSERT_EQ(0, module_unload());
 	EXPECT_TRUE(both_read_on(&self->pair));
-	EXPECT_SOON(stage_held(self->pair.leader.path, 0, 0) <= STAGE_SLACK);
-	stage_load("");
+	EXPECT_SOON(fixture_held(self->pair.leader.path, 0, 0) <= FIXTURE_SLACK);
+	fixture_load("");
 	EXPECT_TRUE(starts_over());
 }
 
 TEST_F(playing, umount_between_requests)
 {
 	play(&self->pair);
-	EXPECT_EQ(-EBUSY, disk_umount(STAGE_MOUNT));
+	EXPECT_EQ(-EBUSY, disk_umount(FIXTURE_MOUNT));
 	EXPECT_TRUE(both_read_on(&self->pair));
 	close_both(&self->pair);
-	ASSERT_TRUE(stage_holds_interval(&self->pair));
+	ASSERT_TRUE(fixture_holds_interval(&self->pair));
 
-	ASSERT_EQ(0, disk_umount(STAGE_MOUNT));
+	ASSERT_EQ(0, disk_umount(FIXTURE_MOUNT));
 	EXPECT_SOON(unreclaimable_cache() <= self->baseline + NOISE);
 	EXPECT_EQ(0, listed("streams", "{}"));
 
-	ASSERT_EQ(0, disk_mount(DISK, STAGE_MOUNT, "ext4"));
+	ASSERT_EQ(0, disk_mount(DISK, FIXTURE_MOUNT, "ext4"));
 	EXPECT_TRUE(starts_over());
 }
 
 TEST_F(playing, lazy_umount)
 {
 	play(&self->pair);
-	ASSERT_EQ(0, umount2(STAGE_MOUNT, MNT_DETACH));
+	ASSERT_EQ(0, umount2(FIXTURE_MOUNT, MNT_DETACH));
 	EXPECT_TRUE(both_read_on(&self->pair));
 	close_both(&self->pair);
 	EXPECT_SOON(listed("titles", "{}") == 0);

@@ -13,7 +13,7 @@
 
 set -eu
 
-readonly STAGE=/mnt/stage MEDIA=/mnt/stage/media VIEWS=/mnt/views
+readonly MOUNT=/mnt/fixture MEDIA=/mnt/fixture/media VIEWS=/mnt/views
 readonly CGROUP=/sys/fs/cgroup/server UNDO=/run/setups.undo
 readonly TITLE_BYTES=$((24 << 20))
 
@@ -76,7 +76,7 @@ stop_daemons()
 
 library()
 {
-	attach $STAGE mount -t ext4 -o noatime "$REELCACHE_DISK"
+	attach $MOUNT mount -t ext4 -o noatime "$REELCACHE_DISK"
 }
 
 write_title()
@@ -89,7 +89,7 @@ write_title()
 xfs()
 {
 	mkfs.xfs -q -f -K -l su=32k "$1"
-	attach $STAGE mount -t xfs -o noatime "$1"
+	attach $MOUNT mount -t xfs -o noatime "$1"
 	mkdir $MEDIA
 	write_title
 }
@@ -99,7 +99,7 @@ btrfs_subvolume()
 {
 	/usr/sbin/modprobe btrfs
 	mkfs.btrfs -q -f -K -d raid0 "$REELCACHE_DISK2" "$REELCACHE_SCRATCH_DISK" >/dev/null
-	attach $STAGE mount -t btrfs -o noatime "$REELCACHE_DISK2"
+	attach $MOUNT mount -t btrfs -o noatime "$REELCACHE_DISK2"
 	btrfs -q subvolume create $MEDIA
 	write_title
 }
@@ -151,9 +151,9 @@ overlay()
 # Has the titles in the upper layer, as what a container has written is.
 overlay_upper()
 {
-	mkdir -p /run/lower $STAGE/work
+	mkdir -p /run/lower $MOUNT/work
 	shared_view mount -t overlay \
-		-o lowerdir=/run/lower,upperdir=$MEDIA,workdir=$STAGE/work overlay
+		-o lowerdir=/run/lower,upperdir=$MEDIA,workdir=$MOUNT/work overlay
 }
 
 # Each view is the root of a container, with the titles as a volume at /media.
@@ -172,9 +172,9 @@ containers()
 # pool OPTIONS: mergerfs, with the title on the second of two branches.
 pool()
 {
-	mkdir -p $STAGE/branch
+	mkdir -p $MOUNT/branch
 	[ -e /dev/fuse ] || /usr/sbin/modprobe fuse
-	shared_view daemon mergerfs -o "allow_other,$1" $STAGE/branch:$MEDIA
+	shared_view daemon mergerfs -o "allow_other,$1" $MOUNT/branch:$MEDIA
 }
 
 # web DIR [DIRECTIVE]...

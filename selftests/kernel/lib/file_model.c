@@ -1,0 +1,186 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <err.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <sys/param.h>
+#include <unistd.h>
+
+#include "file_model.h"
+#include "title.h"
+
+#define MEGA		((1U << 20) / MODEL_UNIT)
+#define UNITS_MAX	(12 * MEGA)
+#define VIEW_UNITS	(MODEL_READ_MAX / MODEL_UNIT + 1)
+
+/* What a unit holds. Anything larger is DATA plus the number of a change. */
+enum { ABSENT, HOLE, DATA };
+
+struct file_model {
+	pthread_mutex_t lock;		/* for changing it */
+	atomic_uint refs;
+	unsigned int salt;		/* sets its title numbers apart from other files' */
+	atomic_uint units;
+	atomic_uint done;		/* changes that are complete */
+	/* For each unit: the last change that began, and what the last complete one left. */
+	atomic_uint touched[UNITS_MAX + VIEW_UNITS];
+	atomic_uint contents[UNITS_MAX + VIEW_UNITS];
+};
+
+static off_t bytes(unsigned int units)
+{
+	return (off_t)units * MODEL_UNIT;
+}
+
+static unsigned int title_of(const struct file_model *model, unsigned int content)
+{
+	return (model->salt + content) & TITLE_NUMBER_MAX;
+}
+
+static void write_range(int fd, unsigned int title, off_t offset, off_t end)
+{
+	unsigned char data[MODEL_READ_MAX];
+
+	while (offset < end) {
+		ssize_t len = MIN(end - offset, MODEL_READ_MAX);
+
+		title_fill(data, len, title, offset);
+		if (pwrite(fd, data, len, offset) != len)
+			err(1, "write at %ld", offset);
+		offset += len;
+	}
+}
+
+/* Makes the units from @start to @end hold @content. */
+static void apply(struct file_model *model, int fd, unsigned int start, unsigned int end,
+		  unsigned int content)
+{
+	unsigned int change = model->done + 1;
+	unsigned int units = content == ABSENT ? start : MAX(end, model->units);
+
+	for (unsigned int unit = start; unit < end; unit++)
+		model->touched[unit] = change;
+
+	if (content == DATA) {
+		content += change;
+		write_range(fd, title_of(model, content), bytes(start), bytes(end));
+	} else if (units != model->units) {
+		if (ftruncate(fd, bytes(units)))
+			err(1, "truncate");
+	} else if (fallocate(fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, bytes(start),
+			     bytes(end - start))) {
+		err(1, "punch");
+	}
+
+	for (unsigned int unit = start; unit < end; unit++)
+		model->contents[unit] = content;
+	model->units = units;
+	model->done = change;
+}
+
+bool file_model_change(struct file_model *model, int fd, enum file_model_change change,
+		       struct rng *rng)
+{
+	unsigned int start, end, units, content = change == MODEL_PUNCH ? HOLE : DATA;
+
+	pthread_mutex_lock(&model->lock);
+	units = model->units;
+	if (change == MODEL_TRUNCATE) {
+		unsigned int size = rng_one_in(rng, 8) ? 0 : rng_between(rng, MEGA, UNITS_MAX);
+
+		start = MIN(size, units);
+		end = MAX(size, units);
+		content = size < units ? ABSENT : HOLE;
+	} else {
+		start = change == MODEL_APPEND ? units : rng_between(rng, 0, units);
+		end = start + rng_between(rng, 1, change == MODEL_PUNCH ? MEGA / 2 : MEGA);
+		end = MIN(end, change == MODEL_APPEND ? UNITS_MAX : units);
+	}
+	if (start < end)
+		apply(model, fd, start, end, content);
+	pthread_mutex_unlock(&model->lock);
+	return start < end;
+}
+
+struct file_model *file_model_create(int fd, unsigned int units, struct rng *rng)
+{
+	struct file_model *model = calloc(1, sizeof(*model));
+
+	if (!model)
+		err(1, "calloc");
+	pthread_mutex_init(&model->lock, NULL);
+	model->refs = 1;
+	model->salt = rng_next(rng);
+	apply(model, fd, 0, units, DATA);
+	return model;
+}
+
+struct file_model *file_model_get(struct file_model *model)
+{
+	model->refs++;
+	return model;
+}
+
+void file_model_put(struct file_model *model)
+{
+	if (!--model->refs)
+		free(model);
+}
+
+off_t file_model_size(struct file_model *model)
+{
+	return bytes(model->units);
+}
+
+void file_model_before_read(struct file_model_view *view, struct file_model *model, off_t offset)
+{
+	view->model = model;
+	view->offset = offset;
+	view->done = model->done;
+	for (unsigned int i = 0; i < VIEW_UNITS; i++)
+		view->contents[i] = model->contents[offset / MODEL_UNIT + i];
+}
+
+/* How many leading bytes of a piece of one unit agree with @content. */
+static size_t agree(const struct file_model *model, unsigned int content, const unsigned char *data,
+		    size_t len, off_t offset)
+{
+	static const unsigned char zeros[MODEL_UNIT];
+
+	if (content >= DATA)
+		return title_match(data, len, title_of(model, content), offset);
+	if (content == ABSENT || *data)
+		return 0;
+	return memcmp(data, zeros, len) ? 1 : len;
+}
+
+/* How many leading bytes are right, up to the end of their unit. */
+static size_t right_bytes(const struct file_model_view *view, const unsigned char *data, size_t len,
+			  off_t offset)
+{
+	unsigned int unit = offset / MODEL_UNIT, change = view->model->touched[unit];
+	unsigned int content = view->contents[unit - view->offset / MODEL_UNIT];
+	size_t right;
+
+	len = MIN(len, (size_t)(bytes(unit + 1) - offset));
+	right = agree(view->model, content, data, len, offset);
+	if (right < len && change > view->done)
+		right = MAX(right, agree(view->model, HOLE, data, len, offset));
+	for (; right < len && change > view->done; change--)
+		right = MAX(right, agree(view->model, DATA + change, data, len, offset));
+	if (!right)
+		errx(1, "wrong byte %#x at %ld: content %u (title %#x), %u changes done, %u begun",
+		     *data, offset, content, title_of(view->model, content), view->done,
+		     view->model->touched[unit]);
+	return right;
+}
+
+void file_model_after_read(const struct file_model_view *view, const unsigned char *data,
+			   size_t len)
+{
+	if (!len && view->contents[0] != ABSENT &&
+	    view->model->touched[view->offset / MODEL_UNIT] <= view->done)
+		errx(1, "the file ended early, at %ld", view->offset);
+	for (size_t i = 0; i < len;)
+		i += right_bytes(view, data + i, len - i, view->offset + i);
+}

@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Reading the module's tracepoints. A pattern is a glob that must match a whole line
+ * from the event's name on, without the prefix "reelcache_".
+ *
+ * For one thread. Any failure exits.
+ */
+#ifndef SELFTESTS_TRACEFS_H
+#define SELFTESTS_TRACEFS_H
+
+#include "guest.h"
+
+/* Empties the buffer, and enables the event @name, or all for NULL, until unloading. */
+void trace_begin(const char *name);
+/* How many lines match so far, and the sum of their field @key. */
+int64_t traced(const char *pattern, ...) PRINTF(1);
+int64_t traced_sum(const char *key, const char *pattern, ...) PRINTF(2);
+
+#endif /* SELFTESTS_TRACEFS_H */
