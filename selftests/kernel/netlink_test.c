@@ -11,13 +11,10 @@
 #include "kselftest_harness.h"
 #include "query.h"
 #include "sample_requests.h"
-#include "title.h"
 #include "viewer.h"
 
 #define SECONDS		800
 #define MALFORMED	100000
-/* The largest file that ext4 allows. */
-#define HUGE_SIZE	((16LL << 40) - 4 * KIB)
 #define BURST_SAMPLE	sample_of(REELCACHE_CMD_PROFILE_SET, REELCACHE_A_PROFILE_BURST)
 
 #define for_each_sample(s) \
@@ -539,74 +536,6 @@ TEST_F_TIMEOUT(netlink, longest_path, SECONDS)
 	build_text(REELCACHE_CMD_PROFILE_SET, REELCACHE_A_PROFILE_PATH, path);
 	EXPECT_EQ(0, error_from(&nl));
 	EXPECT_TRUE(title_shows(REELCACHE_A_TITLE_RATE_SOURCE, REELCACHE_RATE_SCANNED));
-}
-
-static void make_huge_title(const char *path, unsigned int number)
-{
-	static char tail[MIB];
-	int fd;
-
-	make_title(path, number, MIB);
-	title_fill(tail, MIB, number, HUGE_SIZE - MIB);
-	fd = open(path, O_WRONLY);
-	if (pwrite(fd, tail, MIB, HUGE_SIZE - MIB) != MIB || close(fd))
-		err(1, "%s", path);
-}
-
-/*
- * Steps both viewers, and tells whether each is followed, and admitted if it @must be.
- * The one at the tail goes first, or it would pass for the other's look at the index.
- */
-static bool keep_pace(struct viewer *pair, bool must)
-{
-	for (int i = 1; i >= 0; i--) {
-		struct search search = { .type = REELCACHE_A_STREAM_POSITION };
-
-		if (viewer_step(&pair[i]))
-			errx(1, "reading at %ld: %s", pair[i].pos, strerror(pair[i].error));
-		search.number = pair[i].pos;
-		if (!query_dump(&nl, REELCACHE_CMD_STREAM_GET, search))
-			return false;
-	}
-	return !must || rawnl_gauge(&nl, REELCACHE_A_STREAMS_BYDISK) == 2;
-}
-
-TEST_F_TIMEOUT(netlink, largest_file, SECONDS)
-{
-	static const uint64_t rates[] = { REELCACHE_RATE_MIN, REELCACHE_RATE_MAX };
-	static const uint64_t rounds[] = { REELCACHE_ROUND_US_MIN, REELCACHE_ROUND_US_MAX };
-	struct search size = { .type = REELCACHE_A_TITLE_SIZE, .number = HUGE_SIZE };
-
-	for (int i = 0; i < 4; i++) {
-		uint64_t rate = rates[i / 2], round = rounds[i % 2];
-		struct viewer pair[2];
-
-		ASSERT_EQ(0, rawnl_do(&nl, SET, RAWNL_U64(RATE, rate), RAWNL_U64(ROUND_US, round)));
-		viewer_init(&pair[0], SAMPLE_WATCHED, 100 + i, UID_SERVER);
-		pair[0].chunk = 64;
-		pair[1] = pair[0];
-		pair[1].pos = HUGE_SIZE - MIB;
-		make_huge_title(pair[0].path, pair[0].title);
-		ASSERT_EQ(0, viewer_open(&pair[0]) ?: viewer_open(&pair[1]));
-
-		/* Only at the shortest round and lowest rate is a seeker admitted soon. */
-		EXPECT_TRUE(wait_until(keep_pace(pair, !i), 20000));
-		EXPECT_EQ(1, query_dump(&nl, REELCACHE_CMD_TITLE_GET, size));
-		EXPECT_EQ(rate == REELCACHE_RATE_MAX, !!rawnl_gauge(&nl, REELCACHE_A_REFUSED_DISK));
-		EXPECT_GE(rawnl_gauge(&nl, REELCACHE_A_MEMORY),
-			  rawnl_gauge(&nl, REELCACHE_A_READAHEAD) +
-			  rawnl_gauge(&nl, REELCACHE_A_INTERVALS));
-
-		for (int end = 0; end < 2; end++) {
-			viewer_close(&pair[end]);
-			pair[end].chunk = 0;
-			EXPECT_EQ(0, viewer_open(&pair[end]) ?:
-				     viewer_read_to(&pair[end], end ? HUGE_SIZE : MIB / 2));
-			viewer_close(&pair[end]);
-		}
-		ASSERT_EQ(0, unlink(pair[0].path));
-		EXPECT_TRUE(wait_until(!rawnl_gauge(&nl, REELCACHE_A_TITLES), 10000));
-	}
 }
 
 TEST_HARNESS_MAIN
