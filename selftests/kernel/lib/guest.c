@@ -4,7 +4,6 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <mntent.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -26,16 +25,6 @@
 #define DROP_CACHES	"/proc/sys/vm/drop_caches"
 /* A disk that has been left alone for so long has nothing more coming. */
 #define QUIET_MS	200
-
-/* Formats the caller's own variable arguments into the array @text. */
-#define FORMAT(text, format) do {					\
-	va_list args;							\
-									\
-	va_start(args, format);						\
-	if (vsnprintf(text, sizeof(text), format, args) >= (int)sizeof(text)) \
-		errx(1, "too long: %s", format);			\
-	va_end(args);							\
-} while (0)
 
 const char *guest_env(const char *name)
 {

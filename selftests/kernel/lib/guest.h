@@ -7,9 +7,12 @@
 #ifndef SELFTESTS_GUEST_H
 #define SELFTESTS_GUEST_H
 
+#include <err.h>
 #include <json.h>
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <sys/types.h>
 
 #define KIB		(1LL << 10)
@@ -22,6 +25,16 @@
 #define UID_NOBODY	65534
 
 #define PRINTF(n)	__attribute__((format(printf, n, (n) + 1)))
+
+/* Formats the caller's own variable arguments into the array @text. */
+#define FORMAT(text, format) do {					\
+	va_list args;							\
+									\
+	va_start(args, format);						\
+	if (vsnprintf(text, sizeof(text), format, args) >= (int)sizeof(text)) \
+		errx(1, "too long: %s", format);			\
+	va_end(args);							\
+} while (0)
 
 /* The devices, as "/dev/vda". */
 #define DISK		guest_env("REELCACHE_DISK")

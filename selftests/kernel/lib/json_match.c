@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <err.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -9,6 +8,7 @@
 
 #define EVENTS		"/tmp/events.json"
 #define GREETING	"/tmp/events.err"
+#define PATTERN_MAX	1024
 
 static bool matches(struct json_object *object, struct json_object *pattern)
 {
@@ -23,14 +23,11 @@ static bool matches(struct json_object *object, struct json_object *pattern)
 }
 
 /* Frees @array. */
-static int count_matches(struct json_object *array, const char *format, va_list args)
+static int count_matches(struct json_object *array, const char *text)
 {
-	struct json_object *pattern;
-	char text[1024];
+	struct json_object *pattern = json_tokener_parse(text);
 	int count = 0;
 
-	vsnprintf(text, sizeof(text), format, args);
-	pattern = json_tokener_parse(text);
 	if (!pattern)
 		errx(1, "bad pattern: %s", text);
 	for (size_t i = 0; i < json_object_array_length(array); i++)
@@ -42,13 +39,10 @@ static int count_matches(struct json_object *array, const char *format, va_list 
 
 int listed(const char *command, const char *pattern, ...)
 {
-	va_list args;
-	int count;
+	char text[PATTERN_MAX];
 
-	va_start(args, pattern);
-	count = count_matches(reelctl_json("%s", command), pattern, args);
-	va_end(args);
-	return count;
+	FORMAT(text, pattern);
+	return count_matches(reelctl_json("%s", command), text);
 }
 
 void listen_for_events(void)
@@ -66,9 +60,7 @@ int events_heard(const char *pattern, ...)
 {
 	struct json_object *events = json_object_new_array();
 	FILE *file = fopen(EVENTS, "re");
-	char line[4096];
-	va_list args;
-	int count;
+	char text[PATTERN_MAX], line[4096];
 
 	if (!file)
 		err(1, EVENTS);
@@ -82,8 +74,6 @@ int events_heard(const char *pattern, ...)
 	}
 	fclose(file);
 
-	va_start(args, pattern);
-	count = count_matches(events, pattern, args);
-	va_end(args);
-	return count;
+	FORMAT(text, pattern);
+	return count_matches(events, text);
 }

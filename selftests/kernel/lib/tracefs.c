@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <err.h>
 #include <fnmatch.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -39,44 +38,22 @@ static int64_t field_of(const char *line, const char *key)
 	return strtoll(field + len, NULL, 10);
 }
 
-static int64_t add_up(const char *key, const char *format, va_list args)
+int64_t traced_sum(const char *key, const char *pattern, ...)
 {
 	FILE *file = fopen(TRACEFS "/trace", "re");
-	char pattern[512], line[4096];
+	char glob[512], line[4096];
 	int64_t sum = 0;
 
 	if (!file)
 		err(1, TRACEFS "/trace");
-	vsnprintf(pattern, sizeof(pattern), format, args);
+	FORMAT(glob, pattern);
 	while (fgets(line, sizeof(line), file)) {
 		const char *event = strstr(line, EVENT_START);
 
 		line[strcspn(line, "\n")] = '\0';
-		if (event && !fnmatch(pattern, event + strlen(EVENT_START), FNM_NOESCAPE))
+		if (event && !fnmatch(glob, event + strlen(EVENT_START), FNM_NOESCAPE))
 			sum += key ? field_of(event, key) : 1;
 	}
 	fclose(file);
-	return sum;
-}
-
-int64_t traced(const char *pattern, ...)
-{
-	va_list args;
-	int64_t count;
-
-	va_start(args, pattern);
-	count = add_up(NULL, pattern, args);
-	va_end(args);
-	return count;
-}
-
-int64_t traced_sum(const char *key, const char *pattern, ...)
-{
-	va_list args;
-	int64_t sum;
-
-	va_start(args, pattern);
-	sum = add_up(key, pattern, args);
-	va_end(args);
 	return sum;
 }

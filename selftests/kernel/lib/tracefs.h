@@ -12,8 +12,8 @@
 
 /* Empties the buffer, and enables the event @name, or all for NULL, until unloading. */
 void trace_begin(const char *name);
-/* How many lines match so far, and the sum of their field @key. */
-int64_t traced(const char *pattern, ...) PRINTF(1);
+/* The sum of the field @key over the lines that match so far. For NULL, how many match. */
 int64_t traced_sum(const char *key, const char *pattern, ...) PRINTF(2);
+#define traced(...)	traced_sum(NULL, __VA_ARGS__)
 
 #endif /* SELFTESTS_TRACEFS_H */
