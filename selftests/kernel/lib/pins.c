@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "pins.h"
+#include "raw_netlink.h"
 
 #define TABLE		"/tmp/table.csv"
 #define UNPINNED_TITLE	19
@@ -45,11 +46,21 @@ void pins_begin_learning(int64_t rate, const char *settings)
 	fixture_watch(FIXTURE_MEDIA);
 }
 
-/* A paced thread would catch up after a delay, and might then pass for a download. */
+/*
+ * The module hears of a read under a lease only when it polls the lease, and it needs
+ * two reads after the one that shows a viewer to be playing: one to add the title to the
+ * popularity table, and one to count. Its own polls can be a round apart, which is most
+ * of a visit, so each read is followed by a request for the status, which polls.
+ *
+ * The steps are made by hand, as a paced thread would catch up after a delay and might
+ * then pass for a download.
+ */
 void pins_visit(unsigned int title, unsigned int steps, int64_t chunk)
 {
 	struct viewer v;
+	struct rawnl nl;
 
+	rawnl_open(&nl);
 	viewer_init(&v, FIXTURE_MEDIA, title, UID_SERVER);
 	v.chunk = chunk;
 	fixture_require(!viewer_open(&v) && !viewer_step(&v), "starting a visit");
@@ -57,8 +68,10 @@ void pins_visit(unsigned int title, unsigned int steps, int64_t chunk)
 		/* After half a round it is seen to play, and a delay is then only a pause. */
 		sleep_ms(step == 1 ? 2 * PINS_STEP_MS : PINS_STEP_MS);
 		fixture_require(!viewer_step(&v), "a visitor's read");
+		rawnl_gauge(&nl, REELCACHE_A_ROWS);
 	}
 	viewer_close(&v);
+	rawnl_close(&nl);
 }
 
 void pins_end_period(void)

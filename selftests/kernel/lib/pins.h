@@ -26,7 +26,7 @@ void pins_wake_disk(const char *dir);
 
 /* fixture_begin(), with a round so short that a visitor is soon seen to play. */
 void pins_begin_learning(int64_t rate, const char *settings);
-/* The server plays the first @steps times @chunk bytes of a title, and leaves. */
+/* The server plays the first @steps times @chunk bytes of a title, and leaves. Give 4 or more. */
 void pins_visit(unsigned int title, unsigned int steps, int64_t chunk);
 /* Makes a long period end within a second, and all later ones as short. */
 void pins_end_period(void);
