@@ -1,4 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
+#
+# run.sh runs the benchmarks. Its parts are in:
+#   lib/     the host's side: workloads, disk images and booting the guests
+#   guest/   the scripts that run in a guest
+#   report/  the tables, their targets and the chart
+#   src/     the programs that are built here
+# The other scripts in this directory are benchmarks that run by themselves, on the host.
 
 O ?= $(abspath ../../build/selftests/bench)
 PKG_CONFIG ?= pkg-config
@@ -11,11 +18,12 @@ tool := $(abspath $(O)/../../ctl)
 .PHONY: all FORCE
 all: $(O)/viewers $(O)/mux $(O)/reads $(O)/events
 
-$(O)/viewers: $(filter-out events.c mux.c reads.c,$(wildcard *.[ch])) ../lib/title.h Makefile
+$(O)/viewers: $(filter-out $(addprefix src/,events.c mux.c reads.c),$(wildcard src/*.[ch])) \
+		../lib/title.h Makefile
 	@mkdir -p $(O)
 	$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.c,$^) -lm
 
-$(O)/reads: reads.c Makefile
+$(O)/reads: src/reads.c Makefile
 	@mkdir -p $(O)
 	$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $<
 
@@ -24,11 +32,11 @@ $(O)/events: $(O)/events.o FORCE
 	$(MAKE) -C ../../ctl O=$(tool) $(tool)/libreelctl.a
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $< $(tool)/libreelctl.a
 
-$(O)/events.o: events.c $(wildcard ../../kmod/policy/*.h ../../kmod/policy/*/*.h) Makefile
+$(O)/events.o: src/events.c $(wildcard ../../kmod/policy/*.h ../../kmod/policy/*/*.h) Makefile
 	@mkdir -p $(O)
 	$(CC) $(CPPFLAGS) -iquote ../../kmod/policy -I../../include/uapi $(CFLAGS) -c -o $@ $<
 
-$(O)/mux: mux.c Makefile
+$(O)/mux: src/mux.c Makefile
 	@mkdir -p $(O)
 	$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $< \
 		$(shell $(PKG_CONFIG) --cflags --libs libavformat libavcodec libavutil)

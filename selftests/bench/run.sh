@@ -11,13 +11,13 @@
 . "${0%/*}/../lib/common.sh"
 . "$TOP/selftests/lib/build.sh"
 . "$TOP/selftests/lib/disk.sh"
-. "$TOP/selftests/bench/sides.sh"
-. "$TOP/selftests/bench/blank.sh"
-. "$TOP/selftests/bench/traces.sh"
-. "$TOP/selftests/bench/pins.sh"
-. "$TOP/selftests/bench/simulated.sh"
-. "$TOP/selftests/bench/costs.sh"
-. "$TOP/selftests/bench/rivals.sh"
+. "$TOP/selftests/bench/lib/sides.sh"
+. "$TOP/selftests/bench/lib/blank.sh"
+. "$TOP/selftests/bench/lib/traces.sh"
+. "$TOP/selftests/bench/lib/pins.sh"
+. "$TOP/selftests/bench/lib/simulated.sh"
+. "$TOP/selftests/bench/lib/costs.sh"
+. "$TOP/selftests/bench/lib/rivals.sh"
 
 readonly WORKLOAD_NAMES=(sharing overload ranges hls crowd premiere traces "${PIN_WORKLOADS[@]}"
 			 warm costs rivals)
@@ -88,7 +88,7 @@ describe_workload()
 stream_side()
 {
 	run_side "$2" "$3" -m 384 -d "$disk" -t $((arrive + play + 600)) \
-		"$TOP/selftests/bench/guest.sh" "$1" "$3" "$settings" "$model" \
+		"$TOP/selftests/bench/guest/play.sh" "$1" "$3" "$settings" "$model" \
 		"${options[@]}" -t "$arrive" -l "$play"
 }
 

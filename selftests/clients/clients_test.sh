@@ -3,12 +3,12 @@
 #
 # Usage: [CASES=NAMES] [KERNEL=NAME] clients_test.sh
 #
-# Real players on the host play from a real server in a guest. cases.py has the cases.
+# Real players on the host play from a real server in a guest. lib/cases.py has the cases.
 
 . "${0%/*}/../lib/common.sh"
 . "$TOP/selftests/lib/build.sh"
 . "$TOP/selftests/lib/disk.sh"
-. "$TOP/selftests/clients/library.sh"
+. "$TOP/selftests/clients/lib/library.sh"
 
 kernel=${KERNEL:-6.12}
 read -ra cases <<<"${CASES-}"
@@ -19,4 +19,5 @@ build_product "$kernel"
 image=$(client_library)
 out=$(results_dir clients)
 
-exec /usr/bin/python3 -B "$TOP/selftests/clients/main.py" "$kernel" "$image" "$out" "${cases[@]}"
+exec /usr/bin/python3 -B "$TOP/selftests/clients/lib/main.py" \
+	"$kernel" "$image" "$out" "${cases[@]}"

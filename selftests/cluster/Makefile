@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 #
-# There is nothing to build, but the runner looks for tests only beside a Makefile.
+# The tests here are scripts.
 
 .PHONY: all
 all:

@@ -5,7 +5,7 @@
 
 . "${0%/*}/../lib/common.sh"
 . "$TOP/selftests/lib/debian.sh"
-. "$TOP/selftests/cluster/front.sh"
+. "$TOP/selftests/cluster/lib/front.sh"
 
 need_front
 TMPDIR=$(mktemp -d -t reelcache.XXXXXX)
@@ -13,8 +13,8 @@ TMPDIR=$(mktemp -d -t reelcache.XXXXXX)
 
 readonly HOSTS=(host1 host2 host3)
 
-# become MOOD HOST...: see mock_hosts.py.
-become()
+# set_mode MODE HOST...: see lib/mock_hosts.py. Any other MODE serves the title.
+set_mode()
 {
 	local host
 
@@ -27,7 +27,7 @@ become()
 begin()
 {
 	(($#)) || set -- "${ports[@]}"
-	become roomy "${HOSTS[@]}"
+	set_mode normal "${HOSTS[@]}"
 	: >requests
 	port=$(free_ports 1)
 	front_config "$scratch" "$port" "$@" >haproxy.cfg
@@ -52,13 +52,13 @@ answer_to()
 	ask '%{http_code} %header{retry-after}' "$@"
 }
 
-# moved MOOD VIEWER PATH: has the title's host refuse once, and sets home and next.
+# moved MODE VIEWER PATH: has the title's host refuse once, and sets home and next.
 moved()
 {
 	home=$(host_of scout "$3")
-	become "$1" "$home"
+	set_mode "$1" "$home"
 	next=$(host_of "$2" "$3")
-	become roomy "$home"
+	set_mode normal "$home"
 	[[ $next != "$home" ]]
 	cmp body title
 }
@@ -99,16 +99,16 @@ films_of_a_directory_spread()
 
 refused_viewer_goes_to_the_next_host()
 {
-	local mood
+	local mode
 
 	begin
-	for mood in full late silent; do
-		moved "$mood" ann "/media/$mood.mp4"
+	for mode in full late silent; do
+		moved "$mode" ann "/media/$mode.mp4"
 		# The refused meet as well, and the host that refused them is still up.
-		become "$mood" "$home"
-		[[ $(host_of bob "/media/$mood.mp4?[1-20]" | sort -u) == "$next" ]]
-		become roomy "$home"
-		[[ $(host_of cat "/media/$mood.mp4") == "$home" ]]
+		set_mode "$mode" "$home"
+		[[ $(host_of bob "/media/$mode.mp4?[1-20]" | sort -u) == "$next" ]]
+		set_mode normal "$home"
+		[[ $(host_of cat "/media/$mode.mp4") == "$home" ]]
 	done
 }
 
@@ -118,7 +118,7 @@ late_refusal_of_a_range_is_caught()
 
 	begin
 	home=$(host_of scout /media/1.mp4)
-	become late "$home"
+	set_mode late "$home"
 	for last in 0 32768 49151 49152 200000; do
 		next=$(host_of "$last" /media/1.mp4 -r "0-$last")
 		[[ $next != "$home" ]]
@@ -151,9 +151,9 @@ viewer_stays_where_it_was_admitted()
 	host_of ann '/media/[2-20].mp4' >first
 	host_of bob '/media/[2-20].mp4' | cmp - first
 
-	become full "$next"
+	set_mode full "$next"
 	[[ $(host_of ann /media/1.mp4) == "$home" ]]
-	become roomy "$next"
+	set_mode normal "$next"
 	[[ $(host_of ann /media/1.mp4) == "$home" ]]
 }
 
@@ -165,49 +165,50 @@ segments_follow_the_first()
 	[[ $(host_of ann '/media/1/{720p/index.m3u8,720p/seg-1.ts,360p/seg-2.ts}' | sort -u) == "$next" ]]
 }
 
+# tracks_part PICTURE SOUND: each is a printf format for the path of a track's segments.
+# A refusal moves the picture to another host and leaves the sound at home, and both stay.
+# shellcheck disable=SC2059
+tracks_part()
+{
+	moved full ann "$(printf "$1" 1)"
+	set_mode full "$next"
+	[[ $(host_of ann "$(printf "$2" 1)") == "$home" ]]
+	set_mode normal "$next"
+	[[ $(host_of ann "$(printf "$1" 2)") == "$next" ]]
+	[[ $(host_of ann "$(printf "$2" 2)") == "$home" ]]
+}
+
 sound_and_picture_may_part()
 {
 	begin
-	moved full ann /media/1/chunk-stream0-00001.m4s
-	become full "$next"
-	[[ $(host_of ann /media/1/chunk-stream1-00001.m4s) == "$home" ]]
-	become roomy "$next"
-	[[ $(host_of ann /media/1/chunk-stream0-00002.m4s) == "$next" ]]
-	[[ $(host_of ann /media/1/chunk-stream1-00002.m4s) == "$home" ]]
+	tracks_part /media/1/chunk-stream{0,1}-%05d.m4s
 }
 
 number_may_be_in_the_middle()
 {
-	local pair picture sound title=0
-
 	begin
-	for pair in 'v1.ts a1.ts' '1080p_h264.m4s 128k_audio.m4s'; do
-		read -r picture sound <<<"$pair"
-		moved full ann "/media/$((++title))/seg-1-$picture"
-		become full "$next"
-		[[ $(host_of ann "/media/$title/seg-1-$sound") == "$home" ]]
-		become roomy "$next"
-		[[ $(host_of ann "/media/$title/seg-2-$picture") == "$next" ]]
-		[[ $(host_of ann "/media/$title/seg-2-$sound") == "$home" ]]
-	done
+	tracks_part /media/1/seg-%d-{v1,a1}.ts
+	tracks_part /media/2/seg-%d-{1080p_h264,128k_audio}.m4s
 }
 
 viewer_whom_all_refuse_is_told_when_to_retry()
 {
+	local mode
+
 	begin
-	become full "${HOSTS[@]}"
+	set_mode full "${HOSTS[@]}"
 	[[ $(answer_to ann /media/1.mp4) == '503 7' ]]
 	(($(sort -u requests | wc -l) == 2 && $(wc -l <requests) == 2))
-	become late "${HOSTS[@]}"
-	[[ $(answer_to ann /media/1.mp4) == '503 10' ]]
-	become silent "${HOSTS[@]}"
-	[[ $(answer_to ann /media/1.mp4) == '503 10' ]]
+	for mode in late silent; do
+		set_mode "$mode" "${HOSTS[@]}"
+		[[ $(answer_to ann /media/1.mp4) == '503 10' ]]
+	done
 }
 
 post_is_not_repeated()
 {
 	begin
-	become full "${HOSTS[@]}"
+	set_mode full "${HOSTS[@]}"
 	[[ $(answer_to ann /media/1.mp4 -X POST) == '503 7' ]]
 	(($(wc -l <requests) == 1))
 }
@@ -236,7 +237,7 @@ dead_host_loses_only_its_own_titles()
 little_is_read_ahead_of_a_viewer()
 {
 	begin
-	become endless "${HOSTS[@]}"
+	set_mode endless "${HOSTS[@]}"
 	exec 3<>"/dev/tcp/127.0.0.1/$port"
 	printf 'GET /media/1.mp4 HTTP/1.0\r\n\r\n' >&3
 	await "$front" test -e sent
@@ -245,7 +246,7 @@ little_is_read_ahead_of_a_viewer()
 
 cd "$scratch"
 head -c 256K /dev/urandom >title
-/usr/bin/python3 "$TOP/selftests/cluster/mock_hosts.py" "$scratch" ${#HOSTS[@]} 2>mock.log &
+/usr/bin/python3 "$TOP/selftests/cluster/lib/mock_hosts.py" "$scratch" ${#HOSTS[@]} 2>mock.log &
 mock=$!
 trap 'kill "$mock"; rm -rf "$scratch"' EXIT
 await "$mock" test -e ports || die "the mock hosts failed: $(cat mock.log)"

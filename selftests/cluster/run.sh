@@ -9,8 +9,8 @@
 . "${0%/*}/../lib/common.sh"
 . "$TOP/selftests/lib/build.sh"
 . "$TOP/selftests/lib/disk.sh"
-. "$TOP/selftests/bench/sides.sh"
-. "$TOP/selftests/cluster/front.sh"
+. "$TOP/selftests/bench/lib/sides.sh"
+. "$TOP/selftests/cluster/lib/front.sh"
 
 readonly RATE=$((256 << 10)) SEGMENT_SECONDS=4 TITLES=20
 # In the overflow, each kind of player has so many viewers, and a title with so many names.
@@ -49,7 +49,7 @@ start_host()
 {
 	mkdir -p "$1"
 	"$TOP/selftests/vm/run.sh" -n -k "$kernel" -p 1 -m 192 -d "$disk" -f "$2" -o "$1" \
-		-t $((arrive + play + 600)) -e "SET=${SET-}" "$TOP/selftests/cluster/guest.sh" \
+		-t $((arrive + play + 600)) -e "SET=${SET-}" "$TOP/selftests/cluster/lib/guest.sh" \
 		"$3 rate ${RATE}B/s round 2s admission enforce" "$4" &>"$1/output.log" &
 	guests+=("$!")
 }
@@ -72,8 +72,8 @@ start_cluster()
 	start_front "$work"
 }
 
-# start_audience NAME ARGUMENT...
-start_audience()
+# start_viewers NAME ARGUMENT...
+start_viewers()
 {
 	"$BUILD/selftests/bench/viewers" -c -A "$1" -p "$port" -s "$seed" -r "$RATE" -l "$play" \
 		"${@:2}" >"$dir/$1.viewers" 2> >(sed -u "s/^/$(printf '  %-10s' "$1")/" >&2) &
@@ -119,12 +119,12 @@ run_overflow()
 	whole=$(on_host1 whole 1.mp4)
 	ranges=$(on_host1 ranges 1.mp4)
 	segments=$(on_host1 segments 1/seg-0.ts)
-	start_audience whole "${few[@]}" "$whole"
+	start_viewers whole "${few[@]}" "$whole"
 	# QEMU's port has a backlog of one, so viewers who came together would wait a second.
 	sleep 1
-	start_audience ranges "${few[@]}" -R 0 -b 8 "$ranges"
+	start_viewers ranges "${few[@]}" -R 0 -b 8 "$ranges"
 	sleep 1
-	start_audience segments "${few[@]}" -S "$SEGMENT_SECONDS" -b 8 "$segments"
+	start_viewers segments "${few[@]}" -S "$SEGMENT_SECONDS" -b 8 "$segments"
 	finish_cluster
 }
 
@@ -132,7 +132,7 @@ run_overflow()
 share()
 {
 	start_cluster "$1" "${ROOMY[@]}" "${2-}"
-	start_audience whole -n "$TITLES" -a 0.5 -t "$arrive" /media
+	start_viewers whole -n "$TITLES" -a 0.5 -t "$arrive" /media
 	finish_cluster
 }
 
@@ -160,7 +160,7 @@ report_on()
 	printf '\n%s: kernel %s, seed %s%s\n' "${1^}" "$kernel" "$seed" "${SET:+, $SET}"
 	[[ -z ${ARRIVAL_SECONDS-}${PLAY_SECONDS-} ]] || echo "Not the standard workload"
 	awk -v workload="$1" -v title_bytes=$((play * RATE)) \
-		-f "$TOP/selftests/cluster/report.awk" "${files[@]}" | tee "$results/$1.report"
+		-f "$TOP/selftests/cluster/lib/report.awk" "${files[@]}" | tee "$results/$1.report"
 }
 
 clean_up()

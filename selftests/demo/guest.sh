@@ -6,7 +6,7 @@
 # One side of the demo, in its guest. The module gets /out/reelcache.conf. It makes
 # /out/ready as the viewers start, and serves the host's clients until there is /out/stop.
 
-. "${0%/*}/../bench/measure.sh"
+. "${0%/*}/../bench/guest/measure.sh"
 
 nginx=${0%/*}/../lib/nginx.sh
 

@@ -9,8 +9,8 @@
 . "${0%/*}/../lib/common.sh"
 . "$TOP/selftests/lib/build.sh"
 . "$TOP/selftests/lib/disk.sh"
-. "$TOP/selftests/bench/sides.sh"
-. "$TOP/selftests/cluster/front.sh"
+. "$TOP/selftests/bench/lib/sides.sh"
+. "$TOP/selftests/cluster/lib/front.sh"
 . "$TOP/selftests/demo/library.sh"
 . "$TOP/selftests/demo/clients.sh"
 

@@ -3,7 +3,7 @@
 #
 # The guest's half of top.sh. It leaves the screen, with its colours, in /out/screen.
 
-. "${0%/*}/../bench/measure.sh"
+. "${0%/*}/../bench/guest/measure.sh"
 
 readonly RATE=$((256 << 10)) LENGTH=96
 # Invented, and the most popular first.

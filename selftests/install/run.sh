@@ -8,7 +8,7 @@
 . "${0%/*}/../lib/common.sh"
 . "$TOP/selftests/lib/build.sh"
 . "$TOP/selftests/lib/disk.sh"
-. "$TOP/selftests/install/machine.sh"
+. "$TOP/selftests/install/lib/machine.sh"
 
 try_packages()
 {
