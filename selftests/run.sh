@@ -162,6 +162,9 @@ build_all()
 	build_programs selftests/lib
 	build_programs selftests/bench
 	library_image >/dev/null
+	# If this fails, the test that needs it fails with the same message, and the others run.
+	[[ ${queued[*]} != */released_test.sh* ]] ||
+		"$TOP/selftests/vm/released.sh" >/dev/null || true
 }
 
 # report PLACE DIR PROGRAM STATUS SECONDS: leaves "PASSED FAILED" in the program's tally.

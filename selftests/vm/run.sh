@@ -143,6 +143,17 @@ copy_programs()
 	done
 }
 
+# released_test.sh finds each release's programs in /opt/reelcache/released/VERSION.
+copy_releases()
+{
+	local releases version dir
+
+	releases=$("$TOP/selftests/vm/released.sh")
+	while read -r version dir; do
+		install -Dt "$work/programs/released/$version" "$dir"/*
+	done <<<"$releases"
+}
+
 # The debug kernel starts a program three times as fast from RAM as from a share.
 keep_in_ram()
 {
@@ -467,6 +478,7 @@ install -d "$work"/{root,programs}
 
 ((${#disks[@]})) || add_usual_disks
 locked "$BUILD/lock" copy_programs
+[[ $* != *released_test.sh* ]] || copy_releases
 [[ $name != debug ]] || keep_in_ram
 if $in_series; then
 	write_series
