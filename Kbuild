@@ -6,14 +6,15 @@ reelcache-y := $(addprefix kmod/, main.o mark.o watch.o match.o title.o run.o si
 	part.o profile.o event.o wrap.o hook.o lease.o reader.o handle.o hold.o disk.o \
 	worker.o keeper.o pressure.o catalog.o tender.o books.o netlink.o table.o \
 	report.o trace.o)
-reelcache-y += $(addprefix kmod/policy/base/, accounting.o disk.o tree.o)
-reelcache-y += $(addprefix kmod/policy/cache/, interval.o share.o spare.o)
+reelcache-y += $(addprefix kmod/policy/base/, accounting.o budget.o disk.o stream.o \
+	tree.o)
+reelcache-y += $(addprefix kmod/policy/cache/, interval.o sharing.o spare.o trail.o)
 reelcache-y += $(addprefix kmod/policy/pins/, cover.o episode.o fill.o item.o lrumin.o \
-	pin.o popularity.o prefix.o pyramid.o quota.o window.o)
+	pin.o popularity.o prefix.o pyramid.o quota.o retention.o wanted.o window.o)
 reelcache-y += $(addprefix kmod/policy/schedule/, admit.o balance.o round.o trial.o \
 	tune.o)
-reelcache-y += $(addprefix kmod/policy/track/, arrival.o match.o pace.o rate.o read.o \
-	seek.o segment.o title.o)
+reelcache-y += $(addprefix kmod/policy/track/, arrival.o end.o match.o pace.o rate.o \
+	read.o seek.o segment.o title.o)
 reelcache-y += kmod/policy/core.o
 
 ccflags-y := -I$(src)/include/uapi

@@ -7,7 +7,7 @@
  *
  * A baseline needs none of this: it reads larger blocks, each at its true time.
  */
-#include "internal.h"
+#include "track/track.h"
 #include "sim/engine.h"
 
 /* Each takes up to half a minute. */

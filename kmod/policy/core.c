@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Settings, disks and the passing of time. */
-#include "internal.h"
+/* The entry points that concern every layer: settings, disks and the passing of time. */
+#include "track/track.h"
 
-/* Timers that one rc_tick() serves, since the host may have a lock held. */
+/* The most timers that one rc_tick() serves, since the host may have a lock held. */
 #define TICK_BATCH	64
 
 struct rc_config rc_defaults(u64 memory)
@@ -28,15 +28,18 @@ void rc_init(struct rc_policy *p, const struct rc_ops *ops, const struct rc_conf
 	p->ceiling = U64_MAX;
 }
 
-/* After a change from @old, or of a disk. A new rate takes the place of all that was learned. */
-static void reprice(struct rc_policy *p, const struct rc_config *old, u64 now)
+/*
+ * Works out every reservation again, after the settings have changed from @old or a
+ * disk's model has changed. A new default rate replaces all learned rates.
+ */
+static void apply_config(struct rc_policy *p, const struct rc_config *old, u64 now)
 {
 	bool new_rate = p->config.rate != old->rate, new_round = p->config.round != old->round;
 	struct rc_node *node;
 
 	p->now = now;
 	if (new_round) {
-		rc_rescale_tallies(p, old->round);
+		rc_rescale_other_time(p, old->round);
 		if (p->ops->round_changed)
 			p->ops->round_changed(p, old->round);
 	}
@@ -54,13 +57,16 @@ static void reprice(struct rc_policy *p, const struct rc_config *old, u64 now)
 		if (rc_is_admitted(s)) {
 			s->due = rc_min(s->due, now);
 			s->primed = false;
-			rc_settle(p, s);
+			rc_account(p, s);
 		}
 	}
 	rc_shed(p, REELCACHE_CAUSE_SETTINGS);
 }
 
-/* Another round could cost a viewer its guarantee, so "round auto" waits until none has one. */
+/*
+ * A change of round could cost a viewer its guarantee, so "round auto" waits until no
+ * stream has one.
+ */
 static void retune(struct rc_policy *p, u64 now)
 {
 	struct rc_config old = p->config;
@@ -69,7 +75,7 @@ static void retune(struct rc_policy *p, u64 now)
 		return;
 	p->config.round = rc_best_round(p);
 	if (p->config.round != old.round)
-		reprice(p, &old, now);
+		apply_config(p, &old, now);
 }
 
 void rc_configure(struct rc_policy *p, const struct rc_config *config, u64 now)
@@ -79,23 +85,9 @@ void rc_configure(struct rc_policy *p, const struct rc_config *config, u64 now)
 	p->config = *config;
 	if (!config->round)
 		p->config.round = rc_best_round(p);
-	reprice(p, &old, now);
+	apply_config(p, &old, now);
 	retune(p, now);
 	rc_catalog_configure(p, &old);
-}
-
-/*
- * MemAvailable also counts running programs' text, and slab that is in use. The
- * floor has to exceed those, or reclaim would be stuck while we saw no shortage.
- */
-u64 rc_memory_floor(u64 ram)
-{
-	return rc_min(rc_max(ram / 64, 12 << 20), 1 << 30);
-}
-
-bool rc_is_crowded(const struct rc_ram *ram, u64 bytes)
-{
-	return ram->free < bytes + 2 * rc_memory_floor(ram->total) && 2 * ram->held > ram->cache;
 }
 
 void rc_set_ceiling(struct rc_policy *p, u64 ceiling, u64 now)
@@ -103,7 +95,7 @@ void rc_set_ceiling(struct rc_policy *p, u64 ceiling, u64 now)
 	p->now = now;
 	p->ceiling = ceiling;
 	if (rc_fits(p, &p->usage, false))
-		rc_call_in_loans(p);
+		rc_reclaim_spare(p);
 	else
 		rc_shed(p, REELCACHE_CAUSE_PRESSURE);
 }
@@ -116,11 +108,11 @@ void rc_disk_set(struct rc_policy *p, struct rc_disk *disk, u64 access, u64 tran
 	disk->iops = iops;
 	if (!disk->node.tree)
 		return;
-	reprice(p, &p->config, now);
+	apply_config(p, &p->config, now);
 	retune(p, now);
 }
 
-/* Modest devices of each kind, with one read at a time. */
+/* The models are of modest devices that serve one read at a time. */
 void rc_disk_assume(struct rc_policy *p, struct rc_disk *disk, enum reelcache_disk_kind kind,
 		    u64 now)
 {
@@ -148,17 +140,19 @@ void rc_disk_remove(struct rc_disk *disk)
 
 bool rc_tick(struct rc_policy *p, u64 now)
 {
+	enum rc_catalog_result catalog;
 	unsigned int served;
-	bool more;
 
 	p->now = now;
 	retune(p, now);
 	rc_decay_recent(p);
-	rc_close_tallies(p);
+	rc_update_other_time(p);
 	for (served = 0; served < TICK_BATCH; served++)
 		if (!rc_expire_stream(p) && !rc_expire_title(p))
 			break;
-	more = rc_catalog_tick(p);
+	catalog = rc_catalog_tick(p);
+	if (catalog == RC_CATALOG_PLANNED)
+		rc_make_way_for_pins(p);
 	rc_rebalance(p);
-	return more || served == TICK_BATCH;
+	return catalog == RC_CATALOG_BUSY || served == TICK_BATCH;
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Telling an HLS or DASH segment by its name. */
+/* Recognises an HLS or DASH segment by its name. It has no state and needs no lock. */
 #ifndef _REELCACHE_POLICY_SEGMENT_H
 #define _REELCACHE_POLICY_SEGMENT_H
 
@@ -13,7 +13,7 @@
 #define RC_BESIDE_PLAYLIST	2U
 
 /*
- * A run is the segments of one directory whose names differ only in the number.
+ * A segment set is the segments of one directory whose names differ only in the number.
  * They play in the order of their numbers, which may be counts or times.
  */
 struct rc_segment_name {
@@ -28,7 +28,7 @@ bool rc_parse_segment(const char *name, u64 size, struct rc_segment_name *segmen
 /* The RC_BESIDE_ flag that a file of that @name gives its directory, or 0. */
 u32 rc_segment_evidence(const char *name);
 
-/* Whether it is one, in a directory whose files give those flags. */
+/* Whether the file is a segment, in a directory whose files give the flags @evidence. */
 static inline bool rc_segment_is_proven(const struct rc_segment_name *segment, u32 evidence)
 {
 	return !segment->needs || (segment->needs & evidence);

@@ -8,6 +8,8 @@ ifeq ($(KSELFTEST_INC),)
 $(error KSELFTEST_INC must name the directory of kselftest_harness.h)
 endif
 
+vpath %.c ../../kmod
+
 programs := $(patsubst %.c,$(O)/%,$(wildcard *_test.c))
 objects := $(patsubst %.c,$(O)/%.o,$(wildcard lib/*.c)) \
 	$(patsubst ../../kmod/%.c,$(O)/%.o,$(wildcard ../../kmod/policy/*.c ../../kmod/policy/*/*.c))
@@ -23,15 +25,8 @@ all: $(programs)
 $(programs): %: %.o $(objects)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
 
-define compile
+$(O)/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	$(CC) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
-endef
-
-$(O)/%.o: %.c Makefile
-	$(compile)
-
-$(O)/policy/%.o: ../../kmod/policy/%.c Makefile
-	$(compile)
 
 -include $(wildcard $(programs:=.d) $(objects:.o=.d))

@@ -1,15 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Who gets in, who is refused and when, and who loses a guarantee. */
 #include "lib/fixture.h"
-
-/* On a disk with one share, @v is between two requests and a newcomer tries to read. */
-static struct viewer *crowd_in(struct world *w, struct viewer *v)
-{
-	world_run(w, 10000);
-	viewer_close(w, v);
-	world_run(w, 2000);
-	return viewer_start(w, 0);
-}
+#include "lib/rng.h"
 
 WORLD_TEST(disk_test_follows_the_model, 256 * MIB, 1)
 {
@@ -21,7 +13,7 @@ WORLD_TEST(disk_test_follows_the_model, 256 * MIB, 1)
 	EXPECT_EQ(29U + 1, rc_room(&w->policy));
 }
 
-WORLD_TEST(each_disk_has_its_own_ledger, 64 * MIB, 1)
+WORLD_TEST(each_disk_has_its_own_load, 64 * MIB, 1)
 {
 	w->titles[2].disk = &w->disks[1];
 	viewer_start(w, 0);
@@ -87,9 +79,20 @@ WORLD_TEST(interval_found_in_ram_needs_no_share, 64 * MIB, 1)
 	EXPECT_STATE(BYCACHE, viewer_start(w, 0));
 }
 
+/* The only viewer is between two requests, so a newcomer's open passes and its read decides. */
+static struct viewer *viewer_between_requests(struct world *w)
+{
+	struct viewer *v = viewer_start(w, 0);
+
+	world_run(w, 10000);
+	viewer_close(w, v);
+	world_run(w, 2000);
+	return v;
+}
+
 WORLD_TEST(next_request_continues_and_newcomer_gets_no_byte, 64 * MIB, 1)
 {
-	struct viewer *v = viewer_start(w, 0), *newcomer = crowd_in(w, v);
+	struct viewer *v = viewer_between_requests(w), *newcomer = viewer_start(w, 0);
 
 	EXPECT_REFUSAL(DISK, LATE);
 
@@ -104,12 +107,9 @@ WORLD_TEST(next_request_continues_and_newcomer_gets_no_byte, 64 * MIB, 1)
 
 WORLD_TEST(refusal_does_not_spoil_a_cached_descriptor, 64 * MIB, 1)
 {
-	struct viewer *v = viewer_start(w, 0), *cached = &w->viewers[w->nr_viewers++];
+	struct viewer *v = viewer_between_requests(w), *cached = &w->viewers[w->nr_viewers++];
 	struct rc_read first = { 0 };
 
-	world_run(w, 10000);
-	viewer_close(w, v);
-	world_run(w, 2000);
 	*cached = (struct viewer){ .title = v->title, .chunk = CHUNK };
 	ASSERT_TRUE(viewer_open(w, cached));
 	ASSERT_FALSE(rc_follow(&w->policy, &cached->handle, &first, w->now));
@@ -125,9 +125,8 @@ WORLD_TEST(refusal_does_not_spoil_a_cached_descriptor, 64 * MIB, 1)
 
 WORLD_TEST(refusal_between_open_and_read_ends_with_enforce, 64 * MIB, 1)
 {
-	struct viewer newcomer = { .title = viewer_start(w, 0)->title };
+	struct viewer newcomer = { .title = viewer_between_requests(w)->title };
 
-	world_run(w, 10000);
 	ASSERT_TRUE(viewer_open(w, &newcomer));
 	world_set_admission(w, REELCACHE_ADMISSION_OBSERVE);
 	viewer_read(w, &newcomer, CHUNK);
@@ -240,7 +239,7 @@ WORLD_TEST(flood_of_starts_keeps_nobody_out_for_long, 64 * MIB, 2)
 		world_run(w, TICK / MS);
 		for (unsigned int i = 0; i < 16; i++)
 			start_and_leave(w, 2 + i);
-		/* After five rounds, and again when the flood is an old story. */
+		/* After five rounds, and again when the flood has gone on for long. */
 		if (tick == 40 || tick == 200)
 			real[tick == 200] = viewer_start(w, tick == 200);
 	}
@@ -251,12 +250,11 @@ WORLD_TEST(flood_of_starts_keeps_nobody_out_for_long, 64 * MIB, 2)
 WORLD_TEST(random_seeks_earn_no_reservation, 64 * MIB, 2)
 {
 	struct viewer *seeker = viewer_start(w, 0);
-	u64 dice = 1;
+	u64 seed = 1;
 
 	seeker->chunk = 0;
 	for (unsigned int i = 0; i < 80 * 50; i++) {
-		dice = dice * 6364136223846793005ULL + 1;
-		seeker->pos = 4 * MIB + (dice >> 33) % (50 * MIB);
+		seeker->pos = 4 * MIB + rng_below(&seed, 50 * MIB);
 		viewer_read(w, seeker, 1);
 		if (i % 50 == 0)
 			world_run(w, TICK / MS);

@@ -49,7 +49,7 @@ WORLD_TEST(interval_too_large_is_not_cached, 12 * MIB, 4)
 	EXPECT_EQ(0U, w->policy.usage.intervals);
 }
 
-WORLD_TEST(only_what_nobody_is_about_to_read_is_spent, 10 * MIB, 4)
+WORLD_TEST(only_what_nobody_is_about_to_read_may_be_evicted, 10 * MIB, 4)
 {
 	struct pair pair = settled_pair(w, 0, 30);
 	struct rc_title *title = &w->titles[0].pol;

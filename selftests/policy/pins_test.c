@@ -53,7 +53,7 @@ WORLD_TEST(covers_where_a_viewer_will_resume, 100 * MIB, 8)
 		EXPECT_TRUE(w->titles[0].held[pos / BLOCK]);
 }
 
-WORLD_TEST(borrows_idle_memory_and_gives_it_back, 32 * MIB, 8)
+WORLD_TEST(uses_spare_memory_and_gives_it_back, 32 * MIB, 8)
 {
 	struct pair pair;
 
@@ -206,7 +206,7 @@ WORLD_TEST(lets_the_disk_sleep_under_a_wavering_ceiling, 64 * MIB, 8)
 	EXPECT_EQ(fetches, w->nr_fetches);
 }
 
-WORLD_TEST(keeps_what_it_borrows_when_a_trail_fills_a_fixed_pool, 64 * MIB, 8)
+WORLD_TEST(keeps_its_spare_memory_when_a_trail_fills_a_fixed_pool, 64 * MIB, 8)
 {
 	u64 fetched;
 

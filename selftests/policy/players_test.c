@@ -205,7 +205,7 @@ WORLD_TEST(very_long_reads_are_one_stream, 64 * MIB, 1)
 	EXPECT_STATE(BYDISK, v);
 }
 
-WORLD_TEST(run_of_segments_is_admitted_once, 64 * MIB, 2)
+WORLD_TEST(segment_set_is_admitted_once, 64 * MIB, 2)
 {
 	struct viewer *leader, *follower;
 

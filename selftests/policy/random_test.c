@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Seeded random viewers, settings and file changes. SEED=N runs others. */
-#include "lib/rng.h"
 #include "kselftest_harness.h"
+#include "lib/rng.h"
 #include "lib/world.h"
 
 #define RUNS		24
 #define STEPS		20000
-#define CAST		48
+#define NR_ACTIVE	48
 
 static void change_settings(struct world *w, u64 *seed)
 {
@@ -27,7 +27,8 @@ static void change_settings(struct world *w, u64 *seed)
 		world_set_shares(w, rng_below(seed, NR_DISKS), rng_below(seed, 12));
 		break;
 	case 4:
-		rc_set_ceiling(&w->policy, rng_below(seed, 3) ? U64_MAX : rng_below(seed, 32) * MIB, w->now);
+		rc_set_ceiling(&w->policy, rng_below(seed, 3) ? U64_MAX : rng_below(seed, 32) * MIB,
+			       w->now);
 		break;
 	case 5:
 		config.buffer = (4 + rng_below(seed, 60)) * RC_SECOND;
@@ -91,7 +92,9 @@ static void act(struct world *w, u64 *seed, struct viewer *v)
 
 	if (!v->handle.title) {
 		if (choice < 300 || !v->title || v->finished || v->refused) {
-			*v = (struct viewer){ .title = &w->titles[rng_below(seed, 1 + rng_below(seed, 6))] };
+			u64 title = rng_below(seed, 1 + rng_below(seed, 6));
+
+			*v = (struct viewer){ .title = &w->titles[title] };
 			v->chunk = rng_below(seed, 4) ? CHUNK : (1 + rng_below(seed, 8)) * BLOCK;
 		}
 		viewer_open(w, v);
@@ -118,7 +121,7 @@ static const char *run(struct world *w, u64 seed, unsigned int *step)
 	for (*step = 0; *step < STEPS && !fault; ++*step) {
 		u64 choice = rng_below(&seed, 2000);
 
-		w->now += rng_below(&seed, 2 * TICK / CAST);
+		w->now += rng_below(&seed, 2 * TICK / NR_ACTIVE);
 		if (choice < 2)
 			change_settings(w, &seed);
 		else if (choice < 6)
@@ -128,7 +131,7 @@ static const char *run(struct world *w, u64 seed, unsigned int *step)
 		else if (choice < 150)
 			world_serve(w);
 		else
-			act(w, &seed, &w->viewers[rng_below(&seed, CAST)]);
+			act(w, &seed, &w->viewers[rng_below(&seed, NR_ACTIVE)]);
 		fault = world_check(w);
 	}
 	return fault;
@@ -185,7 +188,7 @@ TEST(all_is_given_back)
 	unsigned int step;
 
 	run(w, first_seed(RUNS), &step);
-	for (unsigned int i = 0; i < CAST; i++)
+	for (unsigned int i = 0; i < NR_ACTIVE; i++)
 		viewer_close(w, &w->viewers[i]);
 	library_load(w, NULL, 0);
 	for (unsigned int minute = 0; minute < 125; minute++) {

@@ -35,6 +35,16 @@ static void request(struct world *w, unsigned int title, unsigned int times)
 		watch_for(w, title, 3);
 }
 
+/* Requests each of the first three titles so many times, and waits until only pins are held. */
+static void request_three(struct world *w, unsigned int first, unsigned int second,
+			  unsigned int third)
+{
+	request(w, 0, first);
+	request(w, 1, second);
+	request(w, 2, third);
+	fall_idle(w);
+}
+
 WORLD_TEST(prefix_shares_in_proportion, 100 * MIB, 8)
 {
 	retain(w, REELCACHE_RETENTION_PREFIX, 32 * MIB);
@@ -153,10 +163,7 @@ WORLD_TEST(pyramid_keeps_a_tail_from_the_second_request, 200 * MIB, 8)
 WORLD_TEST(pyramid_gives_a_tenth_to_the_most_requested_openings, 200 * MIB, 8)
 {
 	retain(w, REELCACHE_RETENTION_PYRAMID, 80 * MIB);
-	request(w, 0, 3);
-	request(w, 1, 1);
-	request(w, 2, 2);
-	fall_idle(w);
+	request_three(w, 3, 1, 2);
 	EXPECT_HELD(BASE, 0);
 	EXPECT_HELD(0, 1);
 	EXPECT_HELD(BASE, 2);
@@ -208,10 +215,7 @@ WORLD_TEST(lrumin_evicts_the_oldest_of_about_the_size, 128 * MIB, 8)
 WORLD_TEST(lrumin_pins_on_the_first_request, 100 * MIB, 8)
 {
 	retain(w, REELCACHE_RETENTION_LRUMIN, 2 * OPENING);
-	request(w, 0, 5);
-	request(w, 1, 1);
-	request(w, 2, 1);
-	fall_idle(w);
+	request_three(w, 5, 1, 1);
 	EXPECT_HELD(0, 0);
 	EXPECT_HELD(OPENING, 1);
 	EXPECT_HELD(OPENING, 2);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What is kept with no guarantee, which loans go first, and what a lease covers. */
+/* What is kept with no guarantee, which spare data goes first, and what a lease covers. */
 #include "lib/fixture.h"
 
 WORLD_TEST(viewers_who_do_not_fit_share, 64 * MIB, 8)
@@ -61,9 +61,9 @@ WORLD_TEST(what_could_not_be_adopted_is_not_counted_on, 64 * MIB, 0)
 	pair = start_pair(w, 0, 20);
 	world_run(w, 10000);
 	s = viewer_stream(pair.follower);
-	ASSERT_EQ(pair.leader->pos, s->island.end);
+	ASSERT_EQ(pair.leader->pos, s->far.end);
 	rc_not_adopted(&w->policy, s->title, (struct rc_range){ 12 * MIB, 13 * MIB });
-	EXPECT_EQ(12 * MIB, s->island.end);
+	EXPECT_EQ(12 * MIB, s->far.end);
 }
 
 /* Players that fill @buffer have been seen, and title 1 has had viewers a second apart. */
@@ -135,7 +135,7 @@ WORLD_TEST(busy_disk_keeps_two_rounds_however_short_memory_is, 22 * MIB, 12)
 	EXPECT_EQ(16 * MIB, most_held(w, 8));
 }
 
-WORLD_TEST(lease_ends_where_the_stream_gets_hungry, 64 * MIB, 8)
+WORLD_TEST(lease_ends_where_the_stream_runs_low, 64 * MIB, 8)
 {
 	struct viewer *v = viewer_start(w, 0);
 

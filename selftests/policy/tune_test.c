@@ -45,7 +45,8 @@ TEST(round_follows_whichever_is_short)
 TEST(extremes_have_a_round)
 {
 	const struct rc_disk disks[] = {
-		{ .access = REELCACHE_ACCESS_US_MAX, .transfer = REELCACHE_TRANSFER_MIN, .iops = 1 },
+		{ .access = REELCACHE_ACCESS_US_MAX, .transfer = REELCACHE_TRANSFER_MIN,
+		  .iops = 1 },
 		{ .transfer = REELCACHE_TRANSFER_MAX, .iops = REELCACHE_IOPS_MAX },
 		{ .transfer = REELCACHE_TRANSFER_MAX },
 	};

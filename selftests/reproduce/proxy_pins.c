@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 #include "base/util.h"
-#include "internal.h"
+#include "pins/pins.h"
 #include "proxy.h"
 
 struct entry {

@@ -1,77 +1,36 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What each stream costs in memory and disk time, and whether the sums fit. */
-#include "../internal.h"
+/* Keeps the sums of memory and disk time, and the trees that rank streams, up to date. */
+#include "accounting.h"
 
-struct rc_stream *rc_leader(struct rc_stream *s)
+/* A title that nobody has open is remembered this long, so that its arrivals are counted. */
+#define REMEMBER_TIME	(1800 * RC_SECOND)
+
+void rc_title_changed(struct rc_policy *p, struct rc_title *title)
 {
-	return rc_is_admitted(s) ? rc_stream_of(rc_tree_next(&s->order), order) : NULL;
+	if (!title->changed.tree)
+		rc_tree_set(&p->changed, &title->changed, ++p->serial);
 }
 
-static u64 edge_at(const struct rc_stream *s, const struct rc_stream *leader)
+struct rc_title *rc_next_changed(struct rc_policy *p)
 {
-	return leader ? leader->pos : rc_max(s->title->size, s->pos);
+	struct rc_node *node = rc_tree_first(&p->changed);
+
+	if (node)
+		rc_tree_remove(node);
+	return rc_title_of(node, changed);
 }
 
-u64 rc_edge(struct rc_stream *s)
+/* Starts the timer that removes a title, if nothing uses the title. */
+void rc_title_check_idle(struct rc_policy *p, struct rc_title *title)
 {
-	return edge_at(s, rc_leader(s));
+	u64 time = p->now + (title->played ? REMEMBER_TIME : p->config.round);
+
+	if (title->nr_handles || title->streams.count || title->paused.count || rc_has_quota(title))
+		return;
+	rc_tree_set(&p->idle_timers, &title->idle_timer, rc_max(time, title->may_return_until));
 }
 
-u64 rc_read_time(const struct rc_disk *disk, u64 bytes)
-{
-	u64 time = disk->access + rc_duration(bytes, disk->transfer);
-
-	return disk->iops ? rc_max(time, ((u32)RC_SECOND - 1) / disk->iops + 1) : time;
-}
-
-bool rc_is_dynamic(const struct rc_policy *p)
-{
-	return p->config.split == REELCACHE_SPLIT_DYNAMIC;
-}
-
-/* The intervals' part of a fixed split. */
-u64 rc_cache_pool(const struct rc_policy *p)
-{
-	return rc_part(rc_limit(p), p->config.split);
-}
-
-/* What intervals may take beside so much read-ahead. */
-u64 rc_interval_pool(const struct rc_policy *p, u64 readahead)
-{
-	return rc_is_dynamic(p) ? rc_excess(rc_limit(p), readahead) : rc_cache_pool(p);
-}
-
-bool rc_readahead_fits(const struct rc_policy *p, u64 readahead)
-{
-	return readahead <= rc_limit(p) - (rc_is_dynamic(p) ? 0 : rc_cache_pool(p));
-}
-
-/* Neighbours read by turns, so intervals breathe. Plans leave slack for that. */
-static u64 slack(const struct rc_usage *usage)
-{
-	return rc_min(usage->readahead / 8 + usage->sway, usage->intervals / 8);
-}
-
-bool rc_fits(const struct rc_policy *p, const struct rc_usage *usage, bool with_slack)
-{
-	u64 intervals = usage->intervals + (with_slack ? slack(usage) : 0);
-
-	return rc_readahead_fits(p, usage->readahead) &&
-	       intervals <= rc_interval_pool(p, usage->readahead);
-}
-
-/* With slack, and with the pins' share left to them. */
-bool rc_fits_beside_pins(const struct rc_policy *p, const struct rc_usage *usage)
-{
-	return rc_fits(p, usage, true) &&
-	       usage->readahead + usage->intervals + slack(usage) + rc_pin_claim(p) <= rc_limit(p);
-}
-
-bool rc_load_fits(const struct rc_policy *p, u64 load)
-{
-	return load <= p->config.round || p->config.admission == REELCACHE_ADMISSION_OFF;
-}
-
+/* Records how many bytes of the title's intervals are due to drift. */
 void rc_set_stretch(struct rc_policy *p, struct rc_title *title, u64 bytes)
 {
 	bytes = rc_min(bytes, title->intervals);
@@ -83,6 +42,61 @@ void rc_set_stretch(struct rc_policy *p, struct rc_title *title, u64 bytes)
 	}
 }
 
+/* @wait is the time until the last of the @bytes is used. */
+void rc_set_spare(struct rc_policy *p, struct rc_spare *spare, u64 bytes, u64 wait)
+{
+	p->spare_bytes += bytes - spare->bytes;
+	spare->bytes = bytes;
+	rc_tree_set_if(bytes, &p->spares, &spare->node, wait);
+}
+
+/* The time until a stream is at @offset. In its first sample it may be filling a buffer. */
+u64 rc_time_to_reach(const struct rc_policy *p, const struct rc_stream *s, u64 offset)
+{
+	u64 soon = rc_in_first_sample(s) ? s->origin + rc_bytes(s->need.rate, p->prefill) : 0;
+
+	return rc_duration(rc_excess(offset, rc_max(s->pos, soon)), s->need.rate);
+}
+
+/* Counts a stream's spare data. It has all the data up to @reach, some of it reserved. */
+static void count_spare(struct rc_policy *p, struct rc_stream *s, u64 reach)
+{
+	u64 surplus = rc_excess(reach, s->pos + s->usage.readahead);
+
+	if (surplus || s->surplus.bytes)
+		rc_set_spare(p, &s->surplus, surplus, rc_time_to_reach(p, s, reach));
+	s->far_spare.kind = RC_SPARE_FAR;
+	if (s->far.end || s->far_spare.bytes)
+		rc_set_spare(p, &s->far_spare, s->far.end - s->far.start,
+			     rc_time_to_reach(p, s, s->far.end));
+}
+
+/*
+ * Cuts the stream's spare data off at the next stream, and merges its far range with the
+ * read-ahead or the interval if it touches either.
+ */
+void rc_merge_far(struct rc_stream *s)
+{
+	struct rc_range *far = &s->far;
+	u64 next = rc_next_pos(s);
+
+	far->end = rc_min(far->end, next);
+	if (!rc_is_admitted(s))
+		s->ahead = rc_max(rc_min(s->ahead, next), s->pos);
+
+	if (s->state == REELCACHE_STATE_BYCACHE) {
+		far->start = rc_max(far->start, rc_edge(s));
+	} else if (!rc_range_is_empty(*far) && far->start <= s->ahead) {
+		s->ahead = rc_max(s->ahead, far->end);
+		far->end = 0;
+	} else if (!rc_range_is_empty(*far) && rc_is_cached(s) && far->end >= s->kept) {
+		s->kept = rc_min(s->kept, far->start);
+		far->end = 0;
+	}
+	if (rc_range_is_empty(*far))
+		*far = (struct rc_range){ 0 };
+}
+
 static void charge(struct rc_policy *p, struct rc_stream *s, u64 edge)
 {
 	struct rc_disk *disk = s->title->disk;
@@ -90,12 +104,12 @@ static void charge(struct rc_policy *p, struct rc_stream *s, u64 edge)
 	u64 load = 0;
 
 	if (rc_is_fed(s)) {
-		usage.readahead = rc_window(p, s->need);
+		usage.readahead = rc_readahead(p, s->need);
 		usage.fetched = rc_min(s->ahead - s->pos, usage.readahead);
-		load = rc_share(p, disk, s->need.rate);
-		/* A disk with time to spare takes back whoever is squeezed out. */
+		load = rc_disk_share(p, disk, s->need.rate);
+		/* Only a busy disk could not take back a follower whose interval is given up. */
 		if (rc_disk_is_busy(p, disk))
-			usage.sway = rc_gulp(p, s) + s->need.burst / 2;
+			usage.drift = rc_large_read(p, s) + s->need.burst / 2;
 	} else {
 		disk->unmet -= s->unmet;
 		s->unmet = 0;
@@ -110,7 +124,7 @@ static void charge(struct rc_policy *p, struct rc_stream *s, u64 edge)
 	p->usage.fetched += usage.fetched - s->usage.fetched;
 	p->usage.intervals += usage.intervals - s->usage.intervals;
 	p->usage.filled += usage.filled - s->usage.filled;
-	p->usage.sway += usage.sway - s->usage.sway;
+	p->usage.drift += usage.drift - s->usage.drift;
 	disk->load += load - s->load;
 	s->title->intervals += usage.intervals - s->usage.intervals;
 	rc_set_stretch(p, s->title, s->title->stretch.key);
@@ -138,7 +152,7 @@ static void schedule_fetch(struct rc_policy *p, struct rc_stream *s)
 			rc_tree_remove(&s->queue);
 	} else if (!rc_is_fed(s)) {
 		rc_tree_remove(&s->queue);
-		rc_tree_remove(&s->hunger);
+		rc_tree_remove(&s->in_low);
 	} else if (s->queue.tree != &disk->fed || s->queue.key != s->due) {
 		sooner = s->due < rc_disk_due(disk);
 		rc_tree_set(&disk->fed, &s->queue, s->due);
@@ -147,6 +161,7 @@ static void schedule_fetch(struct rc_policy *p, struct rc_stream *s)
 	}
 }
 
+/* Counts a change of state, and tells the host. */
 void rc_report(struct rc_policy *p, struct rc_stream *s, enum reelcache_cause cause)
 {
 	struct rc_event event = {
@@ -171,22 +186,22 @@ void rc_report(struct rc_policy *p, struct rc_stream *s, enum reelcache_cause ca
 			p->stats.admitted++;
 		}
 	} else if (event.old_state == REELCACHE_STATE_BEST_EFFORT && !s->played) {
-		/* Nobody has heard of it. */
+		/* No event has announced this stream, so none announces its end. */
 		return;
 	}
 	p->ops->event(p, &event);
 }
 
 /*
- * Brings the ledgers and the indices up to date with a stream. Whoever changes
- * its state, its extent or its edge calls this.
+ * Brings the sums and the trees up to date with a stream. Call it after any change to the
+ * stream's state, to what it keeps, or to its edge.
  */
-void rc_settle(struct rc_policy *p, struct rc_stream *s)
+void rc_account(struct rc_policy *p, struct rc_stream *s)
 {
 	struct rc_stream *leader = rc_leader(s);
-	u64 edge = edge_at(s, leader), reach = 0;
+	u64 edge = rc_edge_at(s, leader), reach = 0;
 
-	rc_merge_island(s);
+	rc_merge_far(s);
 	charge(p, s, edge);
 	index_by_gap(p, s, edge - s->pos, leader);
 	schedule_fetch(p, s);
@@ -195,7 +210,7 @@ void rc_settle(struct rc_policy *p, struct rc_stream *s)
 		reach = rc_min(s->ahead, rc_is_cached(s) ? rc_min(s->kept, edge) : edge);
 	else if (!rc_is_admitted(s))
 		reach = s->ahead;
-	rc_count_loans(p, s, reach);
+	count_spare(p, s, reach);
 
 	rc_title_changed(p, s->title);
 	if (rc_is_admitted(s) && s->state != s->reported)

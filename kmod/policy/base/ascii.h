@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Reading file names, in ASCII and with no regard to case. */
-#ifndef _REELCACHE_POLICY_TEXT_H
-#define _REELCACHE_POLICY_TEXT_H
+/* Matches words in file names, in ASCII and ignoring case. It needs no lock. */
+#ifndef _REELCACHE_POLICY_ASCII_H
+#define _REELCACHE_POLICY_ASCII_H
 
 #include "env.h"
 
@@ -29,4 +29,4 @@ static inline const char *rc_past_word(const char *text, const char * const *wor
 	return NULL;
 }
 
-#endif /* _REELCACHE_POLICY_TEXT_H */
+#endif /* _REELCACHE_POLICY_ASCII_H */

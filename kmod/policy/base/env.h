@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * All that the policy takes from its surroundings: integer types, 64-bit
- * division and the links of a red-black tree.
+ * All that the policy takes from the kernel or from libc: integer types, 64-bit division
+ * and the links of a red-black tree. It needs no lock.
  */
 #ifndef _REELCACHE_POLICY_ENV_H
 #define _REELCACHE_POLICY_ENV_H

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The policy's one container: an intrusive tree ordered by a 64-bit key. Keys
- * may repeat. A zeroed tree is empty and a zeroed node is in none.
+ * The policy's one container: an intrusive tree ordered by a 64-bit key. Keys may repeat.
+ * A zeroed tree is empty and a zeroed node is in none. The tree's owner serialises all
+ * use of it.
  */
 #ifndef _REELCACHE_POLICY_TREE_H
 #define _REELCACHE_POLICY_TREE_H
@@ -61,6 +62,14 @@ static inline struct rc_node *rc_tree_first(const struct rc_tree *tree)
 static inline struct rc_node *rc_tree_last(const struct rc_tree *tree)
 {
 	return rc_tree_floor(tree, U64_MAX);
+}
+
+/* For a tree of timers: the first, if it is due at @now or there are more than @most. */
+static inline struct rc_node *rc_tree_expired(const struct rc_tree *timers, u64 now, u64 most)
+{
+	struct rc_node *timer = rc_tree_first(timers);
+
+	return timer && (timer->key <= now || timers->count > most) ? timer : NULL;
 }
 
 static inline void *rc_node_owner(void *node, size_t offset)

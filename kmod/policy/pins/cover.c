@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Which bytes of a title a pin of some length has. */
+/* Works out which bytes of a title a pin covers: a prefix, a place to resume from, the index. */
 #include "retention.h"
 
 #define PAGE		4096
@@ -25,7 +25,7 @@ u64 rc_item_rate(const struct rc_policy *p, const struct rc_item *item)
 	return item->rate ?: p->config.rate;
 }
 
-/* An index at the head comes before the first second. */
+/* The bytes before the first second of play, which are an index at the head of the file. */
 u64 rc_lead_in(const struct rc_item *item)
 {
 	return item->index.start <= RC_HEAD_MAX ? rc_min(item->index.end, item->size) : 0;
@@ -36,7 +36,7 @@ static u64 offset_at(const struct rc_policy *p, const struct rc_item *item, u64 
 	return rc_lead_in(item) + mul_u64_u64_div_u64(rc_item_rate(p, item), time, RC_SECOND);
 }
 
-/* The prefix that plays for @time. A general file has no such thing, and goes whole. */
+/* The prefix that plays for @time. A general file has no play time, and is pinned whole. */
 u64 rc_prefix_for(const struct rc_policy *p, const struct rc_item *item, u64 time)
 {
 	if (item->kind == RC_MEDIA)

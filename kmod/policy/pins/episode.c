@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Telling an episode's series by its path. A series goes by a hash of the letters
- * and digits of its name, so that "The.Show" and "the show" are one.
+ * Finds an episode's series from its path. A series is known by a hash of the letters and
+ * digits of its name, so that "The.Show" and "the show" are the same.
  */
-#include "../internal.h"
+#include "pins.h"
 #include "../base/ascii.h"
 
 #define FNV_BASIS	0xcbf29ce484222325ULL
@@ -25,7 +25,7 @@ static bool is_word(char c)
 	return rc_is_digit(c) || (rc_lower(c) >= 'a' && rc_lower(c) <= 'z') || (c & 0x80);
 }
 
-/* It is 0 only if nothing was hashed. */
+/* Returns 0 only if nothing was hashed. */
 static u64 hash(struct span text, bool words_only)
 {
 	u64 value = 0;
@@ -39,7 +39,7 @@ static u64 hash(struct span text, bool words_only)
 	return value;
 }
 
-/* These take NULL, and return it, for text that does not match. */
+/* The past_*() functions return NULL for text that does not match, and pass NULL through. */
 static const char *past_digits(const char *text, unsigned int least, unsigned int most)
 {
 	unsigned int count = 0;
@@ -101,7 +101,7 @@ static struct span parent(const char *path, struct span name)
 	return component(path, name.start > path ? name.start - 1 : path);
 }
 
-/* Files' names vary from one release to the next, so a show's directory comes first. */
+/* File names vary from one release to the next, so the show's directory is tried first. */
 static u64 series_of(const char *path, struct span name)
 {
 	struct span dir = parent(path, name);

@@ -1,15 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * What pins ask of a disk. They fill one read at a time, in time that the rounds
- * leave, and never wake a disk for their own sake. For a viewer's sake they do.
+ * The reads that pins need. Pins fill one read at a time, in the time that the rounds
+ * leave, and never wake a disk to do so. A disk is woken only for a viewer who will play
+ * past the end of a pin.
  */
-#include "../internal.h"
+#include "pins.h"
 
-/* A disk that has been used is taken to spin for this long. */
-#define AWAKE_TIME	(30 * RC_SECOND)
-/* It is woken this long before a viewer leaves a prefix, as well as at the start. */
+/* The disk is woken when a viewer starts, and again this long before it leaves the prefix. */
 #define WAKE_LEAD	(30 * RC_SECOND)
-/* So far past a pin is searched for a page that has to come from the disk. */
+/* To wake a disk, the host looks this far past a pin for a page that is not in RAM. */
 #define WAKE_REACH	(256ULL << 20)
 /* One read takes this part of a round, within bounds. */
 #define PIECE_PARTS	16
@@ -18,66 +17,6 @@
 /* How soon pins that found no memory, or no time, try again. */
 #define RETRY_TIME	(RC_SECOND / 4)
 #define RELOADS_MAX	3
-
-void rc_disk_mark_awake(struct rc_policy *p, struct rc_disk *disk, u64 now)
-{
-	bool was_dormant = disk->fill_time >= disk->awake_until;
-
-	disk->awake_until = now + AWAKE_TIME;
-	disk->pins_cut = false;
-	if (was_dormant && disk->unfilled.count)
-		p->ops->wake_disk(p, disk);
-}
-
-void rc_mark_all_awake(struct rc_policy *p, u64 now)
-{
-	struct rc_disk *disk;
-
-	for (disk = rc_first_disk(p); disk; disk = rc_next_disk(disk))
-		rc_disk_mark_awake(p, disk, now);
-}
-
-u64 rc_fill_due(const struct rc_disk *disk)
-{
-	if (disk->waking.count)
-		return 0;
-	return disk->unfilled.count && disk->fill_time < disk->awake_until ? disk->fill_time :
-									     U64_MAX;
-}
-
-/* The next stretch of the pin that has not been fetched. It may be empty. */
-static struct rc_range unfetched(const struct rc_title *title)
-{
-	struct rc_range range = { .start = title->pin.cursor };
-
-	if (!rc_covers(&title->pin.cover, range.start, &range.end)) {
-		range.start = range.end;
-		rc_covers(&title->pin.cover, range.start, &range.end);
-	}
-	range.end = rc_min(range.end, title->size);
-	return range;
-}
-
-/* After the pin or its quota has changed. */
-void rc_queue_fill(struct rc_policy *p, struct rc_title *title)
-{
-	struct rc_range range = unfetched(title);
-	struct rc_disk *disk = title->disk;
-	struct rc_pin *pin = &title->pin;
-	bool was_empty = !disk->unfilled.count;
-
-	if (!pin->bytes)
-		rc_tree_remove(&pin->waking);
-	/* Those that have their memory come first, as one that has none stops the queue. */
-	if (range.start < range.end)
-		rc_tree_set(&disk->unfilled, &pin->unfilled, U64_MAX);
-	else if (title->item && pin->cover.prefix < title->item->quota.prefix)
-		rc_tree_set(&disk->unfilled, &pin->unfilled, title->item->rank.key);
-	else
-		rc_tree_remove(&pin->unfilled);
-	if (was_empty && rc_fill_due(disk) != U64_MAX)
-		p->ops->wake_disk(p, disk);
-}
 
 void rc_pin_reload(struct rc_policy *p, struct rc_title *title)
 {
@@ -100,7 +39,8 @@ void rc_pin_check(struct rc_policy *p, struct rc_title *title, u64 held)
 	}
 }
 
-static void wake_beyond(struct rc_policy *p, struct rc_title *title, u64 offset)
+/* A stream is at @offset. If that is pinned, has the disk woken for what follows the pin. */
+void rc_wake_beyond_pin(struct rc_policy *p, struct rc_title *title, u64 offset)
 {
 	struct rc_pin *pin = &title->pin;
 	u64 end;
@@ -112,13 +52,7 @@ static void wake_beyond(struct rc_policy *p, struct rc_title *title, u64 offset)
 	p->ops->wake_disk(p, title->disk);
 }
 
-/* A stream has begun at @pos. */
-void rc_pin_note_start(struct rc_policy *p, struct rc_title *title, u64 pos)
-{
-	wake_beyond(p, title, pos);
-}
-
-/* A long prefix gives the disk time to fall asleep again. */
+/* A stream has advanced by @step. In a long prefix the disk may have gone to sleep again. */
 void rc_pin_note_step(struct rc_policy *p, struct rc_title *title, struct rc_range step)
 {
 	u64 mark;
@@ -127,7 +61,7 @@ void rc_pin_note_step(struct rc_policy *p, struct rc_title *title, struct rc_ran
 		return;
 	mark = rc_excess(title->pin.cover.prefix, rc_bytes(title->need.rate, WAKE_LEAD));
 	if (step.start < mark && step.end >= mark)
-		wake_beyond(p, title, step.start);
+		rc_wake_beyond_pin(p, title, step.start);
 }
 
 bool rc_next_wake(struct rc_policy *p, struct rc_disk *disk, struct rc_fetch *fetch)
@@ -171,7 +105,7 @@ bool rc_next_fill(struct rc_policy *p, struct rc_disk *disk, struct rc_fetch *fe
 	    (title->pin.unfilled.key != U64_MAX && !rc_pin_grow(p, title)))
 		return false;
 
-	range = unfetched(title);
+	range = rc_pin_unfetched(title);
 	range.end = rc_min(range.end, range.start + piece_size(p, disk));
 	if (range.start >= range.end)
 		return false;
@@ -193,7 +127,7 @@ bool rc_next_fill(struct rc_policy *p, struct rc_disk *disk, struct rc_fetch *fe
 	return true;
 }
 
-/* Before the disk's books have it. Other readers get as much time as it took. */
+/* Call this before rc_note_done(). Other readers then get as much time as the fetch took. */
 void rc_fill_done(struct rc_policy *p, const struct rc_fetch *fetch)
 {
 	struct rc_disk *disk = fetch->disk;

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The life of an item, its series, and its tie to a title. */
+/* Adds and removes items, groups them into series, and binds them to titles. */
 #include "retention.h"
 
-/* Items of each kind that may be learned, beyond those of the table. */
+/* The most items of each kind that may be learned, beyond those of the table. */
 #define LEARNED_MAX	32768
-/* So many are looked at for one to forget. */
+/* The number of items that are looked at to choose one to forget. */
 #define SAMPLE		64
-/* Whoever may write a file cannot have plans made more often than this. */
+/* A user who can write to a file must not be able to force plans more often than this. */
 #define CHANGE_DELAY	(RC_SECOND / 4)
-/* A series is judged by up to so many of its episodes. */
+/* The most episodes of a series that are looked at. */
 #define EPISODES_MAX	64
 
 struct rc_item *rc_item_find(struct rc_policy *p, u64 key)
@@ -18,7 +18,13 @@ struct rc_item *rc_item_find(struct rc_policy *p, u64 key)
 	return node && node->key == key ? rc_item_of(node, by_key) : NULL;
 }
 
-/* The least popular of a sample. Keys are hashes, so any one starts a fair sample. */
+u64 rc_item_popularity(const struct rc_item *item)
+{
+	return rc_min(item->popularity + item->played / RC_PERIODS_AVERAGED,
+		      REELCACHE_POPULARITY_MAX);
+}
+
+/* The least popular item of a sample. Keys are hashes, so any key starts a fair sample. */
 static struct rc_item *find_expendable(struct rc_policy *p, const struct rc_row *row)
 {
 	struct rc_node *node = rc_tree_ceil(&p->catalog.items, row->key);
@@ -53,7 +59,7 @@ bool rc_item_fits(struct rc_policy *p, const struct rc_row *row)
 	return victim;
 }
 
-/* The caller scores it afresh. */
+/* The caller updates the item's score. */
 void rc_set_popularity(struct rc_policy *p, struct rc_item *item, u64 popularity)
 {
 	popularity = rc_min(popularity, REELCACHE_POPULARITY_MAX);
@@ -77,7 +83,7 @@ void rc_item_apply(struct rc_policy *p, struct rc_item *item, const struct rc_ro
 void rc_item_add(struct rc_policy *p, struct rc_item *item, const struct rc_row *row,
 		 u64 popularity)
 {
-	/* One that a table brings is not that table's until it has been put. */
+	/* While a table loads, a new item belongs to it only after rc_table_put(). */
 	item->table = p->catalog.table - p->catalog.loading;
 	item->kind = row->kind;
 	item->size = RC_UNSET;
@@ -98,7 +104,7 @@ void rc_item_unbind(struct rc_policy *p, struct rc_item *item)
 	item->rate = rc_item_rate(p, item);
 	item->title = NULL;
 	title->item = NULL;
-	rc_pin_settle(p, title, true);
+	rc_pin_update(p, title, true);
 	p->catalog.lookup_seq += item->quota.prefix != 0;
 }
 
@@ -114,7 +120,7 @@ void rc_item_remove(struct rc_policy *p, struct rc_item *item)
 	p->ops->item_gone(p, item);
 }
 
-/* What a series' episodes were played in their first periods, on average. */
+/* The mean bytes played of a series' episodes, each in its first period. */
 u64 rc_series_mean(struct rc_policy *p, u64 series)
 {
 	struct rc_node *node = rc_tree_ceil(&p->catalog.by_series, series);
@@ -123,17 +129,17 @@ u64 rc_series_mean(struct rc_policy *p, u64 series)
 
 	for (; node && node->key == series && left--; node = rc_tree_next(node)) {
 		const struct rc_item *episode = rc_item_of(node, by_series);
-		u64 debut = episode->debut ?: episode->played;
+		u64 first_played = episode->first_played ?: episode->played;
 
-		if (debut && episode->table == p->catalog.table) {
-			sum += debut;
+		if (first_played && episode->table == p->catalog.table) {
+			sum += first_played;
 			count++;
 		}
 	}
 	return count ? div64_u64(sum, count) : 0;
 }
 
-/* The series that a table gives to all that it lists in a directory, or 0. */
+/* The series that the table gives to all its rows in a directory, or 0 if they differ. */
 static u64 series_of_folder(struct rc_policy *p, u64 folder)
 {
 	struct rc_node *node = rc_tree_ceil(&p->catalog.by_folder, folder);
@@ -195,17 +201,17 @@ static void set_profile(struct rc_policy *p, struct rc_item *item, const struct 
 		rc_replan_afresh(p, 0);
 }
 
-/* After the size or the profile of its title has changed. */
+/* Call this after the size or the profile of the item's title has changed. */
 void rc_item_sync(struct rc_policy *p, struct rc_item *item)
 {
 	const struct rc_title *title = item->title;
 
-	/* A run is empty until the host has looked. */
+	/* A segment set has size 0 until the host has listed it. */
 	if (title->size || !title->is_segment_set)
 		set_size(p, item, title->size);
 	if (title->profile)
 		set_profile(p, item, title->profile);
-	rc_pin_settle(p, item->title, false);
+	rc_pin_update(p, item->title, false);
 }
 
 static void set_missing(struct rc_policy *p, struct rc_item *item, bool missing)

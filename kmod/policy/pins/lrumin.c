@@ -6,10 +6,10 @@
  */
 #include "retention.h"
 
-/* A place is the binary logarithm of a quota, and below it the rank. */
+/* The key in the group's own tree: the binary logarithm of the quota, and below it the rank. */
 #define CLASS_SHIFT	58
 #define RANK_MASK	((1ULL << CLASS_SHIFT) - 1)
-/* So many of a class that are too small are looked past. */
+/* The most items of a size class that are skipped for being too small. */
 #define SKIPS_MAX	64
 
 static u64 score(const struct rc_item *item)
@@ -20,7 +20,7 @@ static u64 score(const struct rc_item *item)
 static void set_used(struct rc_policy *p, struct rc_item *item, u64 used)
 {
 	item->history.used = used;
-	rc_rescore(p, item);
+	rc_set_score(p, item, used);
 }
 
 static u64 class_of(u64 bytes)
@@ -32,31 +32,32 @@ static u64 class_of(u64 bytes)
 	return class << CLASS_SHIFT;
 }
 
-static void placed(struct rc_policy *p, struct rc_item *item)
+static void granted(struct rc_policy *p, struct rc_item *item)
 {
 	if (item->rank.key < RC_RANK_FIXED)
-		rc_tree_set(&rc_group_of(p, item)->places, &item->place,
+		rc_tree_set(&rc_group_of(p, item)->own_tree, &item->own_node,
 			    class_of(rc_cover_bytes(&item->quota)) | (item->rank.key & RANK_MASK));
 }
 
 static struct rc_item *oldest_from(struct rc_group *group, u64 size)
 {
-	struct rc_node *node = rc_tree_ceil(&group->places, class_of(size)), *oldest = NULL;
+	struct rc_node *node = rc_tree_ceil(&group->own_tree, class_of(size)), *oldest = NULL;
 	unsigned int skips = 0;
 
 	while (node) {
-		struct rc_item *item = rc_item_of(node, place);
+		struct rc_item *item = rc_item_of(node, own_node);
 		bool large_enough = rc_cover_bytes(&item->quota) >= size;
 
 		if (!large_enough && skips++ < SKIPS_MAX) {
 			node = rc_tree_next(node);
 			continue;
 		}
-		if (large_enough && (!oldest || (node->key & RANK_MASK) < (oldest->key & RANK_MASK)))
+		if (large_enough &&
+		    (!oldest || (node->key & RANK_MASK) < (oldest->key & RANK_MASK)))
 			oldest = node;
-		node = rc_tree_ceil(&group->places, (node->key | RANK_MASK) + 1);
+		node = rc_tree_ceil(&group->own_tree, (node->key | RANK_MASK) + 1);
 	}
-	return rc_item_of(oldest, place);
+	return rc_item_of(oldest, own_node);
 }
 
 static bool make_room(struct rc_policy *p, enum rc_kind kind, u64 bytes)
@@ -66,7 +67,7 @@ static bool make_room(struct rc_policy *p, enum rc_kind kind, u64 bytes)
 
 	if (!bytes || bytes > room)
 		return false;
-	while (group->quota + bytes > room || group->granted.count >= RC_HOLDERS_MAX) {
+	while (group->quota + bytes > room || group->granted.count >= RC_GRANTED_MAX) {
 		struct rc_item *victim = oldest_from(group, size);
 
 		if (victim) {
@@ -86,14 +87,14 @@ static void request(struct rc_policy *p, struct rc_item *item)
 	u64 prefix = rc_prefix_for(p, item, p->config.opening);
 
 	set_used(p, item, ++p->catalog.uses);
-	/* A plan that is due goes by the scores, and so comes to much the same. */
-	if (item->pin_time != RC_UNSET || !rc_catalog_is_settled(p))
+	/* If a plan is due, it will go by the scores and come to much the same result. */
+	if (item->pin_time != RC_UNSET || !rc_catalog_is_current(p))
 		return;
-	if (item->quota.prefix)
-		placed(p, item);
-	else if (make_room(p, item->kind, rc_cost(p, item, prefix)))
+	if (!item->quota.prefix && make_room(p, item->kind, rc_cost(p, item, prefix)))
 		rc_set_quota(p, item, prefix);
-	if (item->kind == RC_GENERAL && p->catalog.groups[RC_MEDIA].places.count &&
+	if (item->quota.prefix)
+		granted(p, item);
+	if (item->kind == RC_GENERAL && p->catalog.groups[RC_MEDIA].own_tree.count &&
 	    p->catalog.groups[RC_MEDIA].quota > rc_group_room(p, RC_MEDIA))
 		rc_replan(p, RC_SECOND);
 }
@@ -103,5 +104,5 @@ const struct rc_retention rc_lrumin = {
 	.score = score,
 	.plan = rc_grant_openings,
 	.request = request,
-	.placed = placed,
+	.granted = granted,
 };

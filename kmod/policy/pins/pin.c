@@ -1,14 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The memory of the pins. Plans leave them their share, and they borrow what is
- * idle beyond it. Nothing is promised to them, though: when read-ahead, a stretched
- * interval or the machine needs the memory, they give way once the loans are gone.
+ * The pins' memory. Admission leaves the pins their share, and they may use spare memory
+ * beyond it. They have no guarantee: when read-ahead, a stretched interval or the machine
+ * needs the memory, the pins shrink once the other spare data has gone.
  */
-#include "../internal.h"
+#include "pins.h"
 
 /* A pin that cannot have all its quota grows by no less than this. */
 #define GROWTH_MIN	(256ULL << 10)
 #define CUT_UNIT	(64ULL << 10)
+/* Memory counts as short for this long after any spare memory is reclaimed. */
+#define SHORT_TIME	(60 * RC_SECOND)
 
 static const struct rc_cover *quota_of(const struct rc_title *title)
 {
@@ -17,31 +19,38 @@ static const struct rc_cover *quota_of(const struct rc_title *title)
 	return title->item ? &title->item->quota : &none;
 }
 
-bool rc_has_quota(const struct rc_title *title)
+/* The next range of the pin that has not been fetched. It may be empty. */
+struct rc_range rc_pin_unfetched(const struct rc_title *title)
 {
-	return quota_of(title)->prefix;
+	struct rc_range range = { .start = title->pin.cursor };
+
+	if (!rc_covers(&title->pin.cover, range.start, &range.end)) {
+		range.start = range.end;
+		rc_covers(&title->pin.cover, range.start, &range.end);
+	}
+	range.end = rc_min(range.end, title->size);
+	return range;
 }
 
-u64 rc_pin_pool(const struct rc_policy *p)
+/* Call this after the pin or its quota has changed. */
+void rc_queue_fill(struct rc_policy *p, struct rc_title *title)
 {
-	return rc_part(p->config.memory, p->config.pin_share);
-}
+	struct rc_range range = rc_pin_unfetched(title);
+	struct rc_disk *disk = title->disk;
+	struct rc_pin *pin = &title->pin;
+	bool was_empty = !disk->unfilled.count;
 
-/* What plans for intervals leave free. It shrinks with the limit. */
-u64 rc_pin_claim(const struct rc_policy *p)
-{
-	u64 quota = rc_catalog_quota(&p->catalog);
-
-	return quota ? rc_min(quota, rc_part(rc_limit(p), p->config.pin_share)) : 0;
-}
-
-/* After the pin or the trail has changed. */
-void rc_pin_count_overlap(struct rc_policy *p, struct rc_title *title)
-{
-	u64 overlap = rc_min(title->pin.cover.prefix, title->trail.bytes);
-
-	p->pins.overlap += overlap - title->pin.overlap;
-	title->pin.overlap = overlap;
+	if (!pin->bytes)
+		rc_tree_remove(&pin->waking);
+	/* Pins that have their memory go first, as one that gets none blocks the queue. */
+	if (range.start < range.end)
+		rc_tree_set(&disk->unfilled, &pin->unfilled, U64_MAX);
+	else if (title->item && pin->cover.prefix < title->item->quota.prefix)
+		rc_tree_set(&disk->unfilled, &pin->unfilled, title->item->rank.key);
+	else
+		rc_tree_remove(&pin->unfilled);
+	if (was_empty && rc_fill_due(disk) != U64_MAX)
+		p->ops->wake_disk(p, disk);
 }
 
 static void set_cover(struct rc_policy *p, struct rc_title *title, struct rc_cover cover)
@@ -62,7 +71,7 @@ static void set_cover(struct rc_policy *p, struct rc_title *title, struct rc_cov
 	p->pins.excess += excess - pin->excess;
 	pin->bytes = bytes;
 	pin->excess = excess;
-	rc_pin_count_overlap(p, title);
+	rc_count_overlap(p, title);
 	if (bytes)
 		rc_tree_set(&p->pins.titles, &pin->worth, excess ? 0 : title->item->rank.key | 1);
 	else
@@ -76,8 +85,8 @@ static bool same_extras(const struct rc_cover *a, const struct rc_cover *b)
 	       a->extras[1].start == b->extras[1].start && a->extras[1].end == b->extras[1].end;
 }
 
-/* After the title's quota or size has changed. The caller calls in loans. */
-void rc_pin_settle(struct rc_policy *p, struct rc_title *title, bool trim)
+/* Call this after the title's quota or size has changed, and then rc_reclaim_spare(). */
+void rc_pin_update(struct rc_policy *p, struct rc_title *title, bool trim)
 {
 	struct rc_cover cover = *quota_of(title);
 	struct rc_pin *pin = &title->pin;
@@ -100,7 +109,7 @@ void rc_pin_settle(struct rc_policy *p, struct rc_title *title, bool trim)
 		rc_title_check_idle(p, title);
 }
 
-/* What pins may have beside so much for viewers, whose pages go a little late. */
+/* The room for pins when @viewers bytes are taken. Viewers' pages are released a little late. */
 static u64 room_beside(const struct rc_policy *p, u64 viewers)
 {
 	return rc_excess(rc_limit(p), viewers + rc_min(viewers, rc_limit(p) / 128));
@@ -110,7 +119,7 @@ static u64 room_beside(const struct rc_policy *p, u64 viewers)
 bool rc_pin_grow(struct rc_policy *p, struct rc_title *title)
 {
 	const struct rc_usage *usage = &p->usage;
-	/* Intervals breathe, and so does a ceiling. */
+	/* Intervals vary in size, and so does a ceiling. */
 	u64 slack = usage->readahead / 8 + (rc_limit(p) < p->config.memory ? rc_limit(p) / 32 : 0);
 	u64 most = room_beside(p, usage->readahead + usage->intervals + slack);
 	u64 due = rc_excess(rc_min(most, rc_pin_pool(p)), p->pins.bytes - p->pins.excess);
@@ -125,7 +134,7 @@ bool rc_pin_grow(struct rc_policy *p, struct rc_title *title)
 			return false;
 	}
 	set_cover(p, title, cover);
-	rc_call_in_loans(p);
+	rc_reclaim_spare(p);
 	return true;
 }
 
@@ -142,21 +151,34 @@ static void cut(struct rc_policy *p, u64 bytes)
 	title->disk->pins_cut = true;
 }
 
-/* Gives back up to about @bytes of what the pins have borrowed, and says if it did. */
-bool rc_pins_repay(struct rc_policy *p, u64 bytes)
+/*
+ * Frees up to about @bytes of what pins have beyond their quotas or their pool. Returns
+ * true if it freed any.
+ */
+static bool cut_excess(struct rc_policy *p, u64 bytes)
 {
-	u64 borrowed = rc_max(p->pins.excess, rc_excess(p->pins.bytes, rc_pin_pool(p)));
+	u64 over = rc_max(p->pins.excess, rc_excess(p->pins.bytes, rc_pin_pool(p)));
 
-	bytes = rc_min(bytes, borrowed);
+	bytes = rc_min(bytes, over);
 	if (bytes)
 		cut(p, bytes);
 	return bytes;
 }
 
-void rc_pins_yield(struct rc_policy *p)
+/*
+ * Frees memory until all that is kept fits. What the pins have beyond their share goes
+ * first, then trails and other spare data, and last the rest of the pins.
+ */
+void rc_reclaim_spare(struct rc_policy *p)
 {
-	u64 room = room_beside(p, p->usage.readahead + p->usage.filled);
+	u64 shortfall, room;
 
+	while (p->spare_bytes && (shortfall = rc_excess(p->spare_bytes, rc_spare_limit(p)))) {
+		p->short_until = p->now + SHORT_TIME;
+		if (!cut_excess(p, rc_excess(p->spare_bytes, rc_left_by_pins(p))))
+			rc_cut_spare(p, shortfall);
+	}
+	room = room_beside(p, p->usage.readahead + p->usage.filled);
 	while (p->pins.bytes > room)
 		cut(p, p->pins.bytes - room);
 }

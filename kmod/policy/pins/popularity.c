@@ -1,80 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Learning what is popular, period by period, from a table or from nothing. */
+/* Learns what is popular, period by period, starting from a table or from nothing. */
 #include "retention.h"
 
-/* Items that a pass takes in one call, since the host may have a lock held. */
+/* The most items that a pass visits in one call, since the host may have a lock held. */
 #define PASS_BATCH	256
-/* A general file counts as this much, so that a large one is not favoured. */
+/* A request for a general file counts as this many bytes, so large ones are not favoured. */
 #define GENERAL_WEIGHT	(64ULL << 10)
-/* A rank has the score, and below it the popularity in floating point. */
-#define TIE_BITS	20
-#define MANTISSA_BITS	14
-/* So many times a title's rate is no playing, until it is seen to be a steady pace. */
-#define RUSH_FACTOR	16
-
-enum {
-	PASS_CLOSE = 1,		/* the period has ended */
-	PASS_SEED = 2,		/* there is a new table or policy */
-	PASS_REVIVE = 4,	/* what was missing may be there now */
-};
-
-const struct rc_retention *rc_retention(const struct rc_policy *p)
-{
-	static const struct rc_retention * const policies[] = {
-		[REELCACHE_RETENTION_PREFIX] = &rc_prefix,
-		[REELCACHE_RETENTION_WINDOW] = &rc_window_trend,
-		[REELCACHE_RETENTION_PYRAMID] = &rc_pyramid,
-		[REELCACHE_RETENTION_LRUMIN] = &rc_lrumin,
-	};
-
-	return policies[p->config.retention];
-}
-
-u64 rc_period(const struct rc_policy *p)
-{
-	return p->config.period ?: rc_retention(p)->period;
-}
-
-static bool is_pinnable(const struct rc_item *item)
-{
-	if (item->missing || !item->pin_time || !item->size)
-		return false;
-	return item->kind == RC_MEDIA || item->size == RC_UNSET ||
-	       item->size <= REELCACHE_GENERAL_MAX;
-}
-
-static u64 rank_of(const struct rc_item *item)
-{
-	u64 mantissa = item->popularity, exponent = 0;
-
-	if (!is_pinnable(item))
-		return 0;
-	for (; mantissa >> MANTISSA_BITS; mantissa >>= 1)
-		exponent++;
-	return (item->pin_time == RC_UNSET ? 0 : RC_RANK_FIXED) | item->score << TIE_BITS |
-	       exponent << MANTISSA_BITS | mantissa;
-}
-
-void rc_rescore(struct rc_policy *p, struct rc_item *item)
-{
-	item->score = rc_min(rc_retention(p)->score(item), REELCACHE_POPULARITY_MAX);
-	rc_tree_set(&rc_group_of(p, item)->ranking, &item->rank, rank_of(item));
-}
-
-void rc_seed(struct rc_policy *p, struct rc_item *item)
-{
-	rc_tree_remove(&item->place);
-	item->history = (union rc_history){ .reached = { 0 } };
-	if (rc_retention(p)->seed)
-		rc_retention(p)->seed(p, item);
-	rc_rescore(p, item);
-}
-
-u64 rc_item_popularity(const struct rc_item *item)
-{
-	return rc_min(item->popularity + item->played / RC_PERIODS_AVERAGED,
-		      REELCACHE_POPULARITY_MAX);
-}
+/* A reader at this multiple of a title's rate counts only once it keeps a steady pace. */
+#define TOO_FAST_FACTOR	16
 
 static void count(struct rc_policy *p, struct rc_item *item, u64 bytes, bool is_request)
 {
@@ -88,23 +21,23 @@ static void count(struct rc_policy *p, struct rc_item *item, u64 bytes, bool is_
 }
 
 /* A download on a fast link looks like a player that fills its buffer, for a while. */
-static bool is_rushing(const struct rc_policy *p, const struct rc_stream *s)
+static bool is_too_fast(const struct rc_policy *p, const struct rc_stream *s)
 {
 	return !s->sample.valid && rc_duration(s->pos - s->sample.pos, s->title->need.rate) >
-				 RUSH_FACTOR * (p->now - s->sample.time);
+				 TOO_FAST_FACTOR * (p->now - s->sample.time);
 }
 
-/* After an advance. A stream counts, from its start, once it keeps a viewer's pace. */
+/* Call this after an advance. Once a stream keeps a viewer's pace, all that it read counts. */
 void rc_note_play(struct rc_policy *p, struct rc_stream *s)
 {
 	struct rc_range range = { s->counted ?: s->origin, s->pos };
 	struct rc_item *item = s->title->item;
 	bool is_request = s->from_start && !s->counted;
 
-	if (!s->played || (!s->counted && is_rushing(p, s)) || (!item && p->config.learning))
+	if (!s->played || (!s->counted && is_too_fast(p, s)) || (!item && p->config.learning))
 		return;
 	s->counted = s->pos;
-	if (!p->config.learning || s->racing)
+	if (!p->config.learning || s->downloading)
 		return;
 	count(p, item, rc_excess(range.end, range.start), is_request);
 	if (rc_retention(p)->advance)
@@ -127,7 +60,7 @@ static void close_period(struct rc_policy *p, struct rc_item *item)
 	if (rc_retention(p)->close)
 		rc_retention(p)->close(item);
 	rc_rescore(p, item);
-	item->debut = item->debut ?: item->played;
+	item->first_played = item->first_played ?: item->played;
 	item->played = 0;
 	item->requests = 0;
 }
@@ -145,11 +78,11 @@ static void visit(struct rc_policy *p, struct rc_item *item, u32 pass)
 		rc_item_remove(p, item);
 		return;
 	}
-	if (pass & PASS_SEED)
+	if (pass & RC_PASS_SEED)
 		start_afresh(p, item);
-	else if (pass & PASS_CLOSE)
+	else if (pass & RC_PASS_CLOSE)
 		close_period(p, item);
-	if ((pass & PASS_REVIVE) && item->missing)
+	if ((pass & RC_PASS_RETRY) && item->missing)
 		rc_item_renew(p, item, RC_UNSET);
 }
 
@@ -166,32 +99,24 @@ static void continue_pass(struct rc_policy *p)
 	c->cursor = node ? node->key : 0;
 	if (node)
 		return;
-	if (c->pass & PASS_SEED)
+	if (c->pass & RC_PASS_SEED)
 		rc_replan_afresh(p, 0);
 	rc_replan(p, 0);
 	c->pass = 0;
 }
 
-/* Whether the scores and quotas are those of the table and the policy in force. */
-bool rc_catalog_is_settled(const struct rc_policy *p)
-{
-	const struct rc_catalog *c = &p->catalog;
-
-	return !c->loading && !((c->pass | c->next_pass) & PASS_SEED) && !c->trim;
-}
-
-/* Returns true if there is more to do at once. */
-bool rc_catalog_tick(struct rc_policy *p)
+/* Ends a period, continues a pass over the items, or makes a plan, whichever is due. */
+enum rc_catalog_result rc_catalog_tick(struct rc_policy *p)
 {
 	struct rc_catalog *c = &p->catalog;
 
 	if (c->loading)
-		return false;
+		return RC_CATALOG_IDLE;
 	if (p->now >= c->period_end) {
 		c->period_end = p->now + rc_period(p);
 		/* A quiet night makes no title less popular. */
 		if (c->active) {
-			c->next_pass |= PASS_CLOSE;
+			c->next_pass |= RC_PASS_CLOSE;
 			c->top -= c->top / RC_PERIODS_AVERAGED;
 		}
 		c->active = false;
@@ -202,20 +127,21 @@ bool rc_catalog_tick(struct rc_policy *p)
 	}
 	if (c->pass) {
 		continue_pass(p);
-		return true;
+		return RC_CATALOG_BUSY;
 	}
-	if (p->now >= c->plan_time)
-		rc_plan(p);
-	return false;
+	if (p->now < c->plan_time)
+		return RC_CATALOG_IDLE;
+	rc_plan(p);
+	return RC_CATALOG_PLANNED;
 }
 
-/* After the settings have changed from @old. */
+/* Call this after the settings have changed from @old. */
 void rc_catalog_configure(struct rc_policy *p, const struct rc_config *old)
 {
 	struct rc_catalog *c = &p->catalog;
 
 	if (old->retention != p->config.retention)
-		c->next_pass |= PASS_SEED;
+		c->next_pass |= RC_PASS_SEED;
 	if (old->retention != p->config.retention || old->period != p->config.period)
 		c->period_end = p->now + rc_period(p);
 	c->active &= p->config.learning;
@@ -225,11 +151,11 @@ void rc_catalog_configure(struct rc_policy *p, const struct rc_config *old)
 
 void rc_catalog_retry_missing(struct rc_policy *p)
 {
-	p->catalog.next_pass |= PASS_REVIVE;
+	p->catalog.next_pass |= RC_PASS_RETRY;
 	p->catalog.lookup_seq++;
 }
 
-/* A table counts for as much as all that it replaces, and at least for the budget. */
+/* A table's weights are scaled to the popularity that it replaces, or the budget if more. */
 void rc_table_begin(struct rc_policy *p, u64 total)
 {
 	struct rc_catalog *c = &p->catalog;
@@ -260,7 +186,7 @@ void rc_table_put(struct rc_policy *p, struct rc_item *item, const struct rc_row
 	item->table = c->table;
 	rc_item_apply(p, item, row);
 	rc_set_popularity(p, item, popularity);
-	item->debut = item->popularity;
+	item->first_played = item->popularity;
 	item->played = 0;
 	item->requests = 0;
 }
@@ -272,7 +198,7 @@ void rc_table_end(struct rc_policy *p, u64 now)
 	c->loading = false;
 	c->active = false;
 	c->period_end = now + rc_period(p);
-	c->next_pass = PASS_SEED;
+	c->next_pass = RC_PASS_SEED;
 	rc_catalog_retry_missing(p);
 	rc_mark_all_awake(p, now);
 }

@@ -3,8 +3,8 @@
  * Popularity-based prefixes. In falling order of popularity D, title i gets
  * room_left * D_i / sum(D_k, k >= i), in whole segments.
  *
- * The sum has only those titles that get a segment. With all of a long tail in
- * it, each would get none until the last few, which would share what was left.
+ * The sum includes only the titles that get a segment. If it included all of a long
+ * tail, no title would get a segment until the last few, which would share the room.
  */
 #include "retention.h"
 
@@ -20,7 +20,7 @@ static u64 share_of(const struct rc_plan *plan, const struct rc_item *item, u64 
 	return item->score ? mul_u64_u64_div_u64(plan->room, item->score, sum) & ~(SEGMENT - 1) : 0;
 }
 
-/* The index and a place to resume from come on top, as far as there is room. */
+/* The index and the place to resume from are added to @prefix, as far as there is room. */
 static void grant(struct rc_policy *p, struct rc_plan *plan, struct rc_item *item, u64 prefix)
 {
 	u64 least = rc_lead_in(item) + SEGMENT, over;
@@ -35,7 +35,7 @@ static void grant(struct rc_policy *p, struct rc_plan *plan, struct rc_item *ite
 static void plan(struct rc_policy *p, struct rc_plan *plan)
 {
 	struct rc_item *item, *beyond = plan->best;
-	unsigned int left = RC_HOLDERS_MAX;
+	unsigned int left = RC_GRANTED_MAX;
 	u64 sum = 0;
 
 	for (item = plan->best; item; item = rc_next_best(item)) {

@@ -9,7 +9,7 @@
 #include "retention.h"
 
 #define BLOCK_TIME		(RC_SECOND / 8)
-/* References are counted in sixteenths, so that they can fade. */
+/* References are counted in sixteenths, so that they can decay. */
 #define ONE			16
 #define REFERENCES_MAX		0xffff
 /* A table's titles start with two references, and the best with this many more. */
@@ -65,7 +65,7 @@ static void refer(struct rc_policy *p, struct rc_item *item, unsigned int tier)
 static void request(struct rc_policy *p, struct rc_item *item)
 {
 	refer(p, item, 0);
-	rc_rescore(p, item);
+	rc_set_score(p, item, score(item));
 }
 
 static void advance(struct rc_policy *p, struct rc_item *item, struct rc_range range)
@@ -76,22 +76,22 @@ static void advance(struct rc_policy *p, struct rc_item *item, struct rc_range r
 		refer(p, item, tier + 1);
 }
 
-/* Puts an item in line for its next tier. Of two that are worth the same, the held one stays. */
-static void bid(struct rc_policy *p, struct rc_tree *bids, struct rc_item *item)
+/* Makes an item a candidate for its next tier. In a tie, a tier that has a quota keeps it. */
+static void add_candidate(struct rc_policy *p, struct rc_tree *candidates, struct rc_item *item)
 {
 	unsigned int tier = tier_at(p, item, item->planned);
 	u64 worth;
 
-	rc_tree_remove(&item->place);
+	rc_tree_remove(&item->own_node);
 	if (tier == RC_TIERS || !item->history.reached[tier] || item->history.reached[0] <= ONE)
 		return;
-	/* A second of any title saves the same. */
+	/* A second of play saves the same for every title. */
 	worth = rc_pyramid_worth(item->history.reached[tier], REELCACHE_RATE_MAX,
 				 rc_item_rate(p, item));
-	rc_tree_set(bids, &item->place, 2 * worth + (item->quota.prefix > item->planned));
+	rc_tree_set(candidates, &item->own_node, 2 * worth + (item->quota.prefix > item->planned));
 }
 
-/* Returns the first item that got none. The best gets its opening in any case. */
+/* Returns the first item that got no opening. The best item always gets one. */
 static struct rc_item *grant_openings(struct rc_policy *p, struct rc_plan *plan)
 {
 	u64 rest = plan->room - plan->room / RC_OPENING_PARTS;
@@ -111,19 +111,19 @@ static struct rc_item *grant_openings(struct rc_policy *p, struct rc_plan *plan)
 static void plan(struct rc_policy *p, struct rc_plan *plan)
 {
 	struct rc_item *beyond = grant_openings(p, plan), *item;
-	struct rc_tree bids = { .count = 0 };
+	struct rc_tree candidates = { .count = 0 };
 
 	for (item = plan->best; item != beyond; item = rc_next_best(item)) {
 		/* A title that is being played is not displaced. */
 		if (item->title && item->title->admitted.count && item->planned)
 			rc_grant(p, plan, item, item->quota.prefix);
-		bid(p, &bids, item);
+		add_candidate(p, &candidates, item);
 	}
-	while ((item = rc_item_of(rc_tree_last(&bids), place))) {
+	while ((item = rc_item_of(rc_tree_last(&candidates), own_node))) {
 		if (rc_grant(p, plan, item, tier_end(p, item, tier_at(p, item, item->planned))))
-			bid(p, &bids, item);
+			add_candidate(p, &candidates, item);
 		else
-			rc_tree_remove(&item->place);
+			rc_tree_remove(&item->own_node);
 	}
 }
 

@@ -1,11 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the pyramid of pins and the pyramid of renditions have in common. */
+/*
+ * The segments of doubling size that the pyramid retention policy and reelctl's cache of
+ * renditions both use. It needs no lock.
+ */
 #ifndef _REELCACHE_POLICY_PYRAMID_H
 #define _REELCACHE_POLICY_PYRAMID_H
 
 #include "../base/env.h"
 
-/* The first segments are a title's opening. Openings have one part in so many of the room. */
+/* The first segments are a title's opening. Openings get this part of the room. */
 #define RC_OPENING_SEGMENTS	6
 #define RC_OPENING_PARTS	10
 
@@ -15,7 +18,7 @@ static inline u64 rc_pyramid_blocks(unsigned int segments)
 	return (1ULL << segments) - 1;
 }
 
-/* Both are numbered from 0. */
+/* Blocks and segments are numbered from 0. */
 static inline unsigned int rc_pyramid_segment_of(u32 block)
 {
 	unsigned int segment = 0;

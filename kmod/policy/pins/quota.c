@@ -1,15 +1,50 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Sharing out the pins' memory: what the retention policies have in common. */
+/* Ranks and quotas: the operations that the retention policies are written with. */
 #include "retention.h"
 
 /* General files get up to this part of the pins' memory, and media the rest. */
 #define GENERAL_PARTS	4
-/* So many items that do not fit may be passed over for smaller ones. */
-#define MISFITS_MAX	64
+/* The most items that are skipped for not fitting, in search of smaller ones. */
+#define SKIPS_MAX	64
+/* A rank's high bits are the score. Its low bits are the popularity, in floating point. */
+#define TIE_BITS	20
+#define MANTISSA_BITS	14
+
+static bool is_pinnable(const struct rc_item *item)
+{
+	if (item->missing || !item->pin_time || !item->size)
+		return false;
+	return item->kind == RC_MEDIA || item->size == RC_UNSET ||
+	       item->size <= REELCACHE_GENERAL_MAX;
+}
+
+static u64 rank_of(const struct rc_item *item)
+{
+	u64 mantissa = item->popularity, exponent = 0;
+
+	if (!is_pinnable(item))
+		return 0;
+	for (; mantissa >> MANTISSA_BITS; mantissa >>= 1)
+		exponent++;
+	return (item->pin_time == RC_UNSET ? 0 : RC_RANK_FIXED) | item->score << TIE_BITS |
+	       exponent << MANTISSA_BITS | mantissa;
+}
+
+void rc_set_score(struct rc_policy *p, struct rc_item *item, u64 score)
+{
+	item->score = rc_min(score, REELCACHE_POPULARITY_MAX);
+	rc_tree_set(&rc_group_of(p, item)->ranking, &item->rank, rank_of(item));
+}
 
 static struct rc_item *if_ranked(struct rc_node *node)
 {
 	return node && node->key ? rc_item_of(node, rank) : NULL;
+}
+
+/* The best item whose rank is at most @rank, or NULL. */
+struct rc_item *rc_best_item(struct rc_group *group, u64 rank)
+{
+	return if_ranked(rc_tree_floor(&group->ranking, rank));
 }
 
 struct rc_item *rc_next_best(struct rc_item *item)
@@ -31,7 +66,7 @@ bool rc_grant(struct rc_policy *p, struct rc_plan *plan, struct rc_item *item, u
 {
 	u64 cost = rc_excess(rc_cost(p, item, prefix), rc_cost(p, item, item->planned));
 
-	if (!cost || cost > plan->room || (!item->planned && plan->nr_granted == RC_HOLDERS_MAX))
+	if (!cost || cost > plan->room || (!item->planned && plan->nr_granted == RC_GRANTED_MAX))
 		return false;
 	plan->room -= cost;
 	plan->nr_granted += !item->planned;
@@ -43,24 +78,24 @@ bool rc_grant(struct rc_policy *p, struct rc_plan *plan, struct rc_item *item, u
 /* Gives the best items their openings, for as long as there is room. */
 void rc_grant_openings(struct rc_policy *p, struct rc_plan *plan)
 {
-	unsigned int misfits = 0;
+	unsigned int skips = 0;
 	struct rc_item *item;
 
-	for (item = plan->best; item && misfits < MISFITS_MAX; item = rc_next_best(item))
-		misfits += !rc_grant(p, plan, item, rc_prefix_for(p, item, p->config.opening));
+	for (item = plan->best; item && skips < SKIPS_MAX; item = rc_next_best(item))
+		skips += !rc_grant(p, plan, item, rc_prefix_for(p, item, p->config.opening));
 }
 
-/* Those that a table gives a length come first, and may count on idle memory. */
-static void grant_fixed(struct rc_policy *p, struct rc_plan *plan, u64 most)
+/* Items whose pin time is set by the table come first, and may count on spare memory. */
+void rc_grant_fixed(struct rc_policy *p, struct rc_plan *plan, u64 most)
 {
-	struct rc_item *item = if_ranked(rc_tree_last(&plan->group->ranking));
-	unsigned int misfits = 0;
+	struct rc_item *item = rc_best_item(plan->group, U64_MAX);
+	unsigned int skips = 0;
 	u64 room = plan->room;
 
 	plan->room = most;
-	for (; item && item->rank.key >= RC_RANK_FIXED && misfits < MISFITS_MAX;
+	for (; item && item->rank.key >= RC_RANK_FIXED && skips < SKIPS_MAX;
 	     item = rc_next_best(item))
-		misfits += !rc_grant(p, plan, item, rc_prefix_for(p, item, item->pin_time));
+		skips += !rc_grant(p, plan, item, rc_prefix_for(p, item, item->pin_time));
 	plan->room = rc_excess(room, most - plan->room);
 }
 
@@ -79,59 +114,31 @@ void rc_set_quota(struct rc_policy *p, struct rc_item *item, u64 prefix)
 
 	if (quota.prefix) {
 		rc_tree_set(&group->granted, &item->in_granted, item->by_key.key);
-		if (rc_retention(p)->placed)
-			rc_retention(p)->placed(p, item);
 	} else {
 		rc_tree_remove(&item->in_granted);
-		rc_tree_remove(&item->place);
+		rc_tree_remove(&item->own_node);
 	}
 	if (item->title)
-		rc_pin_settle(p, item->title, p->catalog.trim);
+		rc_pin_update(p, item->title, p->catalog.trim);
 }
 
-static void plan_shelf(struct rc_policy *p, enum rc_kind kind)
-{
-	struct rc_group *group = &p->catalog.groups[kind];
-	struct rc_plan plan = {
-		.group = group,
-		.best = if_ranked(rc_tree_floor(&group->ranking, RC_RANK_FIXED - 1)),
-		.room = rc_group_room(p, kind),
-	};
-	struct rc_node *node, *next;
-
-	grant_fixed(p, &plan, kind == RC_MEDIA && plan.room ? p->config.memory : plan.room);
-	if (kind == RC_MEDIA)
-		rc_retention(p)->plan(p, &plan);
-	else
-		rc_grant_openings(p, &plan);
-
-	for (node = rc_tree_first(&group->granted); node; node = next) {
-		struct rc_item *item = rc_item_of(node, in_granted);
-
-		next = rc_tree_next(node);
-		rc_set_quota(p, item, item->planned);
-		item->planned = 0;
-	}
-}
-
-/* Asks for a new plan within @delay. Pins keep what they lose while memory is idle. */
+/* Asks for a new plan within @delay. Pins may stay over their new quotas in spare memory. */
 void rc_replan(struct rc_policy *p, u64 delay)
 {
 	p->catalog.plan_time = rc_min(p->catalog.plan_time, p->now + delay);
 }
 
-/* The same, for a change that makes the old quotas simply wrong. */
+/* The same, after a change that makes the old quotas wrong: pins are cut to the new ones. */
 void rc_replan_afresh(struct rc_policy *p, u64 delay)
 {
 	rc_replan(p, delay);
 	p->catalog.trim = true;
 }
 
-void rc_plan(struct rc_policy *p)
+/* Whether the scores and quotas are those of the table and the policy in force. */
+bool rc_catalog_is_current(const struct rc_policy *p)
 {
-	plan_shelf(p, RC_GENERAL);
-	plan_shelf(p, RC_MEDIA);
-	p->catalog.plan_time = U64_MAX;
-	p->catalog.trim = false;
-	rc_make_way_for_pins(p);
+	const struct rc_catalog *c = &p->catalog;
+
+	return !c->loading && !((c->pass | c->next_pass) & RC_PASS_SEED) && !c->trim;
 }

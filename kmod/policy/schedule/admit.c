@@ -1,34 +1,37 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Admission: the cheapest way to carry one more viewer, if there is any. */
-#include "../internal.h"
+/* Admission: finds the cheapest way to guarantee one more viewer, if there is one. */
+#include "schedule.h"
 
-/* So many viewers who do not fit may be passed over for one who does. */
+/* The most waiting viewers who are passed over, in search of one who fits. */
 #define PASSED_OVER_MAX	4
+/* This many recent newcomers who did not play suggest a library scan. */
+#define WASTED_MIN	4
 
 struct plan {
 	struct rc_need need;
 	enum rc_claim claim;
 	enum {
 		INSIDE_INTERVAL,	/* all that it needs is kept already */
-		AHEAD_OF_HOST,		/* it takes the share, and the host follows */
+		AHEAD_OF_FOLLOWER,	/* it takes over its follower's disk share */
 		FROM_RAM,		/* its interval only has to be reserved */
 		FROM_DISK,
 	} way;
-	struct rc_stream *host;		/* the stream behind it */
-	u64 in_hand;			/* RAM has all from its position to here */
+	struct rc_stream *follower;	/* the stream behind it */
+	u64 held_until;			/* all from its position to here is in RAM */
 	struct rc_trial trial;
 };
 
-static bool plan_ahead_of_host(struct rc_policy *p, struct plan *plan,
-			       const struct rc_range *in_ram, u64 pos)
+static bool plan_ahead_of_follower(struct rc_policy *p, struct plan *plan,
+				   const struct rc_range *in_ram, u64 pos)
 {
-	struct rc_stream *host = plan->host;
+	struct rc_stream *follower = plan->follower;
 
-	if (in_ram->start > host->ahead)
+	if (in_ram->start > follower->ahead)
 		return false;
 	rc_trial_begin(p, &plan->trial, plan->claim);
-	/* A host that is preparing has reserved these bytes already. */
-	return rc_is_cached(host) || rc_trial_add_interval(p, &plan->trial, pos - host->pos);
+	/* A follower in PREPARE has reserved these bytes already. */
+	return rc_is_cached(follower) ||
+	       rc_trial_add_interval(p, &plan->trial, pos - follower->pos);
 }
 
 static bool plan_from_ram(struct rc_policy *p, struct plan *plan, struct rc_title *title,
@@ -37,26 +40,26 @@ static bool plan_from_ram(struct rc_policy *p, struct plan *plan, struct rc_titl
 	struct rc_node *leader = rc_tree_ceil(&title->admitted, pos);
 	u64 edge = leader ? leader->key : title->size;
 
-	if (rc_max(rc_max(plan->in_hand, in_ram->end), title->pin.ready) < edge)
+	if (rc_max(rc_max(plan->held_until, in_ram->end), title->pin.ready) < edge)
 		return false;
 	rc_trial_begin(p, &plan->trial, plan->claim);
 	return rc_trial_add_interval(p, &plan->trial, edge - pos);
 }
 
-/* @in_ram is known to be resident, and spans @pos. */
+/* @in_ram is a range around @pos that is known to be resident. */
 static enum reelcache_cause make_plan(struct rc_policy *p, struct plan *plan,
 				      struct rc_title *title, const struct rc_range *in_ram,
 				      u64 pos)
 {
-	struct rc_stream *host = rc_stream_behind(title, pos);
+	struct rc_stream *follower = rc_stream_behind(title, pos);
 
-	plan->host = host;
+	plan->follower = follower;
 	plan->trial.victims = NULL;
 
-	if (host && rc_is_cached(host) && (!rc_is_fed(host) || pos >= host->kept)) {
+	if (follower && rc_is_cached(follower) && (!rc_is_fed(follower) || pos >= follower->kept)) {
 		plan->way = INSIDE_INTERVAL;
-	} else if (host && plan_ahead_of_host(p, plan, in_ram, pos)) {
-		plan->way = AHEAD_OF_HOST;
+	} else if (follower && plan_ahead_of_follower(p, plan, in_ram, pos)) {
+		plan->way = AHEAD_OF_FOLLOWER;
 	} else if (plan_from_ram(p, plan, title, in_ram, pos)) {
 		plan->way = FROM_RAM;
 	} else {
@@ -73,7 +76,7 @@ enum reelcache_cause rc_would_admit(struct rc_policy *p, struct rc_title *title,
 	struct plan plan = {
 		.need = title->need,
 		.claim = RC_NEW_CLAIM,
-		.in_hand = rc_kept_from(title, pos),
+		.held_until = rc_held_until_at(title, pos),
 	};
 
 	return make_plan(p, &plan, title, in_ram, pos);
@@ -89,7 +92,7 @@ static void start_from_disk(struct rc_policy *p, struct rc_stream *s)
 	s->backlog = 0;
 	s->primed = false;
 	rc_link(p, s);
-	rc_settle(p, s);
+	rc_account(p, s);
 
 	if (!rc_leader(s))
 		return;
@@ -104,14 +107,14 @@ static void start_from_disk(struct rc_policy *p, struct rc_stream *s)
 static void carry_out(struct rc_policy *p, struct rc_stream *s, struct plan *plan)
 {
 	rc_trial_commit(p, &plan->trial);
-	if (plan->way == AHEAD_OF_HOST) {
-		rc_link_sharing(p, s, plan->host);
+	if (plan->way == AHEAD_OF_FOLLOWER) {
+		rc_link_sharing(p, s, plan->follower);
 	} else if (plan->way == FROM_DISK) {
 		start_from_disk(p, s);
 	} else {
 		s->state = REELCACHE_STATE_BYCACHE;
 		rc_link(p, s);
-		rc_settle(p, s);
+		rc_account(p, s);
 	}
 }
 
@@ -122,7 +125,7 @@ static void carry_out(struct rc_policy *p, struct rc_stream *s, struct plan *pla
 enum reelcache_cause rc_admit(struct rc_policy *p, struct rc_stream *s, struct rc_range *in_ram,
 			      enum rc_claim claim)
 {
-	struct plan plan = { .need = s->need, .claim = claim, .in_hand = s->ahead };
+	struct plan plan = { .need = s->need, .claim = claim, .held_until = s->ahead };
 	enum reelcache_cause cause;
 
 	cause = make_plan(p, &plan, s->title, in_ram, s->pos);
@@ -136,22 +139,24 @@ enum reelcache_cause rc_admit(struct rc_policy *p, struct rc_stream *s, struct r
 }
 
 /*
- * Admits a best-effort stream without waiting to see it play, if that costs nothing,
- * or if it may be the viewer behind it, who has skipped a little between two requests.
+ * Admits a best-effort stream without waiting to see it play, in two cases: it costs
+ * nothing, or it may be the viewer behind it, who has skipped a little between two
+ * requests.
  */
-void rc_join(struct rc_policy *p, struct rc_stream *s)
+void rc_admit_if_free(struct rc_policy *p, struct rc_stream *s)
 {
-	struct plan plan = { .need = s->need, .claim = RC_PRIOR_CLAIM, .in_hand = s->ahead };
+	struct plan plan = { .need = s->need, .claim = RC_PRIOR_CLAIM, .held_until = s->ahead };
 	struct rc_range nothing = { s->pos, s->pos };
 
-	if (s->racing || p->recent.seeks >= RC_FLOOD || !rc_stream_behind(s->title, s->pos) ||
+	if (s->downloading || p->recent.seeks >= RC_FLOOD || !rc_stream_behind(s->title, s->pos) ||
 	    make_plan(p, &plan, s->title, &nothing, s->pos))
 		return;
-	if (plan.way == INSIDE_INTERVAL || (plan.way == AHEAD_OF_HOST && rc_is_detached(plan.host)))
+	if (plan.way == INSIDE_INTERVAL ||
+	    (plan.way == AHEAD_OF_FOLLOWER && rc_is_detached(plan.follower)))
 		carry_out(p, s, &plan);
 }
 
-/* Gives what room there is to viewers who play without a guarantee, in turn. */
+/* Admits the viewers who play without a guarantee, in order of arrival, as far as they fit. */
 void rc_admit_waiting(struct rc_policy *p, struct rc_disk *disk)
 {
 	struct rc_node *node, *next;
@@ -165,4 +170,29 @@ void rc_admit_waiting(struct rc_policy *p, struct rc_disk *disk)
 		if (rc_admit(p, s, &nothing, RC_PRIOR_CLAIM))
 			passed++;
 	}
+}
+
+/*
+ * A library scan starts title after title and plays none, so it would take each
+ * reservation as soon as the last one lapsed. While that goes on, a newcomer gets its
+ * reservation only once it is seen to be playing.
+ */
+bool rc_scan_suspected(const struct rc_policy *p)
+{
+	return p->recent.wasted > p->recent.played &&
+	       (p->recent.arrived >= RC_FLOOD || p->recent.wasted >= WASTED_MIN);
+}
+
+/* Halves the counts of recent newcomers every other round. */
+void rc_decay_recent(struct rc_policy *p)
+{
+	if (p->now < p->recent.decay_time)
+		return;
+	p->recent.decay_time = p->now + 2 * p->config.round;
+	p->recent.arrived /= 2;
+	p->recent.played /= 2;
+	p->recent.seeks /= 2;
+	/* During a flood, one wasted reservation stays counted until the next ones lapse. */
+	if (p->recent.wasted > 1 || p->recent.arrived < RC_FLOOD / 2)
+		p->recent.wasted /= 2;
 }

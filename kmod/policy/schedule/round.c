@@ -9,23 +9,14 @@
  * The time left over goes to streams that are faster, as when they fill a buffer,
  * and then to those that have no guarantee.
  */
-#include "../internal.h"
+#include "schedule.h"
 
-/* Puts streams with no guarantee at the end of the queue of the hungry. */
+/* Puts streams with no guarantee at the end of disk->low. */
 #define BEST_EFFORT_TURN	(1ULL << 63)
 
-u64 rc_disk_due(const struct rc_disk *disk)
-{
-	struct rc_node *first = rc_tree_first(&disk->fed);
-
-	if (disk->hungry.count)
-		return 0;
-	return rc_min(first ? first->key : U64_MAX, rc_fill_due(disk));
-}
-
 /*
- * A stream that got past its read-ahead may have skipped what it passed, rather
- * than read it. If that is kept for another, the fetch makes sure of it.
+ * A stream that got past its read-ahead may have skipped that data rather than read it.
+ * If the data is kept for another stream, the fetch includes it.
  */
 static u64 fetch_start(struct rc_stream *s)
 {
@@ -46,13 +37,13 @@ static u64 last_to_fetch(struct rc_stream *s)
 	return rc_is_cached(s) ? rc_min(s->kept, s->title->size) : s->title->size;
 }
 
-/* With less than this in hand, a stream is hungry. */
+/* A stream with less read-ahead than this is low, and may get an extra fetch. */
 static u64 low_water(const struct rc_policy *p, const struct rc_stream *s)
 {
 	return rc_round_bytes(p, s->need.rate) / 2;
 }
 
-static bool is_hungry(const struct rc_policy *p, const struct rc_stream *s)
+static bool is_low(const struct rc_policy *p, const struct rc_stream *s)
 {
 	return s->ahead - s->pos < low_water(p, s);
 }
@@ -66,21 +57,21 @@ static bool fetch_to(struct rc_policy *p, struct rc_stream *s, u64 end, struct r
 	fetch->range.start = fetch_start(s);
 	fetch->range.end = rc_min(end, last_to_fetch(s));
 	fetch->failed = false;
-	fetch->urgent = rc_is_admitted(s) && is_hungry(p, s);
+	fetch->urgent = rc_is_admitted(s) && is_low(p, s);
 	fetch->time = rc_read_time(fetch->disk, rc_excess(fetch->range.end, s->ahead));
 
 	s->ahead = rc_max(s->ahead, fetch->range.end);
 	s->backlog = 0;
-	rc_tree_remove(&s->hunger);
-	rc_settle(p, s);
-	rc_call_in_loans(p);
+	rc_tree_remove(&s->in_low);
+	rc_account(p, s);
+	rc_reclaim_spare(p);
 	if (fetch->range.start >= fetch->range.end)
 		return false;
 	rc_note_given(p, fetch);
 	return true;
 }
 
-/* A round's bytes, and more in proportion as the disk has time to spare. */
+/* The most to fetch for a stream: a round's bytes, scaled up by the disk's free time. */
 static u64 allowance(const struct rc_policy *p, const struct rc_stream *s)
 {
 	u64 bytes = rc_round_bytes(p, s->need.rate), round = p->config.round;
@@ -91,8 +82,8 @@ static u64 allowance(const struct rc_policy *p, const struct rc_stream *s)
 }
 
 /*
- * A disk that can serve all its streams in half a round can wait until each has
- * only half a round in hand. While memory is short, that halves what they hold.
+ * A disk that can serve all its streams in half a round can wait until each is low. While
+ * memory is short, that halves the read-ahead that they hold.
  */
 static bool feeds_on_demand(const struct rc_policy *p, const struct rc_stream *s)
 {
@@ -106,15 +97,16 @@ static bool top_up(struct rc_policy *p, struct rc_stream *s, struct rc_fetch *fe
 {
 	u64 full = s->pos + s->usage.readahead;
 	u64 end = rc_min(full, s->ahead + allowance(p, s));
-	u64 further = rc_min(full + rc_gulp(p, s), s->ahead + rc_round_bytes(p, s->need.rate));
+	u64 one_round = s->ahead + rc_round_bytes(p, s->need.rate);
+	u64 further = rc_min(full + rc_large_read(p, s), one_round);
 
-	/* A burst that runs out makes small reads, for which a busy disk has no time. */
+	/* A burst that outruns the read-ahead makes small reads, too slow for a busy disk. */
 	if (further > full && rc_disk_is_busy(p, s->title->disk) &&
-	    rc_may_borrow(p, s, further))
+	    rc_may_use_spare(p, s, further))
 		end = further;
 
 	if (feeds_on_demand(p, s))
-		end = is_hungry(p, s) ? s->ahead + rc_round_bytes(p, s->need.rate) : s->ahead;
+		end = is_low(p, s) ? one_round : s->ahead;
 
 	fetch->deadline = s->due + p->config.round;
 	s->due = rc_round_end(p);
@@ -128,7 +120,7 @@ static bool has_time_for(const struct rc_policy *p, const struct rc_disk *disk, 
 	return disk->queued + rc_read_time(disk, bytes) + disk->other <= rc_round_end(p) - p->now;
 }
 
-/* An extra fetch for a stream with a share. */
+/* An extra fetch for a stream that has a disk share. */
 static bool feed(struct rc_policy *p, struct rc_stream *s, struct rc_fetch *fetch)
 {
 	u64 end = s->pos + 2 * rc_round_bytes(p, s->need.rate);
@@ -139,49 +131,49 @@ static bool feed(struct rc_policy *p, struct rc_stream *s, struct rc_fetch *fetc
 	return has_time_for(p, s->title->disk, end - s->pos) && fetch_to(p, s, end, fetch);
 }
 
-/* Even a disk with no time to spare takes one at a time: the viewer's own reads would cost more. */
+/* Even a full disk takes one such fetch at a time, as the viewer's own reads would cost more. */
 static bool feed_best_effort(struct rc_policy *p, struct rc_stream *s, struct rc_fetch *fetch)
 {
 	u64 end = s->pos + 2 * rc_round_bytes(p, s->need.rate);
 	struct rc_disk *disk = s->title->disk;
 
 	fetch->deadline = U64_MAX;
-	if ((disk->queued && !has_time_for(p, disk, end - s->pos)) || !rc_may_borrow(p, s, end) ||
-	    !fetch_to(p, s, end, fetch))
+	if ((disk->queued && !has_time_for(p, disk, end - s->pos)) ||
+	    !rc_may_use_spare(p, s, end) || !fetch_to(p, s, end, fetch))
 		return false;
 	rc_disk_note_miss(disk, fetch->range.end - fetch->range.start);
 	return true;
 }
 
-/* A reader with no guarantee has to read on for a while first: most only look. */
+/* A reader with no guarantee has to read for a while first, as most only probe the file. */
 static bool may_be_fed(const struct rc_policy *p, struct rc_stream *s)
 {
 	if (rc_is_admitted(s))
 		return rc_is_fed(s) && s->ahead < last_to_fetch(s);
-	if (s->racing || s->ahead >= last_to_fetch(s))
+	if (s->downloading || s->ahead >= last_to_fetch(s))
 		return false;
-	return s->played || (s->pos - s->origin >= low_water(p, s) && !rc_is_wary(p) &&
+	return s->played || (s->pos - s->origin >= low_water(p, s) && !rc_scan_suspected(p) &&
 			     p->recent.seeks < RC_FLOOD);
 }
 
-/* After an advance. */
-void rc_check_hunger(struct rc_policy *p, struct rc_stream *s)
+/* Call this after an advance. It queues a stream that is low for an extra fetch. */
+void rc_check_low(struct rc_policy *p, struct rc_stream *s)
 {
 	struct rc_disk *disk = s->title->disk;
 
-	if (s->hunger.tree || !is_hungry(p, s) || !may_be_fed(p, s))
+	if (s->in_low.tree || !is_low(p, s) || !may_be_fed(p, s))
 		return;
-	rc_tree_set(&disk->hungry, &s->hunger,
+	rc_tree_set(&disk->low, &s->in_low,
 		    ++p->serial | (rc_is_admitted(s) ? 0 : BEST_EFFORT_TURN));
 	p->ops->wake_disk(p, disk);
 }
 
-/* How far a stream may get before its hunger has to be checked again. */
+/* How far a stream may advance before rc_check_low() has to be called again. */
 u64 rc_fed_until(const struct rc_policy *p, struct rc_stream *s)
 {
-	if (s->racing || s->state == REELCACHE_STATE_BYCACHE || s->ahead >= last_to_fetch(s))
+	if (s->downloading || s->state == REELCACHE_STATE_BYCACHE || s->ahead >= last_to_fetch(s))
 		return U64_MAX;
-	return is_hungry(p, s) ? s->pos + low_water(p, s) : s->ahead - low_water(p, s);
+	return is_low(p, s) ? s->pos + low_water(p, s) : s->ahead - low_water(p, s);
 }
 
 bool rc_next_fetch(struct rc_policy *p, struct rc_disk *disk, struct rc_fetch *fetch, u64 now)
@@ -200,8 +192,8 @@ bool rc_next_fetch(struct rc_policy *p, struct rc_disk *disk, struct rc_fetch *f
 			return true;
 	}
 	while (disk->queued < rc_disk_depth(p, disk, now) &&
-	       (node = rc_tree_first(&disk->hungry))) {
-		struct rc_stream *s = rc_stream_of(node, hunger);
+	       (node = rc_tree_first(&disk->low))) {
+		struct rc_stream *s = rc_stream_of(node, in_low);
 
 		rc_tree_remove(node);
 		if (rc_is_admitted(s) ? feed(p, s, fetch) : feed_best_effort(p, s, fetch))

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Finding room by giving up intervals, on paper first. A trial that is not
- * committed leaves no trace, which is why a refusal changes nothing.
+ * A trial finds room by giving up intervals in a copy of the sums. Nothing changes until
+ * it is committed, which is why a refusal affects nobody else.
  */
-#include "../internal.h"
+#include "schedule.h"
 
 void rc_trial_begin(struct rc_policy *p, struct rc_trial *trial, enum rc_claim claim)
 {
@@ -20,19 +20,19 @@ void rc_trial_begin(struct rc_policy *p, struct rc_trial *trial, enum rc_claim c
 	}
 }
 
-/* Whether a BYCACHE stream may go back to its disk, and memory gains by it. */
+/* Whether a BYCACHE stream can go back to its disk, and that would free memory. */
 static bool can_go_to_disk(struct rc_policy *p, struct rc_trial *trial, struct rc_stream *s)
 {
 	struct rc_disk *disk = s->title->disk;
-	u64 window = rc_window(p, s->need);
+	u64 window = rc_readahead(p, s->need);
 
-	if (!rc_load_fits(p, disk->trial_load + rc_share(p, disk, s->need.rate)))
+	if (!rc_load_fits(p, disk->trial_load + rc_disk_share(p, disk, s->need.rate)))
 		return false;
 	return rc_readahead_fits(p, trial->usage.readahead + window) &&
 	       (!rc_is_dynamic(p) || s->usage.intervals > window);
 }
 
-/* Gives up the largest interval that can be, if it is @larger_than that. */
+/* Gives up the largest interval that can be given up, if it is @larger_than that many bytes. */
 bool rc_trial_give_up(struct rc_policy *p, struct rc_trial *trial, u64 larger_than)
 {
 	struct rc_stream *victim = trial->preparing, *smaller;
@@ -54,8 +54,8 @@ bool rc_trial_give_up(struct rc_policy *p, struct rc_trial *trial, u64 larger_th
 	} else {
 		disk = victim->title->disk;
 		disk->trial_cached = smaller;
-		disk->trial_load += rc_share(p, disk, victim->need.rate);
-		trial->usage.readahead += rc_window(p, victim->need);
+		disk->trial_load += rc_disk_share(p, disk, victim->need.rate);
+		trial->usage.readahead += rc_readahead(p, victim->need);
 	}
 	trial->usage.intervals -= victim->usage.intervals;
 	victim->next_victim = trial->victims;
@@ -63,27 +63,27 @@ bool rc_trial_give_up(struct rc_policy *p, struct rc_trial *trial, u64 larger_th
 	return true;
 }
 
-/* Both admission tests, for one more disk-fed stream. */
+/* The disk test and the memory test, for one more disk-fed stream. */
 enum reelcache_cause rc_trial_add_share(struct rc_policy *p, struct rc_trial *trial,
 					struct rc_disk *disk, struct rc_need need)
 {
-	disk->trial_load += rc_share(p, disk, need.rate);
+	disk->trial_load += rc_disk_share(p, disk, need.rate);
 	if (!rc_load_fits(p, disk->trial_load))
 		return REELCACHE_CAUSE_DISK;
 
-	trial->usage.readahead += rc_window(p, need);
+	trial->usage.readahead += rc_readahead(p, need);
 	if (!rc_readahead_fits(p, trial->usage.readahead))
 		return REELCACHE_CAUSE_MEMORY;
-	/* Under a fixed split, intervals have nothing that read-ahead could use. */
+	/* Under a fixed split, giving up intervals frees nothing for read-ahead. */
 	if (!rc_is_dynamic(p))
 		return REELCACHE_CAUSE_NONE;
 	while (!rc_fits_beside_pins(p, &trial->usage) && rc_trial_give_up(p, trial, 0))
 		;
-	/* What the intervals cannot give, the pins do. */
+	/* If the intervals could not free enough, the pins will shrink. */
 	return rc_fits(p, &trial->usage, true) ? REELCACHE_CAUSE_NONE : REELCACHE_CAUSE_MEMORY;
 }
 
-/* One more interval, if need be in place of one that is bigger. */
+/* Adds one interval, in place of a bigger one if need be. */
 bool rc_trial_add_interval(struct rc_policy *p, struct rc_trial *trial, u64 bytes)
 {
 	trial->usage.intervals += bytes;
@@ -101,7 +101,7 @@ void rc_trial_commit(struct rc_policy *p, struct rc_trial *trial)
 
 u32 rc_disk_room(const struct rc_policy *p, const struct rc_disk *disk)
 {
-	u64 share = rc_share(p, disk, p->config.rate);
+	u64 share = rc_disk_share(p, disk, p->config.rate);
 
 	return div64_u64(rc_excess(p->config.round, disk->load + disk->other + disk->unmet), share);
 }

@@ -1,35 +1,57 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The length of a round, under "round auto". A long round spreads a disk's access
- * time over more bytes, and a short one leaves to intervals the memory that
- * read-ahead would take. It goes by the disks' models and the budget, and not by
- * the load: a round that grew under load would be late for those at its end.
+ * Trades disk time against memory, to choose the round and a scanned title's rate.
+ *
+ * A long round spreads a disk's access time over more bytes. A short one needs less
+ * read-ahead, which leaves more memory to intervals. The choice depends on the disks'
+ * models and the budget, never on the load: a round that grew under load would be late
+ * for the streams at its end.
  */
-#include "../internal.h"
+#include "schedule.h"
 
-/* Less read-ahead would not cover a player's burst, or a hiccup of the disk. */
+/* Less read-ahead would not cover a player's burst, or a short stall of the disk. */
 #define ROUND_SHORTEST	(RC_ROUND_USUAL / 4)
 /* A newcomer may wait for an eighth of a round. */
 #define ROUND_LONGEST	(RC_ROUND_USUAL * 2)
-/* A shorter round may cost this part of the viewers, and a longer one has to gain it. */
+/* A shorter round may lose this part of the viewers. A longer one has to gain as many. */
 #define MARGIN_PARTS	8
-/* Read-ahead for a full disk may take this part of the budget, for a longer round. */
+/* With a longer round, a full disk's read-ahead may take at most this part of the budget. */
 #define MEMORY_PARTS	3
 
-/* These count viewers who share nothing, in 1024ths, so that a few large ones compare well. */
-static u64 disk_carries(const struct rc_disk *disk, u64 round, struct rc_need need)
+/* A capacity is in viewers who share nothing, times 1024 so that small counts compare well. */
+static u64 disk_capacity(const struct rc_disk *disk, u64 round, struct rc_need need)
 {
 	return div64_u64(round << 10, rc_max(rc_read_time(disk, rc_bytes(need.rate, round)), 1));
 }
 
-static u64 memory_carries(u64 memory, u64 round, struct rc_need need)
+static u64 memory_capacity(u64 memory, u64 round, struct rc_need need)
 {
 	return div64_u64(memory << 10, 2 * rc_bytes(need.rate, round) + need.burst);
 }
 
-u64 rc_carried(const struct rc_disk *disk, u64 memory, u64 round, struct rc_need need)
+static u64 capacity(const struct rc_disk *disk, u64 memory, u64 round, struct rc_need need)
 {
-	return rc_min(disk_carries(disk, round, need), memory_carries(memory, round, need));
+	return rc_min(disk_capacity(disk, round, need), memory_capacity(memory, round, need));
+}
+
+/* A lower rate takes less of the disk, and more memory to cover the bursts. */
+struct rc_bound rc_choose_bound(const struct rc_policy *p, const struct rc_disk *disk,
+				const struct rc_profile *profile)
+{
+	struct rc_bound best = { .rate = profile ? profile->peak : p->config.rate };
+	u64 memory = div64_u64(p->config.memory, rc_max(p->disks.count, 1));
+	u32 i;
+
+	/* The peak's bytes may all fall within a shorter round. */
+	if (profile && profile->round > p->config.round) {
+		best.bytes = rc_min(rc_bytes(profile->peak, profile->round), (u32)U64_MAX);
+		best.opening = best.bytes;
+	}
+	for (i = 0; profile && i < profile->nr_bounds; i++)
+		if (capacity(disk, memory, p->config.round, rc_need_of(&profile->bounds[i])) >
+		    capacity(disk, memory, p->config.round, rc_need_of(&best)))
+			best = profile->bounds[i];
+	return best;
 }
 
 static u64 readahead_pool(const struct rc_config *config)
@@ -43,19 +65,19 @@ u64 rc_round_for(const struct rc_config *config, const struct rc_disk *disk, u32
 {
 	u64 memory = div64_u64(readahead_pool(config), disks), round = RC_ROUND_USUAL;
 	struct rc_need need = { .rate = config->rate };
-	u64 usual = rc_carried(disk, memory, round, need);
-	u64 longer = disk_carries(disk, ROUND_LONGEST, need);
+	u64 usual = capacity(disk, memory, round, need);
+	u64 longer = disk_capacity(disk, ROUND_LONGEST, need);
 
 	if (longer > usual + usual / MARGIN_PARTS &&
-	    longer <= memory_carries(div64_u64(memory, MEMORY_PARTS), ROUND_LONGEST, need))
+	    longer <= memory_capacity(div64_u64(memory, MEMORY_PARTS), ROUND_LONGEST, need))
 		return ROUND_LONGEST;
 	while (round > ROUND_SHORTEST &&
-	       rc_carried(disk, memory, round / 2, need) >= usual - usual / MARGIN_PARTS)
+	       capacity(disk, memory, round / 2, need) >= usual - usual / MARGIN_PARTS)
 		round /= 2;
 	return round;
 }
 
-/* It leaves the usual length only as far as all the disks agree. */
+/* The round differs from the usual one only as far as all the disks agree. */
 u64 rc_best_round(struct rc_policy *p)
 {
 	u64 least = U64_MAX, most = 0;

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Newcomers, and how one who does not fit is told. That happens before it has had
- * a byte or not at all: at the open, or else at a new descriptor's read of the start.
+ * Admits or refuses newcomers. A refusal comes before the viewer has had a byte, or not
+ * at all: either at the open, or at a new descriptor's first read of the title's start.
  */
-#include "../internal.h"
+#include "track.h"
 
 /* What a newcomer's first read is expected to bring into RAM. */
 #define FIRST_READ	(128ULL << 10)
@@ -33,9 +33,9 @@ void rc_refuse(struct rc_policy *p, struct rc_disk *disk, struct rc_title *title
 	p->ops->event(p, &event);
 }
 
-/* Returns true if the newcomer is turned away, rather than left to play on. */
-bool rc_misfit(struct rc_policy *p, struct rc_handle *handle, const struct rc_read *read,
-	       enum reelcache_cause cause)
+/* Reports a newcomer who does not fit. Returns true if its read has to fail. */
+bool rc_refuse_read(struct rc_policy *p, struct rc_handle *handle, const struct rc_read *read,
+		    enum reelcache_cause cause)
 {
 	enum reelcache_outcome outcome = REELCACHE_OUTCOME_OBSERVED;
 	struct rc_title *title = handle->title;
@@ -50,7 +50,8 @@ bool rc_misfit(struct rc_policy *p, struct rc_handle *handle, const struct rc_re
 	return outcome == REELCACHE_OUTCOME_LATE;
 }
 
-static enum reelcache_cause greet(struct rc_policy *p, struct rc_stream *s, struct rc_read *read)
+static enum reelcache_cause admit_newcomer(struct rc_policy *p, struct rc_stream *s,
+					   struct rc_read *read)
 {
 	struct rc_range in_ram = { s->pos, rc_max(read->resident, s->pos + FIRST_READ) };
 	struct rc_title *title = s->title;
@@ -58,7 +59,7 @@ static enum reelcache_cause greet(struct rc_policy *p, struct rc_stream *s, stru
 
 	p->recent.arrived++;
 	rc_admit_waiting(p, title->disk);
-	if (rc_is_wary(p)) {
+	if (rc_scan_suspected(p)) {
 		in_ram.end = rc_max(in_ram.end, s->ahead);
 		return rc_would_admit(p, title, &in_ram, s->pos);
 	}
@@ -71,9 +72,9 @@ static enum reelcache_cause greet(struct rc_policy *p, struct rc_stream *s, stru
 	return REELCACHE_CAUSE_NONE;
 }
 
-/* Decides about a new stream, and ends it if it refuses the read. */
-void rc_receive(struct rc_policy *p, struct rc_stream *s, struct rc_handle *handle,
-		struct rc_read *read)
+/* Tries to admit a new stream. If the read is refused, the stream is ended. */
+void rc_stream_arrive(struct rc_policy *p, struct rc_stream *s, struct rc_handle *handle,
+		      struct rc_read *read)
 {
 	struct rc_title *title = s->title;
 	enum reelcache_cause cause;
@@ -82,25 +83,25 @@ void rc_receive(struct rc_policy *p, struct rc_stream *s, struct rc_handle *hand
 		p->stats.seeks++;
 		p->recent.seeks++;
 		title->seeker = s;
-		rc_join(p, s);
+		rc_admit_if_free(p, s);
 		return;
 	}
 
 	rc_note_arrival(p, title);
-	cause = greet(p, s, read);
-	read->refused = cause && rc_misfit(p, handle, read, cause);
+	cause = admit_newcomer(p, s, read);
+	read->refused = cause && rc_refuse_read(p, handle, read, cause);
 	if (read->refused)
 		rc_stream_end(p, s);
 	else
 		title->newcomer = s;
 }
 
-/* Whether an open may be a viewer's next request, so that only its read will tell. */
+/* Whether an open may be a viewer's next request. If so, only its first read can tell. */
 static bool may_continue(struct rc_policy *p, struct rc_title *title)
 {
 	if (title->is_segment_set)
 		return rc_may_be_back(p, title);
-	return title->streams.count || title->paused.count || p->now < title->doubt_until;
+	return title->streams.count || title->paused.count || p->now < title->may_return_until;
 }
 
 enum reelcache_cause rc_may_open(struct rc_policy *p, const struct rc_arrival *arrival, u64 now)

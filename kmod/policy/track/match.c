@@ -1,28 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Whose read it was. A descriptor may serve many viewers or a single request, so
- * this goes by position: a read belongs to the stream that it carries on from.
+ * Matches a read to its stream. A descriptor may serve many viewers or a single request,
+ * so the match is by position: a read belongs to the stream that it continues.
  */
-#include "../internal.h"
+#include "track.h"
 
-/* A server's threads have this many of a viewer's reads under way, and end them in any order. */
+/* A server may have this many of a viewer's reads in flight, and finish them in any order. */
 #define READS_AT_ONCE	4
-/* And twice as many of up to this size, as nfsd has. */
+/* It may have twice as many reads of up to this size, as nfsd does. */
 #define SMALL_READ	(64ULL << 10)
 #define DISORDER_MIN	(256ULL << 10)
 #define DISORDER_MAX	(16ULL << 20)
 
-static struct rc_stream *at_or_before(struct rc_tree *seats, u64 pos)
+static struct rc_stream *at_or_before(struct rc_tree *tree, u64 pos)
 {
-	return rc_stream_of(rc_tree_floor(seats, pos), match);
+	return rc_stream_of(rc_tree_floor(tree, pos), match);
 }
 
-/* Of streams at one place, it takes the one that has been there longest. */
-static struct rc_stream *carried_on(struct rc_tree *seats, u64 start, u64 overlap)
+/* The stream at @start, or up to @overlap past it. Of several, the one that got there first. */
+static struct rc_stream *continued(struct rc_tree *tree, u64 start, u64 overlap)
 {
-	struct rc_node *match = rc_tree_ceil(seats, start);
+	struct rc_node *node = rc_tree_ceil(tree, start);
 
-	return match && match->key - start <= overlap ? at_or_before(seats, match->key) : NULL;
+	return node && node->key - start <= overlap ? at_or_before(tree, node->key) : NULL;
 }
 
 /* Whether a read may be one of the stream's, though it does not start at its position. */
@@ -32,7 +32,7 @@ static bool is_near(const struct rc_stream *s, const struct rc_handle *handle,
 	u64 len = rc_max(s->longest, range.end - range.start);
 	u64 reach = READS_AT_ONCE * rc_max(len, 2 * rc_min(len, SMALL_READ));
 
-	/* Random reads leave streams everywhere, which later ones would land near. */
+	/* Random reads leave streams everywhere, and later reads would land near them. */
 	if (!s->played && s->by_id.key != handle->last_id && s->pos - s->origin <= s->longest)
 		return false;
 	return rc_max(s->pos, range.start) - rc_min(s->pos, range.start) <=
@@ -48,7 +48,7 @@ static void note_disorder(struct rc_policy *p, struct rc_title *title)
 static struct rc_stream *out_of_order(struct rc_policy *p, struct rc_handle *handle,
 				      struct rc_range range)
 {
-	struct rc_stream *s = carried_on(&handle->streams, range.start, DISORDER_MAX);
+	struct rc_stream *s = continued(&handle->streams, range.start, DISORDER_MAX);
 
 	if (s && is_near(s, handle, range) && p->now - s->progress_time < RC_SECOND) {
 		note_disorder(p, handle->title);
@@ -61,9 +61,9 @@ static struct rc_stream *out_of_order(struct rc_policy *p, struct rc_handle *han
 /* A server may keep the descriptor of a viewer's last request open. */
 static struct rc_stream *on_another_descriptor(struct rc_title *title, u64 start)
 {
-	struct rc_node *node = rc_tree_floor(&title->streams, start);
+	struct rc_stream *s = rc_stream_floor(title, start);
 
-	return start && node && node->key == start ? rc_stream_of(node, in_title) : NULL;
+	return start && s && s->in_title.key == start ? s : NULL;
 }
 
 /* A player may ask for a segment before it has all of the one before. */
@@ -74,7 +74,7 @@ static struct rc_stream *in_last_segment(struct rc_title *title, const struct rc
 
 	if (!segment->start || read->range.start != segment->start)
 		return NULL;
-	s = rc_stream_of(rc_tree_floor(&title->streams, segment->start), in_title);
+	s = rc_stream_floor(title, segment->start);
 	if (!s || rc_is_detached(s) ||
 	    segment->start - s->pos > 2 * (segment->end - segment->start))
 		return NULL;
@@ -82,19 +82,19 @@ static struct rc_stream *in_last_segment(struct rc_title *title, const struct rc
 }
 
 /* The stream that a read continues, or NULL. */
-struct rc_stream *rc_identify(struct rc_policy *p, struct rc_handle *handle,
-			      const struct rc_read *read)
+struct rc_stream *rc_match(struct rc_policy *p, struct rc_handle *handle,
+			   const struct rc_read *read)
 {
 	struct rc_title *title = handle->title;
 	u64 start = read->range.start;
 
-	return carried_on(&handle->streams, start, 0) ?:
-	       carried_on(&title->detached, start, 0) ?:
-	       carried_on(&handle->streams, start, RC_OVERLAP) ?:
+	return continued(&handle->streams, start, 0) ?:
+	       continued(&title->detached, start, 0) ?:
+	       continued(&handle->streams, start, RC_OVERLAP) ?:
 	       on_another_descriptor(title, start) ?:
-	       carried_on(&title->paused, start, RC_OVERLAP) ?:
+	       continued(&title->paused, start, RC_OVERLAP) ?:
 	       out_of_order(p, handle, read->range) ?:
-	       carried_on(&title->detached, start, RC_OVERLAP) ?:
+	       continued(&title->detached, start, RC_OVERLAP) ?:
 	       in_last_segment(title, read);
 }
 
@@ -103,8 +103,9 @@ bool rc_is_leftover(struct rc_policy *p, struct rc_handle *handle, const struct 
 {
 	u64 start = read->range.start;
 
-	if (!handle->title->is_segment_set || handle->streams.count || start == read->segment.start ||
-	    start > handle->end || handle->end - start > 2 * RC_OVERLAP)
+	if (!handle->title->is_segment_set || handle->streams.count ||
+	    start == read->segment.start || start > handle->end ||
+	    handle->end - start > 2 * RC_OVERLAP)
 		return false;
 	if (handle->end < read->segment.end)
 		note_disorder(p, handle->title);
@@ -127,8 +128,11 @@ void rc_handles_around(struct rc_title *title, u64 pos, struct rc_handle *handle
 	handles[1] = handle_of(rc_tree_ceil(&title->streams, pos + 1));
 }
 
-/* After a read. A server may keep a segment open, but the viewer has left it. */
-void rc_seat(struct rc_stream *s, struct rc_handle *handle, const struct rc_read *read)
+/*
+ * Call this after a read. A stream at the end of a segment is detached at once, since a
+ * server may keep the segment open after the viewer has left it.
+ */
+void rc_match_update(struct rc_stream *s, struct rc_handle *handle, const struct rc_read *read)
 {
 	const struct rc_range *range = &read->range;
 	bool left = s->title->is_segment_set && s->pos >= read->segment.end;

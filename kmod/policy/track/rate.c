@@ -1,49 +1,29 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * What to reserve for a viewer: by the title's profile, or else by the pace of
- * its viewers so far, or else by the setting. A stream is timed in laps that run
- * from the start of one burst to the start of another.
+ * The rate to reserve for a viewer. It comes from the title's profile, or else from the
+ * pace of its viewers so far, or else from the setting. A stream's pace is measured in
+ * samples, each from the start of one burst of reads to the start of a later one.
  */
-#include "../internal.h"
+#include "track.h"
 
-/* A lap takes at least this, and two rounds. */
-#define LAP_MIN		(4 * RC_SECOND)
-/* A stream's pace is its mean over about this many of the shortest laps. */
-#define LAPS_AVERAGED	16
-/* So many are needed to lower a title's rate, or to call it learned. */
-#define LAPS_TO_LEARN	3
+/* A sample lasts at least this long, and at least two rounds. */
+#define SAMPLE_MIN		(4 * RC_SECOND)
+/* A stream's pace is its mean over about this many of the shortest samples. */
+#define SAMPLES_AVERAGED	16
+/* It takes this many samples to lower a title's rate, or to call it learned. */
+#define SAMPLES_TO_LEARN	3
 /* A transcoder reads at up to this many times a rate that is known. */
-#define TRANSCODE_MAX	10
-/* A pace that falls by this factor was never the title's rate. */
-#define DROP_FACTOR	4
-/* Above any disc's rate, a pace is more often a download's, so it counts only while it lasts. */
-#define RATE_USUAL_MAX	(200000000 / 8)
-/* It never counts if the title would be over in less than this. */
+#define TRANSCODE_MAX		10
+/* If the pace falls by this factor, the earlier pace was not the title's rate. */
+#define DROP_FACTOR		4
+/* A pace above any Blu-ray's is probably a download's, so it counts only while it lasts. */
+#define RATE_USUAL_MAX		(200000000 / 8)
+/* Such a pace never counts if the title would be over in less than this. */
 #define TITLE_SECONDS_MIN	60
-/* A rate is lowered to this part above the pace, and by this part of the way at a time. */
-#define MARGIN_PARTS	8
+/* A rate is lowered towards the pace plus this part, by this part of the way at a time. */
+#define MARGIN_PARTS		8
 
-/* A lower rate takes less of the disk, and more memory to cover the bursts. */
-struct rc_bound rc_choose_bound(const struct rc_policy *p, const struct rc_disk *disk,
-				const struct rc_profile *profile)
-{
-	struct rc_bound best = { .rate = profile ? profile->peak : p->config.rate };
-	u64 memory = div64_u64(p->config.memory, rc_max(p->disks.count, 1));
-	u32 i;
-
-	/* The peak's bytes may all fall within a shorter round. */
-	if (profile && profile->round > p->config.round) {
-		best.bytes = rc_min(rc_bytes(profile->peak, profile->round), (u32)U64_MAX);
-		best.opening = best.bytes;
-	}
-	for (i = 0; profile && i < profile->nr_bounds; i++)
-		if (rc_carried(disk, memory, p->config.round, rc_need_of(&profile->bounds[i])) >
-		    rc_carried(disk, memory, p->config.round, rc_need_of(&best)))
-			best = profile->bounds[i];
-	return best;
-}
-
-/* Streams that are playing follow at the end of their laps, if there is room. */
+/* Streams that are playing take the new rate at the end of their samples, if there is room. */
 void rc_title_describe(struct rc_policy *p, struct rc_title *title,
 		       const struct rc_profile *profile)
 {
@@ -58,7 +38,7 @@ void rc_title_describe(struct rc_policy *p, struct rc_title *title,
 		rc_item_sync(p, title->item);
 }
 
-static void start_lap(struct rc_policy *p, struct rc_stream *s, u64 pos, bool valid)
+static void start_sample(struct rc_policy *p, struct rc_stream *s, u64 pos, bool valid)
 {
 	s->sample.time = p->now;
 	s->sample.pos = pos;
@@ -66,28 +46,28 @@ static void start_lap(struct rc_policy *p, struct rc_stream *s, u64 pos, bool va
 	s->sample.valid = valid;
 }
 
-static void forget_laps(struct rc_stream *s)
+static void forget_samples(struct rc_stream *s)
 {
 	s->samples.time = 0;
 	s->samples.bytes = 0;
 }
 
-void rc_lap_restart(struct rc_policy *p, struct rc_stream *s)
+void rc_sample_restart(struct rc_policy *p, struct rc_stream *s)
 {
-	start_lap(p, s, s->pos, false);
+	start_sample(p, s, s->pos, false);
 }
 
-/* The caller settles a stream that is admitted. */
+/* If the stream is admitted, the caller calls rc_account(). */
 void rc_rate_start(struct rc_policy *p, struct rc_stream *s)
 {
 	s->need = s->title->need;
 	s->base = s->need.rate;
 	s->speed = 0;
-	forget_laps(s);
-	rc_lap_restart(p, s);
+	forget_samples(s);
+	rc_sample_restart(p, s);
 }
 
-/* After a stream has left the title. */
+/* Call this after a stream has left. An unusually high rate goes with the last stream. */
 void rc_rate_review(struct rc_policy *p, struct rc_title *title)
 {
 	if (!title->streams.count && title->source == REELCACHE_RATE_LEARNED &&
@@ -95,16 +75,16 @@ void rc_rate_review(struct rc_policy *p, struct rc_title *title)
 		rc_title_describe(p, title, NULL);
 }
 
-static u64 shortest_lap(const struct rc_policy *p)
+static u64 shortest_sample(const struct rc_policy *p)
 {
-	return rc_max(2 * p->config.round, LAP_MIN);
+	return rc_max(2 * p->config.round, SAMPLE_MIN);
 }
 
-/* Whether so much in that time is more than @rate and mere unevenness explain. */
+/* Whether @bytes in @time is faster than @rate, by more than uneven reading explains. */
 static bool exceeds(const struct rc_policy *p, const struct rc_stream *s, u64 bytes, u64 time,
 		    u64 rate)
 {
-	u64 jitter = rc_max(p->config.round, rc_lull(s)) / 4;
+	u64 jitter = rc_max(p->config.round, rc_idle_time(s)) / 4;
 
 	return rc_duration(rc_excess(bytes, s->title->need.burst), rate) > time + jitter;
 }
@@ -122,8 +102,9 @@ static bool is_rate_known(const struct rc_policy *p, const struct rc_title *titl
 }
 
 /*
- * A reader that does little but wait for its reads would go faster if it could. So
- * would one that takes more than the disk is meant to give, or the title in a minute.
+ * Whether the sample is a viewer's. A reader that mostly waits for its reads is going as
+ * fast as it can. So is one that takes more than the disk's model gives, or the whole
+ * title in a minute.
  */
 static bool is_watching(const struct rc_policy *p, const struct rc_stream *s, u64 bytes, u64 time)
 {
@@ -143,20 +124,21 @@ static u64 with_margin(u64 pace)
 }
 
 /* Nobody plays slower than the title's rate for long, so the slower viewer is believed. */
-static void teach_title(struct rc_policy *p, struct rc_stream *s, u64 pace)
+static void learn_title_rate(struct rc_policy *p, struct rc_stream *s, u64 pace)
 {
 	struct rc_title *title = s->title;
 	u64 rate = title->need.rate, surplus = rc_excess(rate, with_margin(pace));
+	u64 learning_time = SAMPLES_TO_LEARN * shortest_sample(p);
 
 	if (exceeds(p, s, s->samples.bytes, s->samples.time, rate)) {
 		if (is_rate_known(p, title) && pace > RC_SPEED_MAX * rate)
 			return;
 		rate = pace;
-	} else if (s->samples.time >= LAPS_TO_LEARN * shortest_lap(p)) {
+	} else if (s->samples.time >= learning_time) {
 		if (title->source == REELCACHE_RATE_LEARNED && rate < DROP_FACTOR * pace)
 			surplus /= MARGIN_PARTS;
 		rate -= surplus;
-		title->confirmed_until = p->now + LAPS_TO_LEARN * shortest_lap(p) + rc_lull(s);
+		title->confirmed_until = p->now + learning_time + rc_idle_time(s);
 	} else {
 		return;
 	}
@@ -164,20 +146,20 @@ static void teach_title(struct rc_policy *p, struct rc_stream *s, u64 pace)
 	title->source = REELCACHE_RATE_LEARNED;
 }
 
-/* On a slow link, a player takes several laps to fill its buffer. */
+/* On a slow link, a player takes several samples to fill its buffer. */
 static bool was_filling(const struct rc_stream *s, u64 pace)
 {
 	return s->samples.time && s->sample.pos - s->origin <= RC_BUFFER_BYTES &&
 	       pace_of(s->samples.bytes, s->samples.time) > RC_SPEED_MAX * pace;
 }
 
-static void count_lap(struct rc_policy *p, struct rc_stream *s, u64 bytes, u64 time)
+static void count_sample(struct rc_policy *p, struct rc_stream *s, u64 bytes, u64 time)
 {
 	u64 pace;
 
 	if (was_filling(s, pace_of(bytes, time)))
-		forget_laps(s);
-	if (s->samples.time > LAPS_AVERAGED * shortest_lap(p)) {
+		forget_samples(s);
+	if (s->samples.time > SAMPLES_AVERAGED * shortest_sample(p)) {
 		s->samples.time /= 2;
 		s->samples.bytes /= 2;
 	}
@@ -189,14 +171,14 @@ static void count_lap(struct rc_policy *p, struct rc_stream *s, u64 bytes, u64 t
 	    with_margin(pace) < s->speed)
 		s->speed = pace;
 	if (!s->title->profile)
-		teach_title(p, s, pace);
+		learn_title_rate(p, s, pace);
 }
 
-/* What a viewer takes beyond its reservation is not there for newcomers. */
+/* Disk time that a viewer takes beyond its reservation is not available to newcomers. */
 static void set_unmet(struct rc_policy *p, struct rc_stream *s, u64 rate)
 {
 	struct rc_disk *disk = s->title->disk;
-	u64 unmet = rate > RATE_USUAL_MAX ? 0 : rc_excess(rc_share(p, disk, rate), s->load);
+	u64 unmet = rate > RATE_USUAL_MAX ? 0 : rc_excess(rc_disk_share(p, disk, rate), s->load);
 
 	disk->unmet += unmet - s->unmet;
 	s->unmet = unmet;
@@ -213,7 +195,8 @@ static void reserve(struct rc_policy *p, struct rc_stream *s)
 		set_unmet(p, s, s->need.rate);
 	if (need.rate == s->need.rate && need.burst == s->need.burst)
 		return;
-	if (rc_is_fed(s) && (need.rate > s->need.rate || rc_window(p, need) > s->usage.readahead)) {
+	if (rc_is_fed(s) &&
+	    (need.rate > s->need.rate || rc_readahead(p, need) > s->usage.readahead)) {
 		rc_trial_begin(p, &trial, RC_NEW_CLAIM);
 		disk->trial_load -= s->load + disk->unmet;
 		trial.usage.readahead -= s->usage.readahead;
@@ -225,39 +208,40 @@ static void reserve(struct rc_policy *p, struct rc_stream *s)
 	}
 	s->need = need;
 	if (rc_is_admitted(s))
-		rc_settle(p, s);
+		rc_account(p, s);
 }
 
-/* Before a stream's progress is noted. */
-void rc_lap_update(struct rc_policy *p, struct rc_stream *s)
+/* Ends the sample if it is long enough. Call this before the stream's progress is noted. */
+void rc_sample_update(struct rc_policy *p, struct rc_stream *s)
 {
 	u64 time = p->now - s->sample.time, bytes = rc_excess(s->progress_pos, s->sample.pos);
-	bool starts_burst = p->now - s->progress_time >= rc_lull(s) / 2;
+	bool starts_burst = p->now - s->progress_time >= rc_idle_time(s) / 2;
 	struct rc_title *title = s->title;
 	bool watching;
 
-	if (time < shortest_lap(p) + (starts_burst ? 0 : 2 * rc_lull(s)))
+	if (time < shortest_sample(p) + (starts_burst ? 0 : 2 * rc_idle_time(s)))
 		return;
 	if (title->profile)
 		s->base = title->need.rate;
 	else if (s->base > DROP_FACTOR * title->need.rate)
 		s->base = rc_max(title->need.rate, rc_min(s->base, p->config.rate));
 
-	if (s->from_start && rc_in_first_lap(s) && !s->racing)
+	if (s->from_start && rc_in_first_sample(s) && !s->downloading)
 		rc_note_prefill(p, rc_excess(rc_duration(bytes, s->need.rate), time));
 
 	watching = is_watching(p, s, bytes, time);
-	if (watching && (s->racing || !exceeds(p, s, bytes, time, RC_SPEED_MAX * s->need.rate))) {
-		s->racing = false;
+	if (watching &&
+	    (s->downloading || !exceeds(p, s, bytes, time, RC_SPEED_MAX * s->need.rate))) {
+		s->downloading = false;
 		s->lead = 0;
 	}
 	if (!watching)
-		forget_laps(s);
+		forget_samples(s);
 	else if (s->sample.valid)
-		count_lap(p, s, bytes, time);
+		count_sample(p, s, bytes, time);
 	reserve(p, s);
 
-	start_lap(p, s, s->progress_pos, watching);
-	s->last_lull = s->lull;
-	s->lull = 0;
+	start_sample(p, s, s->progress_pos, watching);
+	s->last_idle_time = s->idle_time;
+	s->idle_time = 0;
 }

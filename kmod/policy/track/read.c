@@ -1,52 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The life of a stream: from opens, reads and closes to its advance. */
-#include "../internal.h"
+/* The entry points for opens, reads and closes, and the advance of a stream. */
+#include "track.h"
 
-/* The furthest that a stream gets before the policy has to be told. */
+/* The furthest that a stream may advance before the policy has to be told. */
 #define LEASE_MAX	(8ULL << 20)
-
-/* Takes a stream out of its title's orders and queues, with no word to the host. */
-void rc_lift(struct rc_policy *p, struct rc_stream *s)
-{
-	if (rc_is_admitted(s)) {
-		rc_unlink(p, s);
-		s->state = REELCACHE_STATE_BEST_EFFORT;
-	}
-	rc_leave(p, s);
-	rc_tree_remove(&s->queue);
-	rc_tree_remove(&s->hunger);
-	rc_settle(p, s);
-}
-
-/* To the host the stream is over, though it may yet resume. */
-void rc_retire(struct rc_policy *p, struct rc_stream *s)
-{
-	struct rc_title *title = s->title;
-
-	rc_lift(p, s);
-	s->state = REELCACHE_STATE_ENDED;
-	rc_report(p, s, REELCACHE_CAUSE_NONE);
-	rc_tree_remove(&s->by_id);
-	if (title->newcomer == s)
-		title->newcomer = NULL;
-	if (title->seeker == s)
-		title->seeker = NULL;
-	if (title->leaver == s)
-		title->leaver = NULL;
-	rc_rate_review(p, title);
-}
-
-/* The caller puts the freed room to use. */
-void rc_stream_end(struct rc_policy *p, struct rc_stream *s)
-{
-	struct rc_title *title = s->title;
-
-	rc_retire(p, s);
-	rc_tree_remove(&s->match);
-	rc_tree_remove(&s->timer);
-	p->ops->stream_gone(p, s);
-	rc_title_check_idle(p, title);
-}
 
 static bool is_at_end(const struct rc_policy *p, const struct rc_title *title, u64 pos)
 {
@@ -58,9 +15,11 @@ static void grant_lease(struct rc_policy *p, struct rc_stream *s, struct rc_read
 {
 	u64 last = s->title->is_segment_set ? read->segment.end : s->title->size;
 	u64 end = rc_min(rc_min(s->pos + LEASE_MAX, rc_excess(last, 1)), rc_fed_until(p, s));
+	u64 wanted_end;
 
-	if (rc_is_kept_behind(s))
-		end = rc_min(end, rc_in_hand(s));
+	/* If what it reads is kept for another, data that is not held has to be adopted. */
+	if (rc_wanted(s->title, s->pos - 1, &wanted_end))
+		end = rc_min(end, rc_held_until(s));
 	read->lease = (struct rc_range){ s->pos, rc_min(end, rc_next_pos(s)) };
 }
 
@@ -68,20 +27,20 @@ static void grant_lease(struct rc_policy *p, struct rc_stream *s, struct rc_read
 static bool advance(struct rc_policy *p, struct rc_stream *s, u64 pos, const struct rc_read *read)
 {
 	struct rc_range in_ram = { s->pos, pos };
-	u64 held = rc_in_hand(s);
+	u64 held = rc_held_until(s);
 
 	if (rc_is_admitted(s)) {
-		/* What it has skipped, the next fetch brings. */
+		/* The next fetch brings any data that it has skipped. */
 		rc_advance(p, s, pos);
 	} else {
-		if (s->racing || (pos > held && read->leased))
+		if (s->downloading || (pos > held && read->leased))
 			in_ram.start = pos;
 		else if (read->range.start > held)
 			in_ram.start = read->range.start;
 		s->pos = pos;
 		s->ahead = rc_max(s->ahead, pos);
 	}
-	rc_pass(p, s, in_ram);
+	rc_sharing_advance(p, s, in_ram);
 	return pos > held;
 }
 
@@ -108,12 +67,12 @@ static bool step(struct rc_policy *p, struct rc_stream *s, struct rc_handle *han
 		rc_rebalance(p);
 		return false;
 	}
-	rc_seat(s, handle, read);
+	rc_match_update(s, handle, read);
 	rc_contain_drift(p);
 	rc_pace_update(p, s);
 	rc_note_play(p, s);
-	rc_check_hunger(p, s);
-	rc_call_in_loans(p);
+	rc_check_low(p, s);
+	rc_reclaim_spare(p);
 	return true;
 }
 
@@ -125,8 +84,8 @@ static bool any_wanted(struct rc_title *title, struct rc_range range)
 	return false;
 }
 
-static void account(struct rc_policy *p, struct rc_stream *s, struct rc_handle *handle,
-		    struct rc_read *read)
+static void follow_read(struct rc_policy *p, struct rc_stream *s, struct rc_handle *handle,
+			struct rc_read *read)
 {
 	bool goes_on = true;
 
@@ -136,7 +95,7 @@ static void account(struct rc_policy *p, struct rc_stream *s, struct rc_handle *
 	if (rc_min(read->range.end, s->title->size) > s->pos)
 		goes_on = step(p, s, handle, read);
 	else
-		rc_seat(s, handle, read);
+		rc_match_update(s, handle, read);
 	if (goes_on && s->pos)
 		grant_lease(p, s, read);
 	if (!any_wanted(handle->title, read->adopt))
@@ -152,7 +111,7 @@ bool rc_follow(struct rc_policy *p, struct rc_handle *handle, struct rc_read *re
 	if (rc_is_leftover(p, handle, read))
 		return true;
 
-	s = rc_identify(p, handle, read);
+	s = rc_match(p, handle, read);
 	if (s && !handle->used) {
 		p->stats.continued++;
 		s->open_time = now;
@@ -160,7 +119,7 @@ bool rc_follow(struct rc_policy *p, struct rc_handle *handle, struct rc_read *re
 	}
 	if (s && rc_is_paused(s)) {
 		rc_resume(p, s);
-		rc_join(p, s);
+		rc_admit_if_free(p, s);
 	}
 	if (!s && (rc_is_peek(p, title, read) || is_at_end(p, title, read->range.end))) {
 		read->served = rc_excess(read->range.end, rc_max(read->range.start, handle->end));
@@ -171,7 +130,7 @@ bool rc_follow(struct rc_policy *p, struct rc_handle *handle, struct rc_read *re
 	if (!s && !handle->streams.count && !read->leased)
 		s = rc_follow_seek(p, title, read);
 	if (s)
-		account(p, s, handle, read);
+		follow_read(p, s, handle, read);
 	return s;
 }
 
@@ -181,7 +140,8 @@ void rc_begin(struct rc_policy *p, struct rc_handle *handle, struct rc_stream *s
 	p->now = now;
 	if (!s) {
 		if (!read->range.start && !handle->used)
-			read->refused = rc_misfit(p, handle, read, REELCACHE_CAUSE_STREAM_LIMIT);
+			read->refused = rc_refuse_read(p, handle, read,
+						       REELCACHE_CAUSE_STREAM_LIMIT);
 		handle->used |= !read->refused;
 		return;
 	}
@@ -190,20 +150,20 @@ void rc_begin(struct rc_policy *p, struct rc_handle *handle, struct rc_stream *s
 	s->pos = rc_min(read->range.start, s->title->size);
 	s->ahead = s->pos;
 	s->from_start = !read->segment.start && s->pos < RC_HEAD_MAX;
-	s->seat_time = now;
+	s->request_time = now;
 	p->stats.streams[REELCACHE_STATE_BEST_EFFORT]++;
 	rc_tree_set(&p->streams, &s->by_id, ++p->serial);
 	rc_tree_set(&handle->streams, &s->match, s->pos);
 	rc_rate_start(p, s);
 	rc_pace_start(p, s);
-	rc_enter(p, s);
+	rc_sharing_enter(p, s);
 
-	rc_receive(p, s, handle, read);
+	rc_stream_arrive(p, s, handle, read);
 	if (!read->refused) {
-		rc_pin_note_start(p, handle->title, s->pos);
-		account(p, s, handle, read);
+		rc_wake_beyond_pin(p, handle->title, s->pos);
+		follow_read(p, s, handle, read);
 	}
-	rc_call_in_loans(p);
+	rc_reclaim_spare(p);
 }
 
 void rc_open(struct rc_handle *handle, struct rc_title *title, bool refusable)
@@ -219,13 +179,13 @@ void rc_close(struct rc_policy *p, struct rc_handle *handle, u64 now)
 {
 	struct rc_title *title = handle->title;
 	bool only_one = handle->streams.count == 1;
-	struct rc_node *match;
+	struct rc_node *node;
 
 	p->now = now;
-	while ((match = rc_tree_first(&handle->streams))) {
-		rc_tree_set(&title->detached, match, match->key);
+	while ((node = rc_tree_first(&handle->streams))) {
+		rc_tree_set(&title->detached, node, node->key);
 		if (only_one)
-			rc_note_close(p, rc_stream_of(match, match));
+			rc_note_close(p, rc_stream_of(node, match));
 	}
 	handle->title = NULL;
 	title->nr_handles--;

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Over HTTP a player seeks by dropping one request and making another, in either
- * order. If the two can be paired, the viewer keeps its stream and its place on
- * the server. If not, it gets a new stream, and the old one goes idle.
+ * Over HTTP a player seeks by dropping one request and making another, in either order.
+ * If the two can be paired, the viewer keeps its stream and is admitted ahead of
+ * newcomers. If not, it gets a new stream, and the old one goes idle.
  */
-#include "../internal.h"
+#include "track.h"
 
 /* The new request of a seek follows the end of the old one within this. */
 #define SEEK_TIME	(2 * RC_SECOND)
@@ -19,11 +19,11 @@
 
 static struct rc_stream *if_recent(struct rc_policy *p, struct rc_stream *s, u64 time)
 {
-	return s && p->now - s->seat_time < time ? s : NULL;
+	return s && p->now - s->request_time < time ? s : NULL;
 }
 
-/* The stream of a player that may still be finding its way round the file. */
-static struct rc_stream *beginner(struct rc_policy *p, struct rc_title *title)
+/* The stream of a player that has just started, and may still be probing the file. */
+static struct rc_stream *just_started(struct rc_policy *p, struct rc_title *title)
 {
 	struct rc_stream *s = if_recent(p, title->newcomer, PEEK_TIME);
 
@@ -43,19 +43,19 @@ static bool in_index(struct rc_policy *p, const struct rc_title *title, u64 end)
 /* Whether a read that continues no stream is a newcomer's look at the index. */
 bool rc_is_peek(struct rc_policy *p, struct rc_title *title, const struct rc_read *read)
 {
-	struct rc_stream *s = beginner(p, title);
+	struct rc_stream *s = just_started(p, title);
 
 	if (!s || !read->range.start || !in_index(p, title, read->range.end))
 		return false;
 	s->peeked = true;
-	s->seat_time = p->now;
+	s->request_time = p->now;
 	return true;
 }
 
 /* A stream whose viewer has just dropped what looks like a request for all the rest. */
-static struct rc_stream *leaver(struct rc_policy *p, struct rc_title *title)
+static struct rc_stream *just_closed(struct rc_policy *p, struct rc_title *title)
 {
-	struct rc_stream *s = if_recent(p, title->leaver, SEEK_TIME);
+	struct rc_stream *s = if_recent(p, title->last_closed, SEEK_TIME);
 
 	return s && rc_is_detached(s) && !s->reopens ? s : NULL;
 }
@@ -63,12 +63,12 @@ static struct rc_stream *leaver(struct rc_policy *p, struct rc_title *title)
 /* Whether whoever starts the title now may have had bytes of it a moment ago. */
 bool rc_may_be_back(struct rc_policy *p, struct rc_title *title)
 {
-	struct rc_stream *s = beginner(p, title);
+	struct rc_stream *s = just_started(p, title);
 
-	return (s && rc_is_detached(s) && !s->reopens) || leaver(p, title);
+	return (s && rc_is_detached(s) && !s->reopens) || just_closed(p, title);
 }
 
-/* The caller seats the stream, and uses any room that this frees. */
+/* The caller puts the stream in its handle's tree, and calls rc_rebalance(). */
 static void move(struct rc_policy *p, struct rc_stream *s, u64 pos)
 {
 	struct rc_range nothing = { pos, pos };
@@ -78,56 +78,56 @@ static void move(struct rc_policy *p, struct rc_stream *s, u64 pos)
 		rc_resume(p, s);
 	if (s->played || pos > s->pos)
 		p->stats.seeks++;
-	rc_lift(p, s);
+	rc_stream_dequeue(p, s);
 	s->pos = pos;
 	s->ahead = pos;
 	s->counted = s->counted ? pos : 0;
 	s->peeked = false;
-	rc_lap_restart(p, s);
+	rc_sample_restart(p, s);
 	rc_pace_start(p, s);
-	rc_enter(p, s);
+	rc_sharing_enter(p, s);
 
 	if (!admitted)
-		rc_join(p, s);
+		rc_admit_if_free(p, s);
 	else if (rc_admit(p, s, &nothing, RC_PRIOR_CLAIM))
 		rc_report(p, s, REELCACHE_CAUSE_IDLE);
-	if (s->title->leaver == s)
-		s->title->leaver = NULL;
+	if (s->title->last_closed == s)
+		s->title->last_closed = NULL;
 }
 
-/* A stream that has lost its connection, and with it what lay between @pos and itself. */
-static struct rc_stream *cut_off(struct rc_tree *seats, u64 pos)
+/* A stream whose connection dropped, losing the data between @pos and its position. */
+static struct rc_stream *cut_off(struct rc_tree *tree, u64 pos)
 {
-	struct rc_stream *s = rc_stream_of(rc_tree_ceil(seats, pos), match);
+	struct rc_stream *s = rc_stream_of(rc_tree_ceil(tree, pos), match);
 
 	return s && !s->reopens && pos > s->origin && s->pos - pos <= IN_FLIGHT_MAX ? s : NULL;
 }
 
 static struct rc_stream *find_seeker(struct rc_policy *p, struct rc_title *title, u64 pos)
 {
-	struct rc_stream *s = beginner(p, title);
+	struct rc_stream *s = just_started(p, title);
 
 	if (s && s->peeked && (!pos || rc_is_detached(s)))
 		return s;
-	/* The first of many short requests ends too, and a newcomer may follow by chance. */
-	s = leaver(p, title);
-	if (s && (pos || !rc_in_first_lap(s)) && !in_index(p, title, pos))
+	/* The first of many short requests is closed too, and a newcomer may follow by chance. */
+	s = just_closed(p, title);
+	if (s && (pos || !rc_in_first_sample(s)) && !in_index(p, title, pos))
 		return s;
 	return cut_off(&title->detached, pos) ?: cut_off(&title->paused, pos);
 }
 
-/* Every segment is a request of its own, so all that shows is a first one that was dropped. */
+/* Each segment is a request of its own, so the only visible seek is a dropped first segment. */
 static struct rc_stream *find_restarter(struct rc_policy *p, struct rc_title *title,
 					const struct rc_read *read)
 {
-	struct rc_stream *s = beginner(p, title);
+	struct rc_stream *s = just_started(p, title);
 
 	if (!s || read->range.start || !rc_is_detached(s))
 		return NULL;
 	return s->pos < read->segment.end ? s : NULL;
 }
 
-/* For a read that continues no stream. Returns one that has been moved there, or NULL. */
+/* If a read that continues no stream is a seek, moves the stream there and returns it. */
 struct rc_stream *rc_follow_seek(struct rc_policy *p, struct rc_title *title,
 				 const struct rc_read *read)
 {
@@ -144,29 +144,29 @@ struct rc_stream *rc_follow_seek(struct rc_policy *p, struct rc_title *title,
 	return s;
 }
 
-/* After a stream has lost its descriptor. Its viewer may be reading elsewhere already. */
+/* Call this when a stream loses its descriptor. Its viewer may be reading elsewhere already. */
 void rc_note_close(struct rc_policy *p, struct rc_stream *s)
 {
 	struct rc_title *title = s->title;
 	struct rc_stream *next = if_recent(p, title->seeker, CLOSE_TIME);
-	struct rc_tree *seats;
+	struct rc_tree *tree;
 	u64 pos, origin;
 
-	s->seat_time = p->now;
+	s->request_time = p->now;
 	if (s->reopens || title->is_segment_set)
 		return;
 	if (!next || next == s || rc_is_detached(next) || in_index(p, title, next->pos)) {
-		title->leaver = s;
+		title->last_closed = s;
 		return;
 	}
 
-	seats = next->match.tree;
+	tree = next->match.tree;
 	origin = next->origin;
 	pos = next->pos;
 	p->stats.seeks--;
 	rc_stream_end(p, next);
 	move(p, s, pos);
 	s->origin = origin;
-	rc_tree_set(seats, &s->match, pos);
+	rc_tree_set(tree, &s->match, pos);
 	rc_rebalance(p);
 }

@@ -32,7 +32,7 @@ static bool is_separator(char c)
 	return c == '-' || c == '_' || c == '.' || c == ':';
 }
 
-/* Where the characters of a kind begin that end at @end. */
+/* The start of the characters of one kind that end at @end. */
 static u32 back_over(const char *name, u32 end, bool (*is_of_kind)(char c))
 {
 	while (end && is_of_kind(name[end - 1]))
@@ -184,7 +184,7 @@ bool rc_parse_segment(const char *name, u64 size, struct rc_segment_name *segmen
 	}
 	if (told)
 		return true;
-	/* Whole renditions, as "film-720.mp4" is, lie beside a playlist but need no init segment. */
+	/* A whole rendition, like "film-720.mp4", lies beside a playlist but no init segment. */
 	segment->needs = RC_BESIDE_INIT;
 	if (!doubtful || (!segment->start && segment->end == dot))
 		segment->needs |= RC_BESIDE_PLAYLIST;

@@ -1,36 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The life of a title. */
-#include "../internal.h"
+/* Adds, resizes, expires and removes titles. */
+#include "track.h"
 
-/* Titles that nobody has open are remembered for their popularity's sake. */
-#define REMEMBER_TIME	(1800 * RC_SECOND)
+/* The most idle titles that are remembered. */
 #define REMEMBER_COUNT	4096
 /* A recording that has not grown for this long is over. */
 #define RECORDING_GAP	(30 * RC_SECOND)
-
-void rc_title_changed(struct rc_policy *p, struct rc_title *title)
-{
-	if (!title->changed.tree)
-		rc_tree_set(&p->changed, &title->changed, ++p->serial);
-}
-
-struct rc_title *rc_next_changed(struct rc_policy *p)
-{
-	struct rc_node *node = rc_tree_first(&p->changed);
-
-	if (node)
-		rc_tree_remove(node);
-	return rc_title_of(node, changed);
-}
-
-void rc_title_check_idle(struct rc_policy *p, struct rc_title *title)
-{
-	u64 time = p->now + (title->played ? REMEMBER_TIME : p->config.round);
-
-	if (!title->nr_handles && !title->streams.count && !title->paused.count &&
-	    !rc_has_quota(title))
-		rc_tree_set(&p->idle_timers, &title->idle_timer, rc_max(time, title->doubt_until));
-}
 
 void rc_title_add(struct rc_policy *p, struct rc_title *title, struct rc_disk *disk, u64 size,
 		  u64 now)
@@ -67,18 +42,18 @@ void rc_title_remove(struct rc_policy *p, struct rc_title *title, u64 now)
 		rc_rebalance(p);
 }
 
-/* Drops one trail or one idle title whose time has come, if there is any. */
+/* Drops one expired trail or idle title. Returns false if there is none. */
 bool rc_expire_title(struct rc_policy *p)
 {
 	struct rc_title *title;
 
-	title = rc_title_of(rc_next_expired(p, &p->trail_timers, U64_MAX), trail_timer);
+	title = rc_title_of(rc_tree_expired(&p->trail_timers, p->now, U64_MAX), trail_timer);
 	if (title) {
 		rc_set_trail(p, title, 0);
 		return true;
 	}
 
-	title = rc_title_of(rc_next_expired(p, &p->idle_timers, REMEMBER_COUNT), idle_timer);
+	title = rc_title_of(rc_tree_expired(&p->idle_timers, p->now, REMEMBER_COUNT), idle_timer);
 	if (title && title->trail.bytes)
 		rc_set_trail(p, title, 0);
 	/* It stays until the host has been asked to let go of its data. */
@@ -93,7 +68,7 @@ static struct rc_stream *foremost(struct rc_title *title)
 	return rc_stream_of(rc_tree_last(&title->admitted), order);
 }
 
-/* A stream that had all the rest in RAM needs the disk again. */
+/* A stream that had the rest of the title in RAM needs the disk again. */
 static void grow(struct rc_policy *p, struct rc_title *title, u64 size)
 {
 	struct rc_stream *s;
@@ -126,7 +101,7 @@ static void shrink(struct rc_policy *p, struct rc_title *title, u64 size)
 
 		s->ahead = rc_min(s->ahead, size);
 		s->kept = rc_min(s->kept, size);
-		rc_settle(p, s);
+		rc_account(p, s);
 	}
 	rc_set_trail(p, title, rc_min(title->trail.bytes, size));
 }
@@ -170,9 +145,9 @@ bool rc_title_append(struct rc_policy *p, struct rc_title *title, u64 size, bool
 	if (!rc_is_cached(s))
 		rc_cache(p, s);
 	title->size = size;
-	rc_settle(p, s);
+	rc_account(p, s);
 	if (title->item)
 		rc_item_sync(p, title->item);
-	rc_call_in_loans(p);
+	rc_reclaim_spare(p);
 	return true;
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A world for each test, whose invariants are checked when the test ends. */
+/* Gives each test a world, and checks its invariants at the end. One thread, so no lock. */
 #ifndef SELFTESTS_FIXTURE_H
 #define SELFTESTS_FIXTURE_H
 
@@ -81,7 +81,7 @@ static inline void watch_for(struct world *w, unsigned int title, unsigned int s
 	world_run(w, seconds * 1000);
 	viewer_close(w, v);
 	v->chunk = 0;
-	/* Its reservation lapses, so that the next is not taken for it. */
+	/* Let its reservation lapse, so that the next viewer is not mistaken for it. */
 	world_run(w, 11000);
 }
 

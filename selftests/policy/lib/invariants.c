@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What must hold between any two calls, summed afresh from the streams. */
+/* Checks what must hold between any two calls, by summing afresh from the streams. */
 #include "world.h"
 
 struct sums {
@@ -25,12 +25,12 @@ static const char *check_stream(struct world *w, struct title *title, struct rc_
 	u64 edge = leader ? leader->pos : title->size;
 
 	sums->streams[s->state]++;
-	sums->spare_bytes += s->surplus.bytes + s->island_loan.bytes;
+	sums->spare_bytes += s->surplus.bytes + s->far_spare.bytes;
 	sums->unmet += s->unmet;
-	if (!is_held(title, s->island.start, s->island.end))
-		return "an island has a hole";
+	if (!is_held(title, s->far.start, s->far.end))
+		return "a far range has a hole";
 	if (s->state == REELCACHE_STATE_BEST_EFFORT && !is_held(title, s->pos, s->ahead))
-		return "a best-effort stream lacks what it has on loan";
+		return "a best-effort stream lacks its spare data";
 	if (s->state == REELCACHE_STATE_BEST_EFFORT)
 		return s->order.tree ? "a best-effort stream is among the admitted" : NULL;
 	if (!s->order.tree || s->pos > edge || s->pos > title->size)
@@ -85,13 +85,13 @@ static const char *check_sums(struct world *w, const struct sums *sums)
 	u64 pool = rc_limit(p) * p->config.split / REELCACHE_RATIO_ONE;
 
 	if (sums->readahead != p->usage.readahead || sums->intervals != p->usage.intervals)
-		return "the memory ledger is wrong";
+		return "the reserved memory is miscounted";
 	if (sums->spare_bytes != p->spare_bytes)
-		return "the loans' ledger is wrong";
+		return "the spare memory is miscounted";
 	if (sums->unmet != w->disks[0].unmet + w->disks[1].unmet)
 		return "the unmet demand is miscounted";
 	if (sums->pinned != p->pins.bytes)
-		return "the pins' ledger is wrong";
+		return "the pins are miscounted";
 	if (sums->readahead + sums->intervals > rc_limit(p) || sums->wanted > rc_limit(p))
 		return "the budget is exceeded";
 	if (p->config.split != REELCACHE_SPLIT_DYNAMIC &&
@@ -100,7 +100,7 @@ static const char *check_sums(struct world *w, const struct sums *sums)
 
 	for (unsigned int i = 0; i < NR_DISKS; i++) {
 		if (sums->load[i] != w->disks[i].load)
-			return "a disk's ledger is wrong";
+			return "a disk's load is miscounted";
 		if (sums->load[i] > p->config.round &&
 		    p->config.admission != REELCACHE_ADMISSION_OFF)
 			return "a disk is over-committed";

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The world's side of popularity: each title has one path, whose key is its number. */
+/* The mock host's items and tables. Each title has one path, whose key is its number. */
 #include <string.h>
 
 #include "world.h"
@@ -61,7 +61,7 @@ void library_request(struct world *w, struct title *title)
 	rc_disk_mark_awake(&w->policy, title->disk, w->now);
 }
 
-bool library_tend(struct world *w)
+bool library_bind(struct world *w)
 {
 	for (struct title *title = w->titles; title < w->titles + NR_TITLES; title++) {
 		bool played = title->live && title->pol.played && w->policy.config.learning;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* The mock host's callbacks, page cache, disks and viewers. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -209,7 +210,7 @@ void world_serve(struct world *w)
 {
 	struct rc_fetch fetch;
 
-	while (rc_tick(&w->policy, w->now) || library_tend(w))
+	while (rc_tick(&w->policy, w->now) || library_bind(w))
 		;
 	release_changed(w);
 	for (unsigned int i = 0; i < NR_DISKS; i++) {
@@ -288,7 +289,7 @@ void viewer_close(struct world *w, struct viewer *v)
 		rc_close(&w->policy, &v->handle, w->now);
 }
 
-static void tell(struct world *w, struct viewer *v, struct rc_read *read)
+static void report_read(struct world *w, struct viewer *v, struct rc_read *read)
 {
 	u64 segment = v->title->segment;
 
@@ -312,7 +313,7 @@ void viewer_read(struct world *w, struct viewer *v, u64 bytes)
 	if (!v->handle.title || !bytes)
 		return;
 	if (!v->pos && !v->handle.used)
-		tell(w, v, &first);
+		report_read(w, v, &first);
 	v->refused = first.refused;
 	v->finished = v->pos >= v->title->size;
 	if (v->refused || v->finished) {
@@ -328,7 +329,7 @@ void viewer_read(struct world *w, struct viewer *v, u64 bytes)
 	w->fetched += missing;
 	w->served += read.range.end - read.range.start;
 	read.missed = missing;
-	tell(w, v, &read);
+	report_read(w, v, &read);
 }
 
 struct viewer *viewer_start(struct world *w, unsigned int title)
@@ -382,10 +383,10 @@ struct rc_stream *viewer_stream(struct viewer *v)
 	};
 
 	for (size_t i = 0; i < sizeof(trees) / sizeof(*trees); i++) {
-		struct rc_node *match = rc_tree_floor(trees[i], v->pos);
+		struct rc_node *node = rc_tree_floor(trees[i], v->pos);
 
-		if (match && match->key == v->pos)
-			return container_of(match, struct rc_stream, match);
+		if (node && node->key == v->pos)
+			return container_of(node, struct rc_stream, match);
 	}
 	return NULL;
 }

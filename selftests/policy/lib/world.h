@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * A host for the policy, with a model of the page cache. A block is in RAM only
- * from when it is fetched or adopted until the policy no longer wants it, so the
- * model shows what the policy's promises are worth.
+ * The world is a mock host for the policy: disks, titles, viewers and a page cache. A
+ * block is in RAM only from when it is fetched or adopted until the policy no longer
+ * wants it, so a test sees whether the policy keeps its guarantees. It runs in one
+ * thread, and needs no lock.
  */
 #ifndef SELFTESTS_WORLD_H
 #define SELFTESTS_WORLD_H
@@ -30,7 +31,7 @@ struct title {
 	struct rc_title pol;
 	struct rc_disk *disk;
 	u64 size;
-	u64 segment;		/* the size of each, if it is a run */
+	u64 segment;		/* the size of each, if it is a segment set */
 	const struct rc_profile *profile;
 	struct rc_row row;	/* of its path */
 	bool absent;		/* no file is there */
@@ -46,7 +47,7 @@ struct viewer {
 	u64 waits;		/* how long each read takes */
 	/* A player asks for @burst bytes by a new open, whenever its buffer has room. */
 	u64 burst;
-	u64 buffer;		/* that it wants in hand besides */
+	u64 buffer;		/* that it wants to have ahead as well */
 	u64 read_size;		/* 0 for CHUNK */
 	u64 shown;		/* how far it has played, by @chunk at each tick */
 
@@ -65,7 +66,7 @@ struct world {
 	u64 now;
 	u64 served, fetched;	/* bytes to viewers, and from the disks */
 	u64 nr_fetches, nr_wakes;
-	u64 resident;		/* what the next newcomer finds in RAM by luck */
+	u64 resident;		/* what the next newcomer happens to find in RAM */
 	bool skipping;		/* reads jump, and bring nothing into RAM */
 	u64 nr_events[REELCACHE_EVENT_DEADLINE_MISSED + 1];
 	struct rc_event last_event;
@@ -125,8 +126,8 @@ void library_name(struct title *title, const char *path, const char *series);
 void library_arrive(struct world *w, struct title *title);
 /* A general file is read. */
 void library_request(struct world *w, struct title *title);
-/* Binds titles that are played or have a quota, and says if that calls for a plan. */
-bool library_tend(struct world *w);
+/* Binds the titles that are played or have a quota. Returns true if a plan is then due. */
+bool library_bind(struct world *w);
 struct rc_item *library_item(struct world *w, const struct title *title);
 
 /* Returns the first invariant that does not hold, or NULL. */
