@@ -2,10 +2,13 @@
 
 obj-m := reelcache.o
 
-reelcache-y := $(addprefix kmod/, main.o mark.o watch.o match.o title.o run.o siblings.o \
-	part.o profile.o event.o wrap.o hook.o lease.o reader.o handle.o hold.o disk.o \
-	worker.o keeper.o pressure.o catalog.o tender.o books.o netlink.o table.o \
-	report.o trace.o)
+reelcache-y := $(addprefix kmod/, core.o mark.o accounting.o memory.o family.o \
+	disk.o watch.o segment_set.o title.o siblings.o identify.o viewer.o stream.o handle.o \
+	item.o profile.o part.o readdir.o segment_listing.o trace.o \
+	hold.o pressure.o title_lifecycle.o worker.o pin_lookup.o tick.o catalog.o \
+	open.o read.o wrap.o hook.o filesystem.o watch_setup.o \
+	netlink_message.o netlink_settings.o netlink_status.o netlink_watch.o netlink_disk.o \
+	netlink_title.o netlink_stream.o netlink_popularity.o netlink.o main.o)
 reelcache-y += $(addprefix kmod/policy/base/, accounting.o budget.o disk.o stream.o \
 	tree.o)
 reelcache-y += $(addprefix kmod/policy/cache/, interval.o sharing.o spare.o trail.o)

@@ -1,17 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * Holds. A reference keeps a folio from reclaim, drop_caches and DONTNEED, but
- * not from truncation, so a reader can never be served stale bytes by it.
- */
 #include <linux/memcontrol.h>
 #include <linux/pagemap.h>
 #include <linux/sched/mm.h>
 #include <linux/wait_bit.h>
 
-#include "reelcache.h"
+#include "accounting.h"
+#include "hold.h"
 #include "trace.h"
 
-/* Folios that are looked at under a lock at a time. */
+/* How many folios are looked at under a lock at a time. */
 #define BATCH		64
 /* How much of the page cache is searched at once. */
 #define PROBE_MAX	SZ_64M
@@ -20,17 +17,11 @@
 
 struct batch {
 	unsigned int count;
-	u64 start;			/* of the first, in its title */
+	u64 start;			/* of the first folio, in its title */
 	struct folio *folios[BATCH];
 };
 
-static atomic_long_t held_pages;
 static atomic_t sweepers;		/* tasks in reel_release_spent() */
-
-u64 reel_held(void)
-{
-	return (u64)atomic_long_read(&held_pages) << PAGE_SHIFT;
-}
 
 /*
  * A cgroup that reaches its limit calls no shrinker and no notifier of ours, so
@@ -51,7 +42,10 @@ static bool counts_against_limit(struct folio *folio)
 	return limited;
 }
 
-/* A segment's deletion is reported before its pages go, and long before if it is open. */
+/*
+ * Whether a folio is no longer part of the title. A segment's deletion is reported
+ * before its pages go, and long before if it is open, so its link count is tested too.
+ */
 static bool has_left(const struct reel_title *title, struct folio *folio)
 {
 	struct address_space *mapping;
@@ -60,14 +54,14 @@ static bool has_left(const struct reel_title *title, struct folio *folio)
 	/* An inode is freed by RCU, after its last folio has lost its mapping. */
 	rcu_read_lock();
 	mapping = READ_ONCE(folio->mapping);
-	left = !mapping || (title->run && !READ_ONCE(mapping->host->i_nlink));
+	left = !mapping || (title->segment_set && !READ_ONCE(mapping->host->i_nlink));
 	rcu_read_unlock();
 	return left;
 }
 
 /*
- * Makes *@slot, with its reference, the hold at the index of @xas, and leaves in
- * @slot what is to be put, if any. Returns false if the budget has no room for it.
+ * Makes *@slot the hold at the index of @xas, and takes over its reference. It leaves in
+ * *@slot the folio that the caller must put, or NULL. Returns false if the budget has no room.
  */
 static bool store(struct reel_title *title, struct xa_state *xas, struct folio **slot,
 		  long max_pages)
@@ -79,14 +73,14 @@ static bool store(struct reel_title *title, struct xa_state *xas, struct folio *
 	/* A title's retirement or truncation is followed by a release, under this lock. */
 	if (old == folio || !READ_ONCE(title->watch) || has_left(title, folio))
 		return true;
-	fits = atomic_long_add_return(pages, &held_pages) <= max_pages;
+	fits = atomic_long_add_return(pages, &reel_held_pages) <= max_pages;
 	if (fits)
 		xas_store(xas, folio);
 	if (fits && !xas_error(xas)) {
 		WRITE_ONCE(title->held_pages, title->held_pages + pages);
 		*slot = old;
 	} else {
-		atomic_long_sub(pages, &held_pages);
+		atomic_long_sub(pages, &reel_held_pages);
 	}
 	return fits;
 }
@@ -170,81 +164,6 @@ unsigned int reel_hold(struct reel_title *title, const struct reel_part *part,
 }
 
 /*
- * How far into @range, which starts in @part, the page cache has every byte, in
- * folios that can be held. It does not look if the range is very long.
- */
-u64 reel_resident(const struct reel_part *part, struct rc_range range)
-{
-	struct folio_batch found;
-	u64 end = range.start;
-	pgoff_t index, last;
-	unsigned int i;
-	bool whole;
-
-	whole = find_pages(part, range, &index, &last) && range.end - range.start <= PROBE_MAX;
-	folio_batch_init(&found);
-	while (whole && filemap_get_folios(part->mapping, &index, last, &found)) {
-		for (i = 0; whole && i < folio_batch_count(&found); i++) {
-			struct folio *folio = found.folios[i];
-			u64 pos = part->span.start + folio_pos(folio);
-
-			whole = pos <= end && folio_test_uptodate(folio) &&
-				!counts_against_limit(folio);
-			if (whole)
-				end = pos + folio_size(folio);
-		}
-		folio_batch_release(&found);
-		cond_resched();
-	}
-	return min3(end, range.end, part->span.end);
-}
-
-/* The first page from @first on that is not in the page cache, or one past @last. */
-pgoff_t reel_find_hole(struct address_space *mapping, pgoff_t first, pgoff_t last)
-{
-	pgoff_t hole;
-
-	/* The search takes index 0 for a sign that it has wrapped round. */
-	if (!first) {
-		void *entry = xa_load(&mapping->i_pages, 0);
-
-		if (!entry || xa_is_value(entry))
-			return 0;
-		first = 1;
-	}
-	rcu_read_lock();
-	hole = page_cache_next_miss(mapping, first, last - first + 2);
-	rcu_read_unlock();
-	return hole;
-}
-
-/* How much of @range is held, has been read, and is still the file's. */
-u64 reel_held_within(struct reel_title *title, struct rc_range range)
-{
-	XA_STATE(xas, &title->holds, range.start >> PAGE_SHIFT);
-	unsigned int seen = 0;
-	struct folio *folio;
-	u64 bytes = 0;
-
-	if (range.start >= range.end)
-		return 0;
-	xas_lock(&xas);
-	xas_for_each(&xas, folio, (range.end - 1) >> PAGE_SHIFT) {
-		if (folio_test_uptodate(folio) && READ_ONCE(folio->mapping))
-			bytes += min_t(u64, folio_size(folio),
-				       range.end - ((u64)xas.xa_index << PAGE_SHIFT));
-		if (++seen % XA_CHECK_SCHED)
-			continue;
-		xas_pause(&xas);
-		xas_unlock(&xas);
-		cond_resched();
-		xas_lock(&xas);
-	}
-	xas_unlock(&xas);
-	return bytes;
-}
-
-/*
  * Takes out of the holds the folios that lie wholly within @range, or only those
  * that have left the title. Returns the offset up to which it has looked.
  */
@@ -276,7 +195,7 @@ static u64 take(struct reel_title *title, struct rc_range range, bool only_stale
 		batch->folios[batch->count++] = folio;
 	}
 	WRITE_ONCE(title->held_pages, title->held_pages - pages);
-	atomic_long_sub(pages, &held_pages);
+	atomic_long_sub(pages, &reel_held_pages);
 	if (pages)
 		trace_reelcache_release(title, batch->start, pages);
 	xas_unlock(&xas);
@@ -349,7 +268,7 @@ static void evict_batch(struct batch *batch)
 	}
 }
 
-/* The next step of a sweep. Under reel_lock, lest a range become wanted again. */
+/* The next step of a sweep. It needs reel_lock, or the range could become wanted again. */
 static u64 take_unwanted(struct reel_title *title, u64 offset, struct batch *batch)
 {
 	struct rc_range range = { offset, U64_MAX };
@@ -433,4 +352,113 @@ void reel_release_spent(bool evict)
 void reel_await_releases(void)
 {
 	wait_var_event_timeout(&sweepers, !atomic_read(&sweepers), SWEEP_WAIT);
+}
+
+/*
+ * Returns the offset up to which the page cache has every byte of @range, in folios that
+ * can be held. @range starts in @part. A range over PROBE_MAX is taken to have none.
+ */
+u64 reel_resident(const struct reel_part *part, struct rc_range range)
+{
+	struct folio_batch found;
+	u64 end = range.start;
+	pgoff_t index, last;
+	unsigned int i;
+	bool whole;
+
+	whole = find_pages(part, range, &index, &last) && range.end - range.start <= PROBE_MAX;
+	folio_batch_init(&found);
+	while (whole && filemap_get_folios(part->mapping, &index, last, &found)) {
+		for (i = 0; whole && i < folio_batch_count(&found); i++) {
+			struct folio *folio = found.folios[i];
+			u64 pos = part->span.start + folio_pos(folio);
+
+			whole = pos <= end && folio_test_uptodate(folio) &&
+				!counts_against_limit(folio);
+			if (whole)
+				end = pos + folio_size(folio);
+		}
+		folio_batch_release(&found);
+		cond_resched();
+	}
+	return min3(end, range.end, part->span.end);
+}
+
+/* The first page from @first on that is not in the page cache, or one past @last. */
+pgoff_t reel_find_hole(struct address_space *mapping, pgoff_t first, pgoff_t last)
+{
+	pgoff_t hole;
+
+	/* The search takes index 0 for a sign that it has wrapped round. */
+	if (!first) {
+		void *entry = xa_load(&mapping->i_pages, 0);
+
+		if (!entry || xa_is_value(entry))
+			return 0;
+		first = 1;
+	}
+	rcu_read_lock();
+	hole = page_cache_next_miss(mapping, first, last - first + 2);
+	rcu_read_unlock();
+	return hole;
+}
+
+/* Whether every page of @range is in the page cache, though some may still be being read. */
+bool reel_is_cached(const struct reel_part *part, struct rc_range range)
+{
+	pgoff_t last = reel_part_index(part, range.end - 1);
+
+	return reel_find_hole(part->mapping, reel_part_index(part, range.start), last) > last;
+}
+
+/* How much of @range is held, has been read, and is still the file's. */
+static u64 held_within(struct reel_title *title, struct rc_range range)
+{
+	XA_STATE(xas, &title->holds, range.start >> PAGE_SHIFT);
+	unsigned int seen = 0;
+	struct folio *folio;
+	u64 bytes = 0;
+
+	if (range.start >= range.end)
+		return 0;
+	xas_lock(&xas);
+	xas_for_each(&xas, folio, (range.end - 1) >> PAGE_SHIFT) {
+		if (folio_test_uptodate(folio) && READ_ONCE(folio->mapping))
+			bytes += min_t(u64, folio_size(folio),
+				       range.end - ((u64)xas.xa_index << PAGE_SHIFT));
+		if (++seen % XA_CHECK_SCHED)
+			continue;
+		xas_pause(&xas);
+		xas_unlock(&xas);
+		cond_resched();
+		xas_lock(&xas);
+	}
+	xas_unlock(&xas);
+	return bytes;
+}
+
+/* How much of a title's pin is really in RAM. @pol may be NULL. */
+struct reel_pinned reel_measure_pin(struct rc_title *pol)
+	__must_hold(&reel_lock)
+{
+	struct reel_pinned found = {};
+	struct reel_title *title;
+	struct rc_range range;
+	struct rc_cover cover;
+
+	if (!pol || !pol->pin.bytes)
+		return found;
+	title = to_reel_title(pol);
+	cover = pol->pin.cover;
+	kref_get(&title->ref);
+	spin_unlock(&reel_lock);
+
+	for (range.start = 0; range.start != U64_MAX; range.start = range.end) {
+		if (rc_covers(&cover, range.start, &range.end))
+			found.bytes += held_within(title, range);
+		found.prefix = range.start ? found.prefix : found.bytes;
+	}
+	reel_title_put(title);
+	spin_lock(&reel_lock);
+	return found;
 }

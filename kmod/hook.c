@@ -1,9 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * The read hook. A title's open file gets a copy of its filesystem's operations,
- * whose reads, splices and faults come here first. Every hook calls the
- * filesystem's own function, and all but a refusal return what that does.
- */
 #include <linux/blkdev.h>
 #include <linux/delay.h>
 #include <linux/fdtable.h>
@@ -11,7 +6,10 @@
 #include <linux/sched/signal.h>
 #include <linux/uio.h>
 
-#include "handle.h"
+#include "hook.h"
+#include "identify.h"
+#include "read.h"
+#include "watch.h"
 #include "wrap.h"
 
 #define DRAIN_POLL_MS	10
@@ -54,10 +52,10 @@ static __always_inline void note_read(struct file *file, u64 pos, size_t len, st
 	struct rc_range range = { pos, pos + len };
 
 	if (!reel_lease_use(file, range, 0, cost))
-		reel_reader_note(file, range, cost);
+		reel_read_note(file, range, cost);
 }
 
-/* For a read after which the file may be gone. Its cost goes to reel_lease_charge(). */
+/* Notes a read in advance, as the file may be gone afterwards. reel_lease_charge() follows. */
 static void announce_read(struct file *file, u64 pos, size_t len)
 {
 	u64 size = i_size_read(file_inode(file));
@@ -82,7 +80,7 @@ static ssize_t read_buffered(struct kiocb *iocb, struct iov_iter *to)
 /*
  * A viewer's direct read takes from the page cache what is there already. That is
  * as current as the disk: a direct write takes its range out of the page cache.
- * One that is misaligned has to fail, whether it is there or not.
+ * A misaligned direct read has to fail, whether its data is cached or not.
  */
 static bool may_use_cache(struct kiocb *iocb, struct iov_iter *to)
 {
@@ -91,8 +89,8 @@ static bool may_use_cache(struct kiocb *iocb, struct iov_iter *to)
 
 	return !(iocb->ki_flags & IOCB_HIPRI) &&
 	       IS_ALIGNED(iocb->ki_pos | iov_iter_alignment(to), block) &&
-	       reel_reader_has(iocb->ki_filp, iocb->ki_pos, iov_iter_count(to),
-			       is_sync_kiocb(iocb) && !(iocb->ki_flags & IOCB_NOWAIT));
+	       reel_read_is_cached(iocb->ki_filp, iocb->ki_pos, iov_iter_count(to),
+				   is_sync_kiocb(iocb) && !(iocb->ki_flags & IOCB_NOWAIT));
 }
 
 static noinline ssize_t read_direct(struct kiocb *iocb, struct iov_iter *to)
@@ -123,7 +121,7 @@ static ssize_t hook_read_iter(struct kiocb *iocb, struct iov_iter *to)
 
 	enter_hook();
 	if (!iocb->ki_pos && len)
-		ret = reel_reader_start(iocb->ki_filp, len);
+		ret = reel_read_start(iocb->ki_filp, len);
 	if (!ret && len && (iocb->ki_flags & IOCB_DIRECT))
 		ret = read_direct(iocb, to);
 	else if (!ret)
@@ -141,7 +139,7 @@ static ssize_t hook_splice_read(struct file *file, loff_t *ppos, struct pipe_ino
 
 	enter_hook();
 	if (!pos && len)
-		ret = reel_reader_start(file, len);
+		ret = reel_read_start(file, len);
 	if (!ret)
 		ret = real_fops(file)->splice_read(file, ppos, pipe, len, flags);
 	if (ret > 0)
@@ -156,8 +154,8 @@ static int hook_mmap(struct file *file, struct vm_area_struct *vma)
 
 	enter_hook();
 	err = real_fops(file)->mmap(file, vma);
-	/* Only a viewer's, as Coda makes its own copy of the table for the files that it maps. */
-	if (!err && vma->vm_ops && vma->vm_file == file && reel_reader_matters(file))
+	/* Only a viewer's mapping is hooked, as Coda copies the table of a file that it maps. */
+	if (!err && vma->vm_ops && vma->vm_file == file && reel_read_is_followed(file))
 		vma->vm_ops = reel_wrap(REEL_VM_OPS, vma->vm_ops);
 	leave_hook();
 	return err;
@@ -169,7 +167,7 @@ static int hook_release(struct inode *inode, struct file *file)
 	int err;
 
 	enter_hook();
-	reel_reader_close(file);
+	reel_read_close(file);
 	err = real->release ? real->release(inode, file) : 0;
 	leave_hook();
 	return err;
@@ -203,7 +201,7 @@ static vm_fault_t hook_map_pages(struct vm_fault *vmf, pgoff_t first, pgoff_t la
 
 	enter_hook();
 	if (reel_lease_use(file, range, RC_OVERLAP, (struct reel_cost){}) ||
-	    !reel_reader_matters(file))
+	    !reel_read_is_followed(file))
 		ret = reel_unwrap(vmf->vma->vm_ops)->vm.map_pages(vmf, first, last);
 	leave_hook();
 	return ret;
@@ -235,11 +233,11 @@ void reel_hook_file(struct file *file)
 {
 	const struct file_operations *ops = READ_ONCE(file->f_op);
 	const struct dentry *dentry = file->f_path.dentry;
-	struct reel_place place;
+	struct reel_location where;
 
 	/* One that nfsd has opened may have no name to go by. */
 	if (may_hook(file) &&
-	    (IS_ROOT(dentry) || reel_locate_as(dentry, REEL_TITLES | REEL_GENERAL, &place)))
+	    (IS_ROOT(dentry) || reel_locate_as(dentry, REEL_TITLES | REEL_GENERAL, &where)))
 		cmpxchg(&file->f_op, ops, reel_wrap(REEL_FILE_OPS, ops));
 }
 

@@ -1,24 +1,43 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Loading and unloading. */
-#include <linux/mm.h>
+/* Loading and unloading, and the table of what the policy calls back. */
 #include <linux/module.h>
 
+#include "accounting.h"
+#include "filesystem.h"
+#include "handle.h"
+#include "hook.h"
+#include "item.h"
+#include "mark.h"
+#include "memory.h"
 #include "netlink.h"
+#include "netlink_commands.h"
+#include "pressure.h"
+#include "profile.h"
+#include "stream.h"
+#include "tick.h"
+#include "title_lifecycle.h"
+#include "trace.h"
+#include "watch_setup.h"
+#include "worker.h"
 
-/* Guards the policy, and every field and list that names no other lock. */
-DEFINE_SPINLOCK(reel_lock);
-/* Serialises the adding of watches and disks. */
-DEFINE_MUTEX(reel_setup_lock);
-struct rc_policy reel_policy;
+static void trace_quota(struct rc_policy *p, struct rc_item *item, u64 old_bytes)
+{
+	trace_reelcache_quota(to_reel_item(item), old_bytes);
+}
+
+static void trace_round(struct rc_policy *p, u64 old_round)
+{
+	trace_reelcache_round(&p->config, old_round);
+}
 
 static const struct rc_ops policy_ops = {
-	.event = reel_report_event,
-	.wake_disk = reel_worker_wake,
+	.event = reel_netlink_event,
+	.wake_disk = reel_disk_wake,
 	.stream_gone = reel_stream_gone,
 	.title_gone = reel_title_gone,
 	.item_gone = reel_item_gone,
-	.quota_changed = reel_trace_quota,
-	.round_changed = reel_trace_round,
+	.quota_changed = trace_quota,
+	.round_changed = trace_round,
 };
 
 static int __init reelcache_init(void)
@@ -28,23 +47,29 @@ static int __init reelcache_init(void)
 
 	defaults.auto_memory = true;
 	rc_init(&reel_policy, &policy_ops, &defaults);
-	reel_catalog_init();
+	reel_item_init();
 
+	reel_lookup_wq = alloc_workqueue(KBUILD_MODNAME "-lookup", WQ_UNBOUND | WQ_FREEZABLE, 0);
+	if (!reel_lookup_wq)
+		return -ENOMEM;
 	err = reel_handle_init();
 	if (err)
-		return err;
+		goto out_workqueue;
 	err = reel_profile_init();
 	if (err)
 		goto out_handle;
-	err = reel_run_init();
-	if (err)
-		goto out_profile;
 	err = reel_title_init();
 	if (err)
-		goto out_run;
-	err = reel_watch_init();
+		goto out_profile;
+	err = reel_title_lifecycle_init();
 	if (err)
 		goto out_title;
+	err = reel_fs_init();
+	if (err)
+		goto out_lifecycle;
+	err = reel_watch_init();
+	if (err)
+		goto out_fs;
 	err = reel_pressure_init();
 	if (err)
 		goto out_watch;
@@ -63,31 +88,39 @@ out_pressure:
 	reel_pressure_exit();
 out_watch:
 	reel_watch_exit();
+out_fs:
+	reel_fs_exit();
+out_lifecycle:
+	reel_title_lifecycle_exit();
 out_title:
 	reel_title_exit();
-out_run:
-	reel_run_exit();
 out_profile:
 	reel_profile_exit();
 out_handle:
 	reel_handle_exit();
+out_workqueue:
+	destroy_workqueue(reel_lookup_wq);
 	return err;
 }
 
 static void __exit reelcache_exit(void)
 {
-	reel_netlink_exit();
+	reel_family_unregister();
 	reel_watch_del_all();
 	reel_hook_exit();
 	/* The workers drop the titles' marks, and the last handlers return. */
 	reel_marks_wait();
 
-	reel_run_exit();
-	reel_keeper_stop();
+	/* With no watch and no live title, nothing queues a lookup any more. */
+	destroy_workqueue(reel_lookup_wq);
+	reel_tick_stop();
 	reel_pressure_exit();
+	reel_worker_stop_all();
 	reel_disk_exit();
-	reel_catalog_exit();
+	reel_item_exit();
 	reel_watch_exit();
+	reel_fs_exit();
+	reel_title_lifecycle_exit();
 	reel_title_exit();
 	reel_profile_exit();
 	reel_handle_exit();

@@ -1,12 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * fsnotify marks, counted. fsnotify frees a mark late and through our code, and
- * only after every handler that could have seen it has returned. So once none
- * is left, fsnotify is done with the module.
- */
 #include <linux/wait.h>
 
-#include "reelcache.h"
+#include "mark.h"
 
 static atomic_t nr_marks;
 static DECLARE_WAIT_QUEUE_HEAD(marks_gone);

@@ -1,35 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * Getting at a title's files with none of them open. Reclaim can take a mark
- * away and would then wait for us, so it is kept out of filesystems meanwhile.
- */
-#include <linux/anon_inodes.h>
-#include <linux/delay.h>
-#include <linux/file.h>
 #include <linux/namei.h>
 #include <linux/sched/mm.h>
 
-#include "reelcache.h"
+#include "part.h"
 
-/* A listing lets go of the directory's lock after so many names. */
-#define BATCH_NAMES	2048
-/* It fails after so many, since a corrupt index can lead in a circle. */
-#define NAMES_MAX	(64 * REELCACHE_MAX_SEGMENTS)
-/* Between batches, a writer has this long to finish. */
-#define LOCK_TRIES	20
-#define LOCK_MS		5
-
-struct walk {
-	struct dir_context context;
-	struct reel_title *title;
-	reel_name_fn *visit;
-	void *data;
-	u32 names;			/* calls of the actor */
-	bool paused;			/* at the end of a batch */
-	int err;
-};
-
-/* Keeps the title's inode, unless that is going. */
+/* Keeps the title's inode, unless that is being freed. */
 static bool lock_inode(struct reel_title *title)
 {
 	if (!down_read_trylock(&title->inode_sem))
@@ -40,20 +15,12 @@ static bool lock_inode(struct reel_title *title)
 	return false;
 }
 
-/* The superblock is freed by RCU, and may be as soon as we no longer count. */
-void reel_unlock_super(struct super_block *sb)
-{
-	rcu_read_lock();
-	up_read(&sb->s_umount);
-	rcu_read_unlock();
-}
-
 /*
- * Returns a run's directory, with s_umount held: an unmount then waits for us,
- * where a reference to the mount would make it fail. Thawing waits too, so we
- * must never be the last user of what was deleted before a freeze.
+ * Returns a segment set's directory with s_umount held, or NULL. An unmount then waits
+ * for the caller, whereas a reference to the mount would make it fail. A thaw waits too,
+ * so the caller must never be the last user of a file that was deleted before a freeze.
  */
-static struct dentry *get_directory(struct reel_title *title)
+struct dentry *reel_part_get_directory(struct reel_title *title)
 {
 	struct inode *inode = title->key.inode;
 	struct dentry *dir = NULL;
@@ -80,11 +47,11 @@ static struct dentry *if_positive(struct dentry *dentry)
 }
 
 /*
- * Returns a dentry that has an inode, or an error.
- *
- * With s_umount held we must not wait for a thaw, as XFS may for an inode that is
- * not in memory. The directory's lock is only tried, since its users can keep it
- * at will. Returns -EAGAIN for either, and if it would have to read but may not.
+ * Returns a dentry that has an inode, or an error. That is -EAGAIN if the name is not
+ * cached, and
+ *  - @may_read is false, or
+ *  - the filesystem is frozen: XFS may wait for the thaw, which waits for s_umount, or
+ *  - the directory is locked: any user of the directory can keep it so at will.
  */
 struct dentry *reel_lookup(struct dentry *dir, const char *name, size_t len, bool may_read)
 {
@@ -102,15 +69,19 @@ struct dentry *reel_lookup(struct dentry *dir, const char *name, size_t len, boo
 }
 
 /*
- * Gets the regular file @name in a run's directory; the caller fills in the span.
- * Returns -ENOENT if there is none, and -EAGAIN if it cannot be told just now.
+ * Gets a segment's file. The caller fills in the span. Returns -ENOENT if there
+ * is no such file, and -EAGAIN if that cannot be told just now.
  */
-int reel_part_lookup(struct reel_title *title, const char *name, bool may_read,
-		     struct reel_part *part)
+int reel_part_get_segment(struct reel_title *title, struct reel_number number, bool may_read,
+			  struct reel_part *part)
 {
-	struct dentry *dir = get_directory(title), *dentry;
+	struct dentry *dir, *dentry;
+	char name[NAME_MAX + 1];
 	struct super_block *sb;
 
+	if (!reel_segment_name(title->segment_set, number, name, sizeof(name)))
+		return -ENOENT;
+	dir = reel_part_get_directory(title);
 	if (!dir)
 		return -EAGAIN;
 	sb = dir->d_sb;
@@ -130,146 +101,31 @@ int reel_part_lookup(struct reel_title *title, const char *name, bool may_read,
 	return dentry == ERR_PTR(-EAGAIN) ? -EAGAIN : -ENOENT;
 }
 
-/* A name that is turned down comes again in the next batch. */
-static bool take_name(struct dir_context *context, const char *name, int len, loff_t pos, u64 ino,
-		      unsigned int type)
+static int get_segment_at(struct reel_title *title, u64 offset, struct reel_part *part)
 {
-	struct walk *walk = container_of(context, struct walk, context);
+	struct reel_segment_set *set = title->segment_set;
+	struct reel_number number = {};
+	bool found;
+	u32 index;
 
-	if (++walk->names > NAMES_MAX)
-		walk->err = -E2BIG;
-	if (!(walk->names % BATCH_NAMES))
-		walk->paused = true;
-	if (walk->err || walk->paused)
-		return false;
-	walk->err = walk->visit(walk->data, name, len);
-	return !walk->err;
-}
-
-/* Gives up if the title is retired, or if an unmount or a freeze is waiting for us. */
-static bool lock_directory(struct reel_title *title, struct inode *dir)
-{
-	unsigned int tries;
-
-	for (tries = 0; tries < LOCK_TRIES; tries++) {
-		if (!READ_ONCE(title->watch) || rwsem_is_contended(&dir->i_sb->s_umount))
-			break;
-		if (inode_trylock_shared(dir))
-			return true;
-		msleep(LOCK_MS);
-	}
-	return false;
+	spin_lock(&reel_lock);
+	index = reel_segment_at_offset(set, offset);
+	found = index < set->count;
+	if (found)
+		number = reel_segment_number(set, index);
+	part->span = found ? reel_segment_span(set, index) : (struct rc_range){ offset, U64_MAX };
+	spin_unlock(&reel_lock);
+	return found ? reel_part_get_segment(title, number, true, part) : -ENOENT;
 }
 
 /*
- * XFS may return before the end, so a call that has moved on is followed by another.
- * That would cost Btrfs the lock once more, but it marks the end with one of these
- * positions, and the others stop at them for no other reason.
- */
-static bool is_at_end(const struct walk *walk, loff_t before)
-{
-	loff_t pos = walk->context.pos;
-
-	return !walk->paused && (pos == before || pos == INT_MAX || pos == LLONG_MAX);
-}
-
-/*
- * We only try the directory's lock, but a filesystem may drop it and wait for it
- * again: Btrfs to have it exclusively, and ext4 between blocks that have no index.
- * An unmount can thus be kept waiting by whoever takes the lock just then.
- */
-static int read_names(struct inode *dir, struct file *file, struct walk *walk)
-{
-	loff_t pos;
-	int err;
-
-	do {
-		if (!lock_directory(walk->title, dir))
-			return -EAGAIN;
-		pos = walk->context.pos;
-		walk->paused = false;
-		err = IS_DEADDIR(dir) ? -ENOENT : dir->i_fop->iterate_shared(file, &walk->context);
-		inode_unlock_shared(dir);
-		cond_resched();
-	} while (!walk->err && !err && !is_at_end(walk, pos));
-	return walk->err ?: err;
-}
-
-/*
- * A real open needs a mount, and a reference to one would make umount fail or
- * return early. The filesystems that can be watched read a directory through
- * f_inode alone, so an anonymous file is lent to them. It raises no event and
- * changes no time of access. Only for a kernel thread.
- */
-static int iterate(struct inode *dir, struct walk *walk)
-{
-	static const struct file_operations no_operations;
-	const struct file_operations *operations = dir->i_fop;
-	struct inode *own;
-	struct file *file;
-	int err;
-
-	file = anon_inode_getfile("[" KBUILD_MODNAME "]", &no_operations, NULL, O_RDONLY);
-	if (IS_ERR(file))
-		return PTR_ERR(file);
-	own = file->f_inode;
-	file->f_inode = dir;
-	/* An anonymous file gets neither of these. */
-	file->f_flags |= O_LARGEFILE;
-	file_ra_state_init(&file->f_ra, dir->i_mapping);
-
-	err = operations->open ? operations->open(dir, file) : 0;
-	if (!err) {
-		err = read_names(dir, file, walk);
-		if (operations->release)
-			operations->release(dir, file);
-	}
-
-	file->f_inode = own;
-	/* The last put could outlast the module, and with it @no_operations. */
-	file->f_op = own->i_fop;
-	fput(file);
-	return err;
-}
-
-/*
- * Gives @visit the names in a run's directory. Returns -EAGAIN where reel_lookup()
- * would, or if it gives way to others, and may have given some names by then.
- */
-int reel_part_iterate(struct reel_title *title, reel_name_fn *visit, void *data)
-{
-	struct walk walk = {
-		.context.actor = take_name,
-		.title = title,
-		.visit = visit,
-		.data = data,
-	};
-	struct dentry *dir = get_directory(title);
-	struct super_block *sb;
-	unsigned int flags;
-	int err = -EAGAIN;
-
-	if (!dir)
-		return err;
-	sb = dir->d_sb;
-	flags = memalloc_nofs_save();
-	/* Btrfs waits for the directory's lock to open it. This makes a wait unlikely. */
-	if (sb->s_writers.frozen == SB_UNFROZEN && !inode_is_locked(d_inode(dir)))
-		err = iterate(d_inode(dir), &walk);
-	dput(dir);
-	memalloc_nofs_restore(flags);
-	reel_unlock_super(sb);
-	return err;
-}
-
-/*
- * Gets the file that has @offset of the title. This may wait for the disk. If it
- * fails, the span still ends past @offset, where it is worth trying again.
+ * Gets the file that has @offset of the title. Even if this fails, the span ends past
+ * @offset, at the next place that is worth trying.
  */
 int reel_part_get(struct reel_title *title, u64 offset, struct reel_part *part)
 {
-	if (title->run)
-		return reel_run_get(title->run, offset, part);
+	if (title->segment_set)
+		return get_segment_at(title, offset, part);
 	*part = reel_whole_file(NULL);
 	if (!lock_inode(title))
 		return -ENOENT;

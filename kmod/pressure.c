@@ -1,122 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * Giving way when the machine needs its memory.
- *
- * MemAvailable counts held pages as available, so it is the most that we could
- * hold with nothing left for anyone. The policy's ceiling is that, less a floor.
- * Page cache that comes and goes does not move it, so a backup costs us nothing.
- */
 #include <linux/memory.h>
-#include <linux/mm.h>
 #include <linux/oom.h>
-#include <linux/vmstat.h>
-#include <net/tcp.h>
 
-#include "reelcache.h"
+#include "accounting.h"
+#include "hold.h"
+#include "memory.h"
+#include "pressure.h"
 #include "trace.h"
 
-/* After a squeeze the ceiling rests, and then rises by all of RAM in RISE_TIME. */
+/* Once lowered, the ceiling rests for REST_TIME, and then rises by all of RAM in RISE_TIME. */
 #define REST_TIME	(2 * RC_SECOND)
 #define RISE_TIME	(4 * RC_SECOND)
-/* What a squeeze has given up is let go, and found by reclaim, within this. */
+/* What is over a lowered ceiling is released, and found by reclaim, within this time. */
 #define GRACE_TIME	RC_SECOND
 
 static struct shrinker *shrinker;
+static bool unplugging;
 
 /* Under reel_lock. */
 static u64 rise_from;
 static u64 grace_until;
-static bool unplugging;
-
-static u64 ram(void)
-{
-	return (u64)totalram_pages() << PAGE_SHIFT;
-}
-
-static u64 mem_available(void)
-{
-	return (u64)si_mem_available() << PAGE_SHIFT;
-}
-
-/* MemAvailable leaves these out, and after a large free they can be an eighth of RAM. */
-static u64 free_on_cpu_lists(void)
-{
-	int node, type, cpu;
-	u64 pages = 0;
-
-	for_each_online_node(node) {
-		for (type = 0; type < MAX_NR_ZONES; type++) {
-			struct zone *zone = &NODE_DATA(node)->node_zones[type];
-
-			if (!populated_zone(zone))
-				continue;
-			for_each_online_cpu(cpu)
-				pages += READ_ONCE(per_cpu_ptr(zone->per_cpu_pageset, cpu)->count);
-		}
-	}
-	return pages << PAGE_SHIFT;
-}
-
-static u64 holdable(void)
-{
-	return mem_available() + free_on_cpu_lists();
-}
-
-/* The first test is cheap, and nearly always the only one. */
-static bool holdable_is_under(u64 bytes)
-{
-	return mem_available() < bytes && holdable() < bytes;
-}
-
-static u64 floor_bytes(void)
-{
-	return rc_memory_floor(ram());
-}
-
-/*
- * Page cache that is in use, though MemAvailable counts it: programs' text, and
- * what sendfile has queued on sockets. "memory auto" leaves that to its users.
- */
-static u64 cache_in_use(void)
-{
-	u64 pages = min(global_node_page_state(NR_FILE_MAPPED), totalram_pages() / 8);
-
-#ifdef CONFIG_INET
-	pages += max(atomic_long_read(tcp_prot.memory_allocated), 0L);
-#endif
-	return pages << PAGE_SHIFT;
-}
-
-/* It does not vary with the load, so a budget that was accepted once always is. */
-u64 reel_memory_max(void)
-{
-	return round_down(rc_excess(ram() - ram() / 8, floor_bytes()), SZ_1M);
-}
-
-u64 reel_memory_available(void)
-{
-	return rc_excess(mem_available(), reel_held());
-}
-
-/* With nothing left to give up, the bookkeeping must stop growing too. */
-bool reel_memory_exhausted(void)
-{
-	return holdable_is_under(floor_bytes());
-}
-
-bool reel_memory_crowded(u64 bytes)
-{
-	u64 cache = global_node_page_state(NR_ACTIVE_FILE) +
-		    global_node_page_state(NR_INACTIVE_FILE);
-	struct rc_ram now = {
-		.total = ram(),
-		.free = (u64)global_zone_page_state(NR_FREE_PAGES) << PAGE_SHIFT,
-		.cache = cache << PAGE_SHIFT,
-		.held = reel_held(),
-	};
-
-	return rc_is_crowded(&now, bytes);
-}
 
 static void set_ceiling(u64 ceiling, u64 now)
 {
@@ -126,10 +29,10 @@ static void set_ceiling(u64 ceiling, u64 now)
 }
 
 /*
- * Holds no more than @ceiling for a while, and returns the pages that this let
- * go. Unless it may @evict them, reclaim has to find them among all the holds.
+ * Holds no more than @ceiling for a while, and returns how many pages that released.
+ * Unless it may @evict them, reclaim has to find them among all the holds.
  */
-static unsigned long squeeze(u64 ceiling, bool evict)
+static unsigned long lower_ceiling(u64 ceiling, bool evict)
 {
 	u64 before = reel_held(), now;
 
@@ -145,32 +48,27 @@ static unsigned long squeeze(u64 ceiling, bool evict)
 	return rc_excess(before, reel_held()) >> PAGE_SHIFT;
 }
 
-static bool is_short(void)
+/* Whoever took this much memory is likely to take more, so it leaves twice the floor. */
+static unsigned long give_back(bool evict)
 {
-	return reel_held() && holdable_is_under(reel_held() + floor_bytes());
-}
-
-/* Who took this much will take more, so give a floor's worth in advance. */
-static unsigned long give_way(bool evict)
-{
-	return squeeze(rc_excess(holdable(), 2 * floor_bytes()), evict);
+	return lower_ceiling(rc_excess(reel_memory_holdable(), 2 * reel_memory_floor()), evict);
 }
 
 void reel_pressure_poll(void)
 {
 	u64 now, spare, rise;
 
-	if (is_short())
-		give_way(true);
-	spare = rc_excess(holdable(), floor_bytes());
+	if (reel_memory_short())
+		give_back(true);
+	spare = rc_excess(reel_memory_holdable(), reel_memory_floor());
 
 	spin_lock(&reel_lock);
 	now = reel_now();
 	if (reel_policy.config.auto_memory)
-		spare = rc_excess(spare, cache_in_use());
-	if (unplugging)
+		spare = rc_excess(spare, reel_memory_cache_in_use());
+	if (READ_ONCE(unplugging))
 		spare = 0;
-	rise = min(rc_excess(now, rise_from), RISE_TIME) * div_u64(ram(), RISE_TIME);
+	rise = min(rc_excess(now, rise_from), RISE_TIME) * div_u64(reel_memory_total(), RISE_TIME);
 	rise_from = max(rise_from, now);
 	set_ceiling(min(spare, min(reel_policy.ceiling, spare) + rise), now);
 	spin_unlock(&reel_lock);
@@ -179,12 +77,12 @@ void reel_pressure_poll(void)
 /* Reclaim runs for a backup and for drop_caches too, and does not say why. */
 static unsigned long count_objects(struct shrinker *shrinker, struct shrink_control *sc)
 {
-	return is_short() ? reel_held() >> PAGE_SHIFT : 0;
+	return reel_memory_short() ? reel_held() >> PAGE_SHIFT : 0;
 }
 
 static unsigned long scan_objects(struct shrinker *shrinker, struct shrink_control *sc)
 {
-	return (is_short() ? give_way(sc->gfp_mask & __GFP_FS) : 0) ?: SHRINK_STOP;
+	return (reel_memory_short() ? give_back(sc->gfp_mask & __GFP_FS) : 0) ?: SHRINK_STOP;
 }
 
 /*
@@ -196,7 +94,7 @@ static int before_oom(struct notifier_block *block, unsigned long action, void *
 	unsigned long *freed = data;
 
 	if (reel_held())
-		*freed += squeeze(rc_excess(reel_held() / 2, floor_bytes()), false);
+		*freed += lower_ceiling(rc_excess(reel_held() / 2, reel_memory_floor()), false);
 
 	spin_lock(&reel_lock);
 	if (reel_now() < grace_until)
@@ -211,11 +109,10 @@ static int on_hotplug(struct notifier_block *block, unsigned long action, void *
 	if (action != MEM_GOING_OFFLINE && action != MEM_OFFLINE && action != MEM_CANCEL_OFFLINE)
 		return NOTIFY_DONE;
 
-	spin_lock(&reel_lock);
-	unplugging = action == MEM_GOING_OFFLINE;
-	spin_unlock(&reel_lock);
+	/* Every poll that follows lower_ceiling() sees this, since both take reel_lock. */
+	WRITE_ONCE(unplugging, action == MEM_GOING_OFFLINE);
 	if (action == MEM_GOING_OFFLINE)
-		squeeze(0, false);
+		lower_ceiling(0, false);
 	return NOTIFY_OK;
 }
 

@@ -1,14 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * What scans have found, for files that need not be titles yet. A record keeps
- * no inode. It is changed in place and stays until the module is unloaded, so
- * titles may point to it.
- */
 #include <linux/namei.h>
 #include <linux/netlink.h>
 #include <linux/rhashtable.h>
 
-#include "reelcache.h"
+#include "accounting.h"
+#include "profile.h"
+#include "watch.h"
 
 struct record {
 	struct rhash_head by_id;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Tracepoints, as docs/tracing.md describes them. One with a path needs reel_lock. */
+/* The tracepoints, which reelcache(7) describes. One that has a path needs reel_lock. */
 #undef TRACE_SYSTEM
 #define TRACE_SYSTEM reelcache
 
@@ -8,7 +8,9 @@
 
 #include <linux/tracepoint.h>
 
-#include "reelcache.h"
+#include "disk.h"
+#include "item.h"
+#include "title.h"
 
 TRACE_DEFINE_ENUM(REELCACHE_STATE_BEST_EFFORT);
 TRACE_DEFINE_ENUM(REELCACHE_STATE_BYDISK);

@@ -1,20 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * A disk's worker: it serves the rounds, and does all else that may have to wait
- * for that disk. A disk that stops therefore holds up no other.
- */
 #include <linux/blkdev.h>
 #include <linux/freezer.h>
 #include <linux/ioprio.h>
 #include <linux/kthread.h>
 #include <linux/pagemap.h>
 
-#include "reelcache.h"
+#include "handle.h"
+#include "hold.h"
+#include "title_lifecycle.h"
 #include "trace.h"
+#include "worker.h"
 
-/* Fetches that are put in order together. */
-#define SWEEP_MAX	256
-/* The most that the disk has at once, whatever depth the policy asks for. */
+/* How many fetches are sorted together. */
+#define PENDING_MAX	256
+/* The most fetches in flight, whatever depth the policy asks for. */
 #define DEPTH_MAX	128
 /* Pages are held piece by piece, before reclaim can get at them. */
 #define PIECE		SZ_4M
@@ -26,37 +25,17 @@ struct job {
 	struct folio *last;		/* locked until the read is done, or NULL */
 };
 
+/* Only the thread itself uses this. */
 struct reel_worker {
-	struct task_struct *task;
 	struct reel_disk *disk;
-
-	/* The rest is the task's own. */
-	u64 depth;
-	u64 round_end;			/* of the round in which it last polled */
-	struct job pending[SWEEP_MAX];
+	u64 depth;			/* disk time that may be in flight */
+	u64 round_end;			/* of the round in which it last polled the leases */
+	struct job pending[PENDING_MAX];
 	unsigned int nr_pending;
 	struct job issued[DEPTH_MAX];	/* a ring */
 	unsigned int oldest, nr_issued;
 	u64 issued_time;
 };
-
-void reel_worker_wake(struct rc_policy *p, struct rc_disk *pol)
-{
-	wake_up_process(to_reel_disk(pol)->worker->task);
-}
-
-static void reap_one(struct reel_disk *disk)
-{
-	struct reel_title *title;
-
-	spin_lock(&reel_lock);
-	title = list_first_entry_or_null(&disk->retired, struct reel_title, link);
-	if (title)
-		list_del_init(&title->link);
-	spin_unlock(&reel_lock);
-	if (title)
-		reel_title_reap(title);
-}
 
 static sector_t first_block(struct address_space *mapping, u64 pos)
 {
@@ -84,7 +63,7 @@ static sector_t locate(const struct rc_fetch *fetch)
 	return block;
 }
 
-/* A round's fetches go by where its viewers are now. */
+/* Once in each round, so that the round's fetches start from where its viewers are. */
 static void poll_for_round(struct reel_worker *worker)
 {
 	u64 last_end = worker->round_end, round;
@@ -92,17 +71,18 @@ static void poll_for_round(struct reel_worker *worker)
 	spin_lock(&reel_lock);
 	round = reel_policy.config.round;
 	worker->round_end = (div64_u64(reel_now(), round) + 1) * round;
-	spin_unlock(&reel_lock);
 	if (worker->round_end != last_end)
 		reel_lease_poll(worker->disk);
+	spin_unlock(&reel_lock);
 }
 
+/* Step 1: takes from the policy the fetches that are due. */
 static void collect(struct reel_worker *worker)
 {
 	struct rc_disk *disk = &worker->disk->pol;
 
 	poll_for_round(worker);
-	while (worker->nr_pending < SWEEP_MAX) {
+	while (worker->nr_pending < PENDING_MAX) {
 		struct job *job = &worker->pending[worker->nr_pending];
 		bool found;
 
@@ -192,7 +172,7 @@ static void read_part(struct job *job, const struct reel_part *part, u64 pos)
 	job->last = get_folio(part->mapping, reel_part_index(part, end - 1));
 }
 
-/* Asks for one page that has to come from the disk, if @part has any from @pos on. */
+/* Wakes the disk by reading one page that is not in RAM, if @part has any from @pos on. */
 static bool wake_with(struct job *job, const struct reel_part *part, u64 pos)
 {
 	u64 end = min(job->fetch.range.end, part->span.start + i_size_read(part->mapping->host));
@@ -228,11 +208,12 @@ static void issue(struct job *job)
 
 	from_disk = current->ioac.read_bytes - before;
 	spin_lock(&reel_lock);
-	reel_count_io(title, 0, from_disk);
+	reel_title_count_io(title, 0, from_disk);
 	trace_reelcache_fetch(&job->fetch, from_disk);
 	spin_unlock(&reel_lock);
 }
 
+/* Step 2: starts reading the most pressing fetch, and holds its pages. */
 static void issue_next(struct reel_worker *worker)
 {
 	struct job *job = &worker->issued[(worker->oldest + worker->nr_issued++) % DEPTH_MAX];
@@ -247,6 +228,7 @@ static void issue_next(struct reel_worker *worker)
 	issue(job);
 }
 
+/* Step 3: waits for the oldest fetch, and tells the policy that it is done. */
 static void finish_oldest(struct reel_worker *worker)
 {
 	struct job *job = &worker->issued[worker->oldest];
@@ -270,11 +252,24 @@ static void finish_oldest(struct reel_worker *worker)
 	worker->nr_issued--;
 }
 
-/* Two at least, so that the disk has the next while we learn of the last. */
+/* At least two are in flight, so that the disk has the next while we learn of the last. */
 static bool has_room(const struct reel_worker *worker)
 {
 	return worker->nr_issued < 2 ||
 	       (worker->nr_issued < DEPTH_MAX && worker->issued_time < worker->depth);
+}
+
+static void reap_one(struct reel_disk *disk)
+{
+	struct reel_title *title;
+
+	spin_lock(&reel_lock);
+	title = list_first_entry_or_null(&disk->retired, struct reel_title, link);
+	if (title)
+		list_del_init(&title->link);
+	spin_unlock(&reel_lock);
+	if (title)
+		reel_title_reap(title);
 }
 
 static void sleep_until_due(struct reel_disk *disk)
@@ -315,23 +310,50 @@ static int work(void *data)
 	return 0;
 }
 
-struct reel_worker *reel_worker_start(struct reel_disk *disk, unsigned int slot)
+static int start(struct reel_disk *disk, unsigned int slot)
 {
 	struct reel_worker *worker = kvzalloc(sizeof(*worker), GFP_KERNEL | __GFP_NOWARN);
+	struct task_struct *task;
 
 	if (!worker)
-		return NULL;
+		return -ENOMEM;
 	worker->disk = disk;
-	worker->task = kthread_run(work, worker, KBUILD_MODNAME "/%u", slot);
-	if (IS_ERR(worker->task)) {
+	task = kthread_run(work, worker, KBUILD_MODNAME "/%u", slot);
+	if (IS_ERR(task)) {
 		kvfree(worker);
-		return NULL;
+		return -ENOMEM;
 	}
-	return worker;
+	disk->worker = task;
+	return 0;
 }
 
-void reel_worker_stop(struct reel_worker *worker)
+/*
+ * Returns the disk for @dev, with its worker running, or an error. To keep the disk
+ * beyond reel_setup_lock, the caller configures it or puts a filesystem on it.
+ */
+struct reel_disk *reel_worker_claim_disk(dev_t dev, struct netlink_ext_ack *extack)
 {
-	kthread_stop(worker->task);
-	kvfree(worker);
+	int slot = reel_disk_assign_slot(dev, extack), err;
+	struct reel_disk *disk;
+
+	if (slot < 0)
+		return ERR_PTR(slot);
+	disk = reel_disk_slot(slot);
+	err = disk->worker ? 0 : start(disk, slot);
+	return err ? ERR_PTR(err) : disk;
+}
+
+void reel_worker_stop_all(void)
+{
+	struct reel_worker *worker;
+	struct reel_disk *disk;
+	unsigned int slot;
+
+	for (slot = 0; (disk = reel_disk_slot(slot)); slot++) {
+		if (!disk->worker)
+			continue;
+		worker = kthread_data(disk->worker);
+		kthread_stop(disk->worker);
+		kvfree(worker);
+	}
 }

@@ -1,20 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Loading a popularity table. Every row is checked and has its memory before the
- * first is put in force. That takes reel_lock a row at a time, and cannot fail.
+ * The commands that load and list a popularity table. Every row is checked and has its
+ * memory before the first is put in force. That takes reel_lock a row at a time, and
+ * cannot fail.
  */
 #include <linux/sched/signal.h>
 
-#include "netlink.h"
+#include "hold.h"
+#include "item.h"
+#include "netlink_commands.h"
+#include "tick.h"
 
-/* A table that does not fit is refused, and kills nobody. */
+/* A table that does not fit is refused, and does not bring the OOM killer. */
 #define TABLE_GFP	(GFP_KERNEL | __GFP_RETRY_MAYFAIL | __GFP_NOWARN)
 
 static DEFINE_MUTEX(table_lock);
 
 char reel_table_source[REELCACHE_SOURCE_LEN + 1];
 
-static const struct nla_policy row_policy[] = {
+const struct nla_policy reel_row_policy[] = {
 	[REELCACHE_A_ROW_PAD] = PAD_POLICY,
 	[REELCACHE_A_ROW_PATH] = PATH_POLICY,
 	[REELCACHE_A_ROW_POPULARITY] = { .type = NLA_U64 },
@@ -23,13 +27,7 @@ static const struct nla_policy row_policy[] = {
 	[REELCACHE_A_ROW_RESUME_US] = { .type = NLA_U64 },
 };
 
-const struct nla_policy reel_table_policy[REELCACHE_A_TABLE_MAX + 1] = {
-	[REELCACHE_A_TABLE_PAD] = PAD_POLICY,
-	[REELCACHE_A_TABLE_ROW] = NLA_POLICY_NESTED(row_policy),
-	[REELCACHE_A_TABLE_SOURCE] = { .type = NLA_NUL_STRING, .len = REELCACHE_SOURCE_LEN },
-};
-
-/* It points into the request. */
+/* One row. Its strings point into the request. */
 struct entry {
 	const char *path, *series;
 	u64 weight, pin_time, resume_time;
@@ -42,9 +40,10 @@ static bool is_row(const struct nlattr *attr)
 
 static int parse_row(struct genl_info *info, const struct nlattr *nest, struct entry *entry)
 {
-	struct nlattr *attrs[ARRAY_SIZE(row_policy)], *path, *weight, *series, *pin, *resume;
-	int err = nla_parse_nested(attrs, ARRAY_SIZE(attrs) - 1, nest, row_policy, info->extack);
+	struct nlattr *attrs[ARRAY_SIZE(reel_row_policy)], *path, *weight, *series, *pin, *resume;
+	int err;
 
+	err = nla_parse_nested(attrs, ARRAY_SIZE(attrs) - 1, nest, reel_row_policy, info->extack);
 	if (err)
 		return err;
 	path = attrs[REELCACHE_A_ROW_PATH];
@@ -91,8 +90,8 @@ static int prepare(struct genl_info *info, struct reel_item **items, u64 *total)
 	return 0;
 }
 
-/* Takes over *@spare, and sets that to NULL, unless the path has an item. That keeps its pin. */
-static void put_row(const struct entry *entry, struct reel_item **spare)
+/* A path that has an item keeps it, with its pin. Any other takes *@spare, which becomes NULL. */
+static void apply_row(const struct entry *entry, struct reel_item **spare)
 {
 	struct rc_item *item;
 	struct rc_row row;
@@ -127,7 +126,7 @@ static void commit(struct genl_info *info, struct reel_item **items, u64 total)
 
 	nlmsg_for_each_attr(nest, info->nlhdr, GENL_HDRLEN, left) {
 		if (is_row(nest) && !parse_row(info, nest, &entry))
-			put_row(&entry, items++);
+			apply_row(&entry, items++);
 		cond_resched();
 	}
 
@@ -135,10 +134,10 @@ static void commit(struct genl_info *info, struct reel_item **items, u64 total)
 	rc_table_end(&reel_policy, reel_now());
 	strscpy(reel_table_source, source ? nla_data(source) : "", sizeof(reel_table_source));
 	spin_unlock(&reel_lock);
-	reel_keeper_catch_up();
+	reel_tick_catch_up();
 }
 
-int reel_table_set(struct sk_buff *request, struct genl_info *info)
+int reel_cmd_popularity_set(struct sk_buff *request, struct genl_info *info)
 {
 	struct reel_item **items;
 	unsigned int count = 0;
@@ -167,4 +166,50 @@ int reel_table_set(struct sk_buff *request, struct genl_info *info)
 	}
 	kvfree(items);
 	return err;
+}
+
+static void put_row(struct reel_message *m, const struct rc_item *item, struct reel_pinned resident)
+{
+	const struct reel_item *row = container_of(item, struct reel_item, pol);
+
+	put_string(m, REELCACHE_A_ROW_PATH, row->path);
+	put_u64(m, REELCACHE_A_ROW_POPULARITY, rc_item_popularity(item));
+	if (row->series)
+		put_string(m, REELCACHE_A_ROW_SERIES, row->series);
+	if (item->pin_time != RC_UNSET)
+		put_u64(m, REELCACHE_A_ROW_PIN_US, item->pin_time);
+	if (item->resume_time != RC_UNSET)
+		put_u64(m, REELCACHE_A_ROW_RESUME_US, item->resume_time);
+	put_u64(m, REELCACHE_A_ROW_SCORE, item->score);
+	put_flag(m, REELCACHE_A_ROW_GENERAL, item->kind == RC_GENERAL);
+	put_flag(m, REELCACHE_A_ROW_MISSING, item->missing);
+	put_u64(m, REELCACHE_A_ROW_QUOTA, rc_cover_bytes(&item->quota));
+	put_u64(m, REELCACHE_A_ROW_RESIDENT, resident.bytes);
+	if (item->kind == RC_GENERAL)
+		return;
+	put_u64(m, REELCACHE_A_ROW_QUOTA_US, rc_item_time(&reel_policy, item, item->quota.prefix));
+	put_u64(m, REELCACHE_A_ROW_RESIDENT_US, rc_item_time(&reel_policy, item, resident.prefix));
+}
+
+static bool put_next_row(struct reel_message *m, u64 *cursor)
+{
+	struct rc_node *node;
+
+	while ((node = next_by_id(&reel_policy.catalog.items, cursor))) {
+		const struct rc_item *item = container_of(node, struct rc_item, by_key);
+		struct reel_pinned resident = reel_measure_pin(item->title);
+
+		/* The lock was dropped, so the item may be gone. */
+		item = rc_item_find(&reel_policy, *cursor - 1);
+		if (item) {
+			put_row(m, item, resident);
+			return true;
+		}
+	}
+	return false;
+}
+
+int reel_dump_rows(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	return reel_dump(skb, cb, REELCACHE_CMD_POPULARITY_GET, put_next_row);
 }

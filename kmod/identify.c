@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Which files are titles, which programs are viewers, and what a title is called. */
-#include <linux/cgroup.h>
-#include <linux/cred.h>
 #include <linux/ctype.h>
 #include <linux/jhash.h>
 #include <linux/string.h>
 
-#include "reelcache.h"
+#include "accounting.h"
+#include "identify.h"
+#include "policy/segment.h"
+#include "siblings.h"
+#include "watch.h"
 
 /* A file that lies deeper below its watch is not a title. */
 #define DEPTH_MAX	256
@@ -23,10 +24,9 @@ void reel_set_extensions(struct reel_extensions *extensions)
 {
 	struct reel_extensions *old;
 
-	spin_lock(&reel_lock);
+	/* NULL comes only from unloading, which needs no lock. */
 	old = rcu_replace_pointer(reel_extensions, extensions ?: &default_extensions,
-				  lockdep_is_held(&reel_lock));
-	spin_unlock(&reel_lock);
+				  !extensions || lockdep_is_held(&reel_lock));
 	if (old != &default_extensions)
 		kfree_rcu(old, rcu);
 }
@@ -55,48 +55,45 @@ bool reel_is_general(const char *name)
  * A rename may change the name under us. It stays terminated and is freed by
  * RCU, so the worst is a wrong answer about a file that is changing its name.
  */
-static bool is_of_sort(const struct dentry *dentry, unsigned int sorts)
+static bool is_of_type(const struct dentry *dentry, unsigned int types)
 {
 	const struct reel_extensions *titles = rcu_dereference(reel_extensions);
 	const char *name = READ_ONCE(dentry->d_name.name);
 
-	return ((sorts & REEL_TITLES) && has_extension(name, titles->names, titles->count)) ||
-	       ((sorts & REEL_GENERAL) && reel_is_general(name));
+	return ((types & REEL_TITLES) && has_extension(name, titles->names, titles->count)) ||
+	       ((types & REEL_GENERAL) && reel_is_general(name));
 }
 
-/*
- * Whether @dentry names a file of one of @sorts, and under which watch. Under
- * reel_lock or reel_watch_srcu, or in an event handler.
- */
-bool reel_locate_as(const struct dentry *dentry, unsigned int sorts, struct reel_place *place)
+/* Whether @dentry names a file of one of @types, and under which watch. */
+bool reel_locate_as(const struct dentry *dentry, unsigned int types, struct reel_location *where)
 {
-	*place = (struct reel_place){};
+	*where = (struct reel_location){};
 
 	rcu_read_lock();
-	if (is_of_sort(dentry, sorts)) {
-		while (!place->watch && !IS_ROOT(dentry) && place->depth++ < DEPTH_MAX) {
+	if (is_of_type(dentry, types)) {
+		while (!where->watch && !IS_ROOT(dentry) && where->depth++ < DEPTH_MAX) {
 			dentry = READ_ONCE(dentry->d_parent);
-			place->watch = reel_watch_at(d_inode_rcu(dentry));
+			where->watch = reel_watch_at(d_inode_rcu(dentry));
 		}
 	}
 	rcu_read_unlock();
-	return place->watch;
+	return where->watch;
 }
 
-/* The same for an open file. One that nfsd has opened may have no name at all. */
-static bool locate_file(struct file *file, struct reel_place *place)
+/* reel_locate() for an open file. One that nfsd has opened may have no name at all. */
+bool reel_locate_file(struct file *file, struct reel_location *where)
 {
 	struct reel_key key = { .inode = file_inode(file) };
 	struct reel_title *title;
 
 	if (!IS_ROOT(file->f_path.dentry))
-		return reel_locate(file->f_path.dentry, place);
+		return reel_locate(file->f_path.dentry, where);
 
 	spin_lock(&reel_lock);
 	title = reel_title_find(&key);
-	*place = (struct reel_place){ .watch = title ? title->watch : NULL };
+	*where = (struct reel_location){ .watch = title ? title->watch : NULL };
 	spin_unlock(&reel_lock);
-	return place->watch;
+	return where->watch;
 }
 
 static void describe(struct reel_identity *identity, struct inode *inode, u32 stem)
@@ -115,7 +112,7 @@ static void describe(struct reel_identity *identity, struct inode *inode, u32 st
 	identity->mtime = (u64)mtime.tv_sec * NSEC_PER_SEC + mtime.tv_nsec;
 }
 
-/* Returns the flags of which the directory needs one for this to be right, or 0. */
+/* Returns 0, or the RC_BESIDE_ flags of which the directory needs one to confirm the result. */
 static u32 identify_by_name(struct dentry *dentry, struct reel_identity *identity)
 {
 	struct inode *inode = d_inode(dentry);
@@ -139,22 +136,18 @@ static u32 identify_by_name(struct dentry *dentry, struct reel_identity *identit
 	return segment.needs;
 }
 
-/* A run stays one while it is a title, though its init segment has left the cache. */
+/* A set that is a title needs no more proof, though its init segment may have left the cache. */
 static bool is_proven(struct dentry *dentry, const struct reel_key *key, u32 needs)
 {
 	bool proven;
 
-	spin_lock(&reel_lock);
-	proven = reel_title_find(key);
-	spin_unlock(&reel_lock);
-
 	rcu_read_lock();
-	proven = proven || reel_has_sibling(READ_ONCE(dentry->d_parent), needs);
+	proven = reel_title_exists(key) || reel_has_sibling(READ_ONCE(dentry->d_parent), needs);
 	rcu_read_unlock();
 	return proven;
 }
 
-/* Which title the regular file at @dentry would belong to. It may take reel_lock. */
+/* Finds which title the regular file at @dentry would belong to. */
 void reel_identify(struct dentry *dentry, struct reel_identity *identity)
 {
 	u32 needs = identify_by_name(dentry, identity);
@@ -163,62 +156,6 @@ void reel_identify(struct dentry *dentry, struct reel_identity *identity)
 		describe(identity, d_inode(dentry), 0);
 		identity->number = 0;
 	}
-}
-
-/* Overlayfs reads with the credentials of whoever mounted it. */
-kuid_t reel_reader_uid(const struct file *file)
-{
-	return compat_is_backing(file) ? current_real_cred()->fsuid : current_fsuid();
-}
-
-/* By name, since a service gets a new cgroup each time that it is started. */
-static bool in_cgroup(const char *name)
-{
-	/* Room for the name and the separator after it; the rest may be cut off. */
-	char path[REELCACHE_CGROUP_LEN + 2] = "";
-	size_t len = strlen(name);
-
-#ifdef CONFIG_CGROUPS
-	cgroup_path(task_dfl_cgroup(current), path, sizeof(path));
-#endif
-	return !strncmp(path, name, len) && (!path[len] || path[len] == '/' || len == 1);
-}
-
-bool reel_is_named(const struct reel_audience *audience)
-{
-	return uid_valid(audience->uid) || audience->cgroup[0];
-}
-
-/* Whether the current task is one of the watch's viewers, and whether by name. */
-bool reel_is_viewer(const struct reel_watch *watch, kuid_t uid, bool *named)
-{
-	const struct reel_audience *audience;
-	bool match;
-
-	rcu_read_lock();
-	audience = rcu_dereference(watch->audience);
-	*named = reel_is_named(audience);
-	match = (!uid_valid(audience->uid) || uid_eq(audience->uid, uid)) &&
-		(!audience->cgroup[0] || in_cgroup(audience->cgroup));
-	rcu_read_unlock();
-	return match;
-}
-
-/* Whether the current task reads @file as a viewer of a title, and whether it may be refused. */
-bool reel_is_viewing(struct file *file, struct reel_place *place, bool *refusable)
-{
-	/* Backup tools read so, and servers do not. */
-	const unsigned int backup = O_DIRECT | O_NOATIME;
-	bool named;
-
-	if (!(file->f_mode & FMODE_READ) || (file->f_flags & backup) == backup ||
-	    IS_DAX(file_inode(file)) || !locate_file(file, place) ||
-	    !reel_is_viewer(place->watch, reel_reader_uid(file), &named))
-		return false;
-
-	/* nfsd would turn a refusal into a warning and an I/O error. */
-	*refusable = named && !(file->f_mode & FMODE_WRITE) && !(current->flags & PF_KTHREAD);
-	return true;
 }
 
 static const char *last_components(const char *path, unsigned int count)
@@ -232,7 +169,7 @@ static const char *last_components(const char *path, unsigned int count)
 }
 
 /* Puts "*" in place of a segment's number. */
-static void name_run(char *path, struct dentry *dentry)
+static void name_segment_set(char *path, struct dentry *dentry)
 {
 	char *name = (char *)kbasename(path);
 	struct rc_segment_name segment;
@@ -249,9 +186,9 @@ static void name_run(char *path, struct dentry *dentry)
  * The file's path as the administrator sees it, though the viewer may be in a
  * container. Returns a string for reel_free(), or NULL.
  */
-char *reel_file_path(struct dentry *dentry, const struct reel_place *place)
+char *reel_file_path(struct dentry *dentry, const struct reel_location *where)
 {
-	const char *root = strcmp(place->watch->path, "/") ? place->watch->path : "";
+	const char *root = strcmp(where->watch->path, "/") ? where->watch->path : "";
 	char *buffer = kmalloc(PATH_MAX, REEL_GFP), *path = NULL;
 	const char *tail;
 	size_t size;
@@ -260,7 +197,7 @@ char *reel_file_path(struct dentry *dentry, const struct reel_place *place)
 		return NULL;
 	tail = dentry_path_raw(dentry, buffer, PATH_MAX);
 	if (!IS_ERR(tail)) {
-		tail = last_components(tail, place->depth);
+		tail = last_components(tail, where->depth);
 		size = min_t(size_t, strlen(root) + strlen(tail) + 1, PATH_MAX);
 		path = reel_alloc(size, REEL_GFP);
 		if (path)
@@ -270,12 +207,12 @@ char *reel_file_path(struct dentry *dentry, const struct reel_place *place)
 	return path;
 }
 
-/* The same for the file's title. */
-char *reel_path(struct dentry *dentry, const struct reel_place *place)
+/* The same for the file's title. A segment set's has "*" for the number. */
+char *reel_title_path(struct dentry *dentry, const struct reel_location *where)
 {
-	char *path = reel_file_path(dentry, place);
+	char *path = reel_file_path(dentry, where);
 
 	if (path)
-		name_run(path, dentry);
+		name_segment_set(path, dentry);
 	return path;
 }
