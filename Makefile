@@ -26,12 +26,12 @@ module:
 	$(MAKE) -C $(KDIR) M=$(CURDIR) modules
 
 tool:
-	@$(PKG_CONFIG) --exists libnl-genl-3.0 json-c libbsd libutf8proc ncursesw zlib && \
+	@$(PKG_CONFIG) --exists libnl-genl-3.0 json-c libbsd libutf8proc mount ncursesw zlib && \
 		$(CC) $(CPPFLAGS) -E -include csv.h -x c /dev/null >/dev/null 2>&1 || { \
 		echo "reelctl needs a compiler, pkg-config, libnl-genl, json-c, libcsv, utf8proc,"; \
-		echo "ncursesw, zlib and the headers of libbsd. Install gcc, pkg-config,"; \
+		echo "libmount, ncursesw, zlib and the headers of libbsd. Install gcc, pkg-config,"; \
 		echo "libnl-genl-3-dev, libjson-c-dev, libcsv-dev, libutf8proc-dev,"; \
-		echo "libncurses-dev, zlib1g-dev and libbsd-dev."; \
+		echo "libmount-dev, libncurses-dev, zlib1g-dev and libbsd-dev."; \
 		exit 1; } >&2
 	@mkdir -p $(BUILD)/ctl
 	$(MAKE) -C ctl O=$(BUILD)/ctl

@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
 
 O ?= $(abspath ../build/ctl)
-PKG_CONFIG ?= pkg-config
 SYSCONFDIR ?= /etc
 
-packages := libnl-genl-3.0 json-c libutf8proc ncursesw zlib
+include libraries.mk
+
 # layers.txt says what each folder is for. These three are programs of their own.
 sources := $(filter-out scanner/% renditions/% generator/%,$(wildcard */*.c))
 objects := $(sources:%.c=$(O)/%.o) \
@@ -23,10 +23,9 @@ have_sqlite := $(shell $(PKG_CONFIG) --exists 'sqlite3 >= 3.35' libzstd && echo 
 
 CFLAGS ?= -O2 -g
 override CFLAGS += -Wall -Wextra
-override CPPFLAGS += -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -iquote . -I../include/uapi \
-	-iquote ../kmod/policy $(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags \
-	$(packages) $(if $(have_libavformat),$(scanner_packages)) \
-	$(if $(have_sqlite),$(renditions_packages))))
+override CPPFLAGS += -D_FILE_OFFSET_BITS=64 $(ctl_cppflags) \
+	$(if $(have_libavformat),$(call package_cflags,$(scanner_packages))) \
+	$(if $(have_sqlite),$(call package_cflags,$(renditions_packages)))
 
 .PHONY: all FORCE
 all: $(O)/reelctl $(O)/reelcache-generator $(if $(have_libavformat),$(O)/reelctl-scan) \
@@ -39,19 +38,17 @@ ifeq ($(have_sqlite),)
 endif
 
 $(O)/reelctl: $(objects)
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LDLIBS) -lcsv -lm \
-		$(shell $(PKG_CONFIG) --libs $(packages))
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LDLIBS) $(ctl_libs)
 
 $(O)/reelctl-scan: $(scanner_objects)
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LDLIBS) \
-		$(shell $(PKG_CONFIG) --libs $(scanner_packages))
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LDLIBS) $(call package_libs,$(scanner_packages))
 
 $(O)/reelctl-renditions: $(renditions_objects) $(O)/libreelctl.a
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LDLIBS) -lm \
-		$(shell $(PKG_CONFIG) --libs $(packages) $(renditions_packages))
+		$(call package_libs,$(filter-out mount,$(ctl_packages)) $(renditions_packages))
 
 $(O)/reelcache-generator: $(O)/generator/main.o $(O)/libreelctl.a
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LDLIBS) $(shell $(PKG_CONFIG) --libs libutf8proc)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LDLIBS) $(call package_libs,libutf8proc)
 
 $(O)/generator/main.o: override CPPFLAGS += -DSYSCONFDIR='"$(SYSCONFDIR)"'
 $(O)/generator/main.o: $(O)/sysconfdir
@@ -70,10 +67,10 @@ define compile
 	$(CC) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 endef
 
-$(O)/%.o: %.c Makefile
+$(O)/%.o: %.c Makefile libraries.mk
 	$(compile)
 
-$(O)/policy/%.o: ../kmod/policy/%.c Makefile
+$(O)/policy/%.o: ../kmod/policy/%.c Makefile libraries.mk
 	$(compile)
 
 -include $(wildcard $(O)/*.d $(O)/*/*.d $(O)/*/*/*.d)

@@ -13,7 +13,7 @@
 #include "base/units.h"
 #include "base/util.h"
 #include "cli/field.h"
-#include "sysinfo/device.h"
+#include "sysinfo/sysfs.h"
 
 static const char *const admissions[] = {
 	[REELCACHE_ADMISSION_OFF] = "off",

@@ -17,7 +17,7 @@
 #include "cli/field.h"
 #include "client/snapshot.h"
 #include "cmd/commands.h"
-#include "sysinfo/device.h"
+#include "sysinfo/sysfs.h"
 
 #define PREFIX		"reelcache_"
 #define LABELS_MAX	2

@@ -5,7 +5,7 @@
 
 #include "base/util.h"
 #include "config/conf.h"
-#include "sysinfo/device.h"
+#include "sysinfo/sysfs.h"
 
 static int note_watch(const struct message *reply, void *context)
 {

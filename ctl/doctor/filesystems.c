@@ -7,6 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include <libmount.h>
+
 #include "base/path.h"
 #include "base/util.h"
 #include "config/watch.h"
@@ -241,10 +243,9 @@ static const struct watch *watch_exported(const struct survey *survey, const cha
 	return watch;
 }
 
-/* A line is as "/srv/my\040films<TAB>client(ro,nocrossmnt,no_subtree_check,acl)". */
-static void check_export(const struct survey *survey, char *line)
+/* @line is as "client(ro,nocrossmnt,no_subtree_check,acl)". */
+static void check_export(const struct survey *survey, const char *dir, char *line)
 {
-	const char *dir = mounts_unescape(strsep(&line, "\t"));
 	const char *client = strsep(&line, "(");
 	const struct watch *watch;
 
@@ -292,8 +293,14 @@ void check_exports(const struct survey *survey)
 				strerror(error));
 		return;
 	}
-	while (getline(&line, &size, file) > 0)
-		check_export(survey, line);
+	while (getline(&line, &size, file) > 0) {
+		/* A line begins with a directory, escaped as in the mount table, and a tab. */
+		char *rest = line, *dir = mnt_unmangle(strsep(&rest, "\t"));
+
+		if (dir)
+			check_export(survey, dir, rest);
+		free(dir);
+	}
 	free(line);
 	fclose(file);
 }

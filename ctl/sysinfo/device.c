@@ -1,13 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <dirent.h>
 #include <glob.h>
-#include <limits.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
-#include <unistd.h>
 
 #include "base/path.h"
 #include "base/util.h"
@@ -16,27 +13,17 @@
 /* Far more device-mapper layers than anyone stacks. */
 #define MAX_DEPTH	16
 
+struct btrfs {
+	char *dir;	/* in sysfs */
+	struct device_set pool;
+};
+
 dev_t device_parse(const char *text)
 {
 	char *end;
 	unsigned long number = strtoul(text, &end, 10);
 
 	return *end == ':' ? makedev(number, strtoul(end + 1, NULL, 10)) : 0;
-}
-
-static char *sysfs_path(dev_t dev, const char *name)
-{
-	return must_format("%s/sys/dev/block/%u:%u%s",
-			   path_system_root, major(dev), minor(dev), name);
-}
-
-static bool sysfs_has(dev_t dev, const char *name)
-{
-	char *path = sysfs_path(dev, name);
-	bool found = !access(path, F_OK);
-
-	free(path);
-	return found;
 }
 
 /* Frees @path. */
@@ -48,17 +35,6 @@ static dev_t read_device(char *path)
 	free(text);
 	free(path);
 	return dev;
-}
-
-char *device_attribute(dev_t dev, const char *name)
-{
-	char *dir = sysfs_path(dev, "");
-	char *path = must_format("%s/%s", dir, name);
-	char *text = path_read_line(path);
-
-	free(path);
-	free(dir);
-	return text;
 }
 
 static bool set_has(const struct device_set *set, dev_t dev)
@@ -177,37 +153,40 @@ static void add_members(struct device_set *members, dev_t dev, int depth)
 	free(below.devs);
 }
 
-/* The directory in sysfs of the Btrfs that has @source, or NULL. The caller frees it. */
-static char *btrfs_directory(dev_t source)
+/* The Btrfs that has @source. It is all zeros if there is none. */
+static struct btrfs find_btrfs(dev_t source)
 {
-	char *pattern = must_format("%s/sys/fs/btrfs/*", path_system_root), *dir = NULL;
+	char *pattern = must_format("%s/sys/fs/btrfs/*", path_system_root);
+	struct btrfs btrfs = {};
 	glob_t found = {};
 
 	glob(pattern, 0, NULL, &found);
-	for (size_t i = 0; i < found.gl_pathc && !dir; i++) {
+	for (size_t i = 0; i < found.gl_pathc && !btrfs.dir; i++) {
 		struct device_set pool = read_devices(must_format("%s/devices", found.gl_pathv[i]));
 
 		if (set_has(&pool, source))
-			dir = must(strdup(found.gl_pathv[i]));
-		free(pool.devs);
+			btrfs = (struct btrfs){ must(strdup(found.gl_pathv[i])), pool };
+		else
+			free(pool.devs);
 	}
 	globfree(&found);
 	free(pattern);
-	return dir;
+	return btrfs;
+}
+
+static void free_btrfs(struct btrfs *btrfs)
+{
+	free(btrfs->pool.devs);
+	free(btrfs->dir);
 }
 
 static void add_btrfs_members(struct device_set *members, dev_t source)
 {
-	char *dir = btrfs_directory(source);
-	struct device_set pool;
+	struct btrfs btrfs = find_btrfs(source);
 
-	if (!dir)
-		return;
-	pool = read_devices(must_format("%s/devices", dir));
-	for (size_t i = 0; i < pool.count; i++)
-		add_members(members, pool.devs[i], 0);
-	free(pool.devs);
-	free(dir);
+	for (size_t i = 0; i < btrfs.pool.count; i++)
+		add_members(members, btrfs.pool.devs[i], 0);
+	free_btrfs(&btrfs);
 }
 
 struct device_set device_members_under(const struct mount *mounts, const char *path)
@@ -227,16 +206,17 @@ char *device_read_ahead_file(const struct mount *mounts, const char *path)
 {
 	const struct mount *mount = mounts_find(mounts, path);
 	dev_t dev = mounted_device(mount, path);
-	char *dir, *file;
+	struct btrfs btrfs;
+	char *file;
 
 	if (!major(dev))
 		return NULL;
 	if (!is_btrfs(mount))
 		return must_format("%s/sys/block/%s/queue/read_ahead_kb", path_system_root,
 				   device_name(whole_device(dev)));
-	dir = btrfs_directory(dev);
-	file = dir ? must_format("%s/bdi/read_ahead_kb", dir) : NULL;
-	free(dir);
+	btrfs = find_btrfs(dev);
+	file = btrfs.dir ? must_format("%s/bdi/read_ahead_kb", btrfs.dir) : NULL;
+	free_btrfs(&btrfs);
 	return file;
 }
 
@@ -255,23 +235,4 @@ enum reelcache_disk_kind device_kind(const struct device_set *members)
 			kind = REELCACHE_DISK_SSD;
 	}
 	return kind;
-}
-
-const char *device_name(dev_t dev)
-{
-	static char name[NAME_MAX + 1];
-	static dev_t named;
-	char *path, *target;
-
-	/* A long list names the same disk over and over. */
-	if (*name && dev == named)
-		return name;
-
-	path = sysfs_path(dev, "");
-	target = realpath(path, NULL);
-	snprintf(name, sizeof(name), "%s", basename(target ?: path));
-	named = dev;
-	free(target);
-	free(path);
-	return name;
 }

@@ -8,6 +8,7 @@
 #include <linux/reelcache.h>
 
 #include "sysinfo/mounts.h"
+#include "sysinfo/sysfs.h"
 
 /* No device is in it twice. The owner frees @devs. */
 struct device_set {
@@ -45,11 +46,5 @@ char *device_read_ahead_file(const struct mount *mounts, const char *path);
 
 /* That of the slowest member. One that does not say is taken to rotate. */
 enum reelcache_disk_kind device_kind(const struct device_set *members);
-
-/* The first line of a file of @dev in sysfs, or NULL. The caller frees it. */
-char *device_attribute(dev_t dev, const char *name);
-
-/* As "sda", or "8:0" if sysfs has no such device. It lasts until the next call. */
-const char *device_name(dev_t dev);
 
 #endif

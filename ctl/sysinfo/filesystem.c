@@ -13,6 +13,8 @@
 #include "sysinfo/filesystem.h"
 
 #define MOVE_THEM	"move the titles to ext4, XFS or Btrfs"
+/* A comma and then an option of overlayfs: any with a value, or one of its flags. */
+#define OPTION_START	",@(+([a-z_+])=*|@(default_permissions|volatile|userxattr)?(,*))"
 
 /* The first match counts, and what has no reason can be watched. */
 static const struct obstacle obstacles[] = {
@@ -79,20 +81,33 @@ static void add_lower_layers(struct layers *layers, char *list)
 	add_layer(layers, list);
 }
 
+/* Like strsep(). A directory may have a comma in its name, so only OPTION_START parts them. */
+static char *next_option(char **rest)
+{
+	char *option = *rest, *comma = option;
+
+	while (comma && (comma = strchr(comma, ',')) && fnmatch(OPTION_START, comma, FNM_EXTMATCH))
+		comma++;
+	if (comma)
+		*comma++ = '\0';
+	*rest = comma;
+	return option;
+}
+
 static void add_overlay_layers(struct layers *layers, const struct mount *mount)
 {
 	char *options = must(strdup(mount->options)), *rest = options, *value;
 
-	while ((value = strsep(&rest, ","))) {
+	while ((value = next_option(&rest))) {
 		const char *key = strsep(&value, "=");
 
 		if (!value)
 			continue;
 		if (!strcmp(key, "lowerdir"))
-			add_lower_layers(layers, mounts_unescape(value));
+			add_lower_layers(layers, value);
 		else if (!strcmp(key, "upperdir") || !strcmp(key, "lowerdir+") ||
 			 !strcmp(key, "datadir+"))
-			add_layer(layers, mounts_unescape(value));
+			add_layer(layers, value);
 	}
 	free(options);
 }

@@ -1,90 +1,45 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include <libmount.h>
+
 #include "base/path.h"
 #include "base/util.h"
-#include "sysinfo/device.h"
 #include "sysinfo/mounts.h"
 
-/* The kernel writes a space, tab, newline or backslash as "\040" and so on. */
-char *mounts_unescape(char *word)
+static struct mount *mount_of(struct libmnt_fs *fs)
 {
-	char *out = word;
+	struct mount *mount = must(malloc(sizeof(*mount)));
 
-	for (const char *in = word; *in; in++) {
-		if (*in == '\\' && strspn(in + 1, "01234567") >= 3) {
-			*out++ = (char)((in[1] - '0') << 6 | (in[2] - '0') << 3 | (in[3] - '0'));
-			in += 3;
-		} else {
-			*out++ = *in;
-		}
-	}
-	*out = '\0';
-	return word;
-}
-
-static bool split(char *text, char **words, size_t count)
-{
-	for (size_t i = 0; i < count; i++) {
-		words[i] = strsep(&text, " \n");
-		if (!words[i])
-			return false;
-	}
-	return true;
-}
-
-/* A line is "ID PARENT MAJOR:MINOR ROOT POINT OPTIONS [TAG...] - TYPE SOURCE OPTIONS". */
-static bool parse(struct mount *mount)
-{
-	char *dash = strstr(mount->line, " - ");
-	char *before[5], *after[3];
-
-	if (!dash)
-		return false;
-	*dash = '\0';
-	if (!split(mount->line, before, ARRAY_SIZE(before)) ||
-	    !split(dash + strlen(" - "), after, ARRAY_SIZE(after)))
-		return false;
-
-	mount->id = strtoul(before[0], NULL, 10);
-	mount->parent = strtoul(before[1], NULL, 10);
-	mount->dev = device_parse(before[2]);
-	mount->root = mounts_unescape(before[3]);
-	mount->point = mounts_unescape(before[4]);
-	mount->type = mounts_unescape(after[0]);
-	mount->source = mounts_unescape(after[1]);
-	mount->options = after[2];
-	return true;
+	mnt_ref_fs(fs);
+	*mount = (struct mount){
+		.fs = fs,
+		.dev = mnt_fs_get_devno(fs),
+		.root = mnt_fs_get_root(fs) ?: "/",
+		.point = mnt_fs_get_target(fs) ?: "",
+		.type = mnt_fs_get_fstype(fs) ?: "",
+		.source = mnt_fs_get_source(fs) ?: "",
+		.options = mnt_fs_get_fs_options(fs) ?: "",
+	};
+	return mount;
 }
 
 struct mount *mounts_read(void)
 {
 	char *path = must_format("%s/proc/self/mountinfo", path_system_root);
+	struct libmnt_table *table = mnt_new_table_from_file(path);
+	struct libmnt_iter *iter = must(mnt_new_iter(MNT_ITER_FORWARD));
 	struct mount *mounts = NULL, **tail = &mounts;
-	FILE *file = fopen(path, "re");
-	char *line = NULL;
-	size_t size = 0;
-	ssize_t length;
+	struct libmnt_fs *fs;
 
-	free(path);
-	if (!file)
-		return NULL;
-
-	while ((length = getline(&line, &size, file)) > 0) {
-		struct mount *mount = must(calloc(1, sizeof(*mount) + length + 1));
-
-		memcpy(mount->line, line, length + 1);
-		if (parse(mount)) {
-			*tail = mount;
-			tail = &mount->next;
-		} else {
-			free(mount);
-		}
+	while (table && !mnt_table_next_fs(table, iter, &fs)) {
+		*tail = mount_of(fs);
+		tail = &(*tail)->next;
 	}
-	free(line);
-	fclose(file);
+	mnt_free_iter(iter);
+	mnt_unref_table(table);
+	free(path);
 	return mounts;
 }
 
@@ -93,9 +48,15 @@ void mounts_free(struct mount *mounts)
 	while (mounts) {
 		struct mount *next = mounts->next;
 
+		mnt_unref_fs(mounts->fs);
 		free(mounts);
 		mounts = next;
 	}
+}
+
+static bool is_child(const struct mount *mount, const struct mount *parent)
+{
+	return mount != parent && mnt_fs_get_parent_id(mount->fs) == mnt_fs_get_id(parent->fs);
 }
 
 /* The first child of @parent, or without one the first mount, that a walk down @path meets. */
@@ -105,7 +66,7 @@ static const struct mount *first_on_path(const struct mount *mounts, const struc
 	const struct mount *first = NULL;
 
 	for (const struct mount *mount = mounts; mount; mount = mount->next) {
-		if (parent && (mount == parent || mount->parent != parent->id))
+		if (parent && !is_child(mount, parent))
 			continue;
 		if (path_within(path, mount->point) &&
 		    (!first || strlen(mount->point) < strlen(first->point)))
@@ -114,7 +75,10 @@ static const struct mount *first_on_path(const struct mount *mounts, const struc
 	return first;
 }
 
-/* The longest match would be wrong for a mount that a later one has covered. */
+/*
+ * mnt_table_find_mountpoint() takes the longest match, which is wrong for a mount that a
+ * later one has covered.
+ */
 const struct mount *mounts_find(const struct mount *mounts, const char *path)
 {
 	const struct mount *found = NULL;

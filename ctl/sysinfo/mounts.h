@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A process's mount table. */
+/* This process's mount table, as libmount reads it. */
 #ifndef REELCTL_SYSINFO_MOUNTS_H
 #define REELCTL_SYSINFO_MOUNTS_H
 
@@ -8,15 +8,13 @@
 
 struct mount {
 	struct mount *next;
-	unsigned long id;
-	unsigned long parent;
+	struct libmnt_fs *fs;	/* owns the strings */
 	dev_t dev;		/* one for each filesystem, across Btrfs subvolumes too */
 	const char *root;	/* the directory of the filesystem that is mounted */
 	const char *point;
 	const char *type;
 	const char *source;
-	const char *options;	/* the filesystem's, still escaped */
-	char line[];		/* holds the strings */
+	const char *options;	/* the filesystem's; a value may have a comma in it */
 };
 
 /* Returns an empty list if the table cannot be read. */
@@ -31,8 +29,5 @@ bool mounts_is_visible(const struct mount *mounts, const struct mount *mount);
 
 /* A @path on @mount, from the root of its filesystem. The caller frees it. */
 char *mounts_inner_path(const struct mount *mount, const char *path);
-
-/* Undoes the table's escapes in place, and returns @word. */
-char *mounts_unescape(char *word);
 
 #endif

@@ -8,7 +8,7 @@
 #include "base/path.h"
 #include "base/units.h"
 #include "cli/field.h"
-#include "sysinfo/device.h"
+#include "sysinfo/sysfs.h"
 #include "top/bar.h"
 
 #define LABEL_WIDTH	8

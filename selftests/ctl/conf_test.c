@@ -7,8 +7,8 @@
 #include "base/input.h"
 #include "base/util.h"
 #include "base/words.h"
-#include "library.h"
-#include "machine.h"
+#include "lib/library.h"
+#include "lib/machine.h"
 
 #define MIB		(1ULL << 20)
 #define ROOT_ON_SDA	"20 1 8:1 / / rw - ext4 /dev/sda1 rw"

@@ -2,7 +2,7 @@
 /* Which disk lies under a device or a path. mock_system.h lists the devices. */
 #include <stdlib.h>
 
-#include "machine.h"
+#include "lib/machine.h"
 #include "sysinfo/device.h"
 
 static const char *disk_of(const char *number)

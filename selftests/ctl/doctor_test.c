@@ -3,8 +3,8 @@
 #include <errno.h>
 
 #include "base/util.h"
-#include "machine.h"
-#include "mock_module.h"
+#include "lib/machine.h"
+#include "lib/mock_module.h"
 
 #define SDA		makedev(8, 0)
 #define MD0		makedev(9, 0)

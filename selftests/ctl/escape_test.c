@@ -6,7 +6,7 @@
 
 #include "base/escape.h"
 #include "kselftest_harness.h"
-#include "mock_module.h"
+#include "lib/mock_module.h"
 
 #define REPLACEMENT	"\xef\xbf\xbd"
 

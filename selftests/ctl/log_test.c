@@ -2,12 +2,12 @@
 /* From log files to viewings. */
 #include <inttypes.h>
 
-#include "access_log.h"
 #include "accesslog/input.h"
 #include "accesslog/read.h"
 #include "base/util.h"
-#include "library.h"
-#include "machine.h"
+#include "lib/access_log.h"
+#include "lib/library.h"
+#include "lib/machine.h"
 #include "plan/traffic.h"
 
 #define LINE(time)	"h - - [10/Oct/2024:00:" time " +0000] \"GET /a.mp4 HTTP/1.1\" 206 5000000"

@@ -3,8 +3,8 @@
 #include <sys/stat.h>
 
 #include "base/util.h"
-#include "library.h"
-#include "machine.h"
+#include "lib/library.h"
+#include "lib/machine.h"
 
 #define PATHS		"path,popularity\n"
 #define TITLES		"title,views\n"

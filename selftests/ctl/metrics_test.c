@@ -6,8 +6,8 @@
 #include <sys/stat.h>
 
 #include "base/util.h"
-#include "machine.h"
-#include "mock_module.h"
+#include "lib/machine.h"
+#include "lib/mock_module.h"
 
 #define PROMTOOL	"'" SOURCES "/../lib/promtool.sh' "
 #define ALERTS		"'" SOURCES "/../../docs/alerts.yml'"

@@ -2,8 +2,8 @@
 /* What the commands that print make of the module's replies. */
 #include <errno.h>
 
-#include "machine.h"
-#include "mock_module.h"
+#include "lib/machine.h"
+#include "lib/mock_module.h"
 
 #define MIB	(1ULL << 20)
 #define SDA	makedev(8, 0)

@@ -3,11 +3,11 @@
 #include <pty.h>
 #include <sys/stat.h>
 
-#include "access_log.h"
 #include "base/util.h"
 #include "cmd/commands.h"
-#include "library.h"
-#include "machine.h"
+#include "lib/access_log.h"
+#include "lib/library.h"
+#include "lib/machine.h"
 
 #define plan(...)	reelctl("plan", "log", ##__VA_ARGS__)
 #define EXPECT_NEAR(wanted, pointer, margin)					\

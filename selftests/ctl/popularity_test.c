@@ -8,8 +8,8 @@
 #include <sys/stat.h>
 
 #include "base/util.h"
-#include "library.h"
-#include "machine.h"
+#include "lib/library.h"
+#include "lib/machine.h"
 
 #define MIB	(1ULL << 20)
 /* What the first release with pins saved. Every later one has to load it. */

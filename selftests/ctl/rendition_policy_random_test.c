@@ -5,7 +5,7 @@
  */
 #include "../policy/lib/rng.h"
 #include "kselftest_harness.h"
-#include "mock_transcoder.h"
+#include "lib/mock_transcoder.h"
 
 #define RUNS		20
 #define STEPS		1200

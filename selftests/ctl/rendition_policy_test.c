@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "kselftest_harness.h"
-#include "mock_transcoder.h"
+#include "lib/mock_transcoder.h"
 
 enum { A, B, C, D };
 

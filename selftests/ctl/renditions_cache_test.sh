@@ -3,7 +3,7 @@
 #
 # What "reelctl renditions" keeps, forgets and refuses, with a mock encoder.
 
-. "${0%/*}/renditions.sh"
+. "${0%/*}/lib/renditions.sh"
 
 encodes()
 {

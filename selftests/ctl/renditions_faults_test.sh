@@ -6,7 +6,7 @@
 # In a namespace of its own, anyone may mount a small filesystem.
 [[ ${1-} == inside ]] || exec unshare --map-root-user --mount "$0" inside
 
-. "${0%/*}/renditions.sh"
+. "${0%/*}/lib/renditions.sh"
 
 readonly CHANGING_CALLS=(pwrite64 write fdatasync fchmod mkdirat linkat unlinkat)
 

@@ -6,7 +6,7 @@
 . "${0%/*}/../lib/common.sh"
 . "$TOP/selftests/lib/debian.sh"
 . "$TOP/selftests/lib/clips.sh"
-. "$TOP/selftests/ctl/renditions.sh"
+. "$TOP/selftests/ctl/lib/renditions.sh"
 
 readonly RATE=1500k FPS=20
 

@@ -4,8 +4,8 @@
 #include <limits.h>
 #include <sys/sysinfo.h>
 
-#include "machine.h"
-#include "mock_module.h"
+#include "lib/machine.h"
+#include "lib/mock_module.h"
 
 #define ROOT_ON_SDA	"20 1 253:0 / / rw - ext4 /dev/mapper/root rw"
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The parser of segments' names, and the runs that a scan makes with it. */
 #include "base/util.h"
-#include "library.h"
-#include "machine.h"
+#include "lib/library.h"
+#include "lib/machine.h"
 #include "scan/walk.h"
 #include "segment.h"
 

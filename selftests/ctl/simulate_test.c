@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* reelctl simulate: its words, its traces and what it prints. */
 #include "cmd/simulate.h"
-#include "library.h"
-#include "machine.h"
+#include "lib/library.h"
+#include "lib/machine.h"
 
 /* Two viewers of 20 s, of whom the second finds all in RAM. */
 #define PAIR	"time,title,size,rate\n0,a,10M,512KiB/s\n4.5,a,10M,512KiB/s\n"

@@ -3,7 +3,7 @@
 #include <errno.h>
 
 #include "kselftest_harness.h"
-#include "mock_module.h"
+#include "lib/mock_module.h"
 
 #define OLDER	"0.0.9"
 #define NEWER	"1000.0.0"

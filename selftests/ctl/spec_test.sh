@@ -8,4 +8,4 @@
 
 need_packages python3-yaml python3-jsonschema
 scripts=$(kernel_scripts)
-exec /usr/bin/python3 "$TOP/selftests/ctl/spec.py" "$TOP" "$scripts/genetlink-c.yaml"
+exec /usr/bin/python3 "$TOP/selftests/ctl/lib/spec.py" "$TOP" "$scripts/genetlink-c.yaml"

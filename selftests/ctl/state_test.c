@@ -6,8 +6,8 @@
 
 #include "base/input.h"
 #include "base/util.h"
-#include "library.h"
-#include "machine.h"
+#include "lib/library.h"
+#include "lib/machine.h"
 
 #define LEARNED		"lib/learned.csv"
 #define NOTE		"popularity /table # 00000001"

@@ -3,8 +3,8 @@
 #include <iconv.h>
 
 #include "base/util.h"
-#include "library.h"
-#include "machine.h"
+#include "lib/library.h"
+#include "lib/machine.h"
 
 #define PLAIN	"path,popularity\n"
 #define CLEAN	"a.mp4 1200|b.mp4 30"

@@ -6,8 +6,8 @@
 #include <time.h>
 
 #include "cmd/commands.h"
-#include "machine.h"
-#include "mock_module.h"
+#include "lib/machine.h"
+#include "lib/mock_module.h"
 #include "top/top.h"
 
 #define MIB		(1ULL << 20)

@@ -6,7 +6,7 @@
 
 #include "accesslog/read.h"
 #include "base/util.h"
-#include "fuzz.h"
+#include "lib/fuzz.h"
 #include "plan/traffic.h"
 
 /* In the reader's large buffer, a read past the line's end would go unseen. */

@@ -7,7 +7,7 @@
 
 #include <linux/reelcache.h>
 
-#include "fuzz.h"
+#include "lib/fuzz.h"
 #include "table/table.h"
 
 static void check(const struct row *row)

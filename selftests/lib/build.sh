@@ -9,7 +9,7 @@ need_compiler()
 {
 	need_packages gcc gcc-12 libc6-dev make pkgconf xz-utils zlib1g-dev \
 		libnl-genl-3-dev libjson-c-dev libbsd-dev libcsv-dev libutf8proc-dev libavformat-dev \
-		libsqlite3-dev libzstd-dev libncurses-dev liburing-dev libaio-dev
+		libsqlite3-dev libzstd-dev libmount-dev libncurses-dev liburing-dev libaio-dev
 }
 
 KERNEL_SCRIPTS=(

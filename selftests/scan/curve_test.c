@@ -3,8 +3,8 @@
 #include <sys/param.h>
 
 #include "kselftest_harness.h"
+#include "lib/oracle.h"
 #include "media/curve.h"
-#include "oracle.h"
 
 #define TITLES		200
 #define ROUND_US	700000

@@ -5,9 +5,9 @@
 #include <sys/stat.h>
 
 #include "kselftest_harness.h"
+#include "lib/oracle.h"
+#include "lib/scratch.h"
 #include "media/profile.h"
-#include "oracle.h"
-#include "scratch.h"
 
 #define ROUND_US	2000000
 #define CLIP_US		40000000

@@ -6,7 +6,7 @@
 
 #include "cmd/commands.h"
 #include "kselftest_harness.h"
-#include "scratch.h"
+#include "lib/scratch.h"
 
 #define RATE		8192
 #define WAV_HEADER	44

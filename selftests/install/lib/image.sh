@@ -14,8 +14,8 @@ system=(systemd-sysv udev dbus initramfs-tools zstd procps)
 
 # The guest has no network, from which apt would fetch these.
 dependencies=(
-	dkms openssl libavformat59 libbsd0 libcsv3 libjson-c5 libncursesw6 libnl-genl-3-200
-	libsqlite3-0 libutf8proc2
+	dkms openssl libavformat59 libbsd0 libcsv3 libjson-c5 libmount1 libncursesw6
+	libnl-genl-3-200 libsqlite3-0 libutf8proc2
 )
 
 tools=(util-linux-extra jq curl nginx samba smbclient podman crun)

@@ -46,6 +46,8 @@ void fixture_reset(void)
 		LIBRARIES "libnl-3.so.200", LIBRARIES "libnl-genl-3.so.200",
 		LIBRARIES "libcsv.so.3", LIBRARIES "libutf8proc.so.2", LIBRARIES "libz.so.1",
 		LIBRARIES "libncursesw.so.6", LIBRARIES "libtinfo.so.6", LIBRARIES "libm.so.6",
+		LIBRARIES "libmount.so.1", LIBRARIES "libblkid.so.1", LIBRARIES "libselinux.so.1",
+		LIBRARIES "libpcre2-8.so.0",
 	};
 
 	guest_reset();

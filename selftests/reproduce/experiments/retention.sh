@@ -4,7 +4,7 @@
 # Every retention policy, in the whole module, on the same workloads. The winner starts
 # the most viewers from RAM, of those that never read 5% more than the thriftiest.
 
-. "${0%/*}/../lab.sh"
+. "${0%/*}/../lib/lab.sh"
 
 readonly policies=(prefix window pyramid lrumin)
 readonly server=(viewers 60 titles 1000 duration 48h warm-up 6h round 2s step 32s)

@@ -4,7 +4,7 @@
 # What the tests of "reelctl renditions" share. Each check has a directory of its
 # own, with the titles in "media" and the cache in "cache".
 
-here=$(realpath "${BASH_SOURCE[0]%/*}")
+here=$(realpath "${BASH_SOURCE[0]%/*}/..")
 TMPDIR=$(mktemp -d -t reelcache.XXXXXX)
 export TMPDIR
 trap 'rm -rf "$TMPDIR"' EXIT

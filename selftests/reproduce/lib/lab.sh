@@ -6,9 +6,9 @@
 # Results go to the experiment's .tsv file, one a line: SERIES X SEED KEY VALUE.
 # A series is a line of a chart, and a key is a column of a program's CSV.
 
-. "${BASH_SOURCE[0]%/*}/../lib/common.sh"
+. "${BASH_SOURCE[0]%/*}/../../lib/common.sh"
 
-readonly LAB=$TOP/selftests/reproduce
+readonly LAB=$TOP/selftests/reproduce/lib
 DATA=${RESULTS:?}/$(basename "$0" .sh).tsv
 : >"$DATA"
 panels=()

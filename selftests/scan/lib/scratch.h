@@ -3,7 +3,7 @@
 #ifndef SCRATCH_H
 #define SCRATCH_H
 
-#include "mock_module.h"
+#include "../../ctl/lib/mock_module.h"
 
 /* Makes a new working directory. $PROGRAMS becomes the directory of this program. */
 void scratch_enter(void);

@@ -16,7 +16,7 @@ readonly RUNS=3 MILLION=1000000
 generate()
 {
 	mawk -v lines="$1" -v piece="$2" -v whole="$3" -v gap=4 -v titles=5000 \
-		-f "$TOP/selftests/ctl/traffic.awk" >log
+		-f "$TOP/selftests/bench/traffic.awk" >log
 }
 
 # measure NAME FILE: sets $seconds and $kib, from the run with the median time.
