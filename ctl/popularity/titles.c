@@ -269,7 +269,7 @@ static bool has_episodes(const struct titles *titles, const struct node *dir)
 static bool is_namesake(const struct node *file)
 {
 	char *stem = stem_of(file);
-	bool alike = titles_alike(stem, strlen(stem), file->parent->name);
+	bool alike = titles_alike(stem, file->parent->name);
 
 	free(stem);
 	return alike;
@@ -418,8 +418,9 @@ static struct choice *find_in_show(const struct titles *titles, const char *show
 }
 
 /* By the numbers of a season and an episode, in the name or in other columns. */
-static struct choice *find_by_numbers(const struct titles *titles, const struct row *row)
+static struct choice *find_by_numbers(const struct titles *titles, struct query *query)
 {
+	const struct row *row = query->row;
 	const char *series = row->demand.series;
 	struct choice *choice = NULL, *named;
 	struct episode episode;
@@ -440,7 +441,7 @@ static struct choice *find_by_numbers(const struct titles *titles, const struct 
 		if (series && row->episode != NOT_GIVEN)
 			choice = find_in_show(titles, series, row->season, row->episode);
 		/* Nor is it another show that has its name. */
-		if (!choice && (!series || titles_alike(series, strlen(series), row->name)))
+		if (!choice && (!series || query_names_series(query)))
 			choice = find_in_show(titles, row->name, row->season, row->episode);
 	}
 	return choice;
@@ -454,27 +455,28 @@ static struct choice *look_up_loosely(const struct titles *titles, const char *n
 }
 
 /* Returns NULL if the row's other columns rule it out. */
-static struct choice *if_fitting(const struct titles *titles, const struct row *row,
+static struct choice *if_fitting(const struct titles *titles, struct query *query,
 				 struct choice *choice)
 {
 	const struct node *rival = choice ? choice->rival : NULL;
 
-	if (!choice || titles_fit(row, choice->owner, choice->episodes.count))
+	if (!choice || titles_fit(query, choice->owner, choice->episodes.count))
 		return choice;
-	return rival && titles_fit(row, rival, rival->is_dir && has_episodes(titles, rival)) ?
+	return rival && titles_fit(query, rival, rival->is_dir && has_episodes(titles, rival)) ?
 	       choice : NULL;
 }
 
-static struct choice *find_by_columns(const struct titles *titles, const struct row *row)
+static struct choice *find_by_columns(const struct titles *titles, struct query *query)
 {
-	struct choice *choice = find_by_numbers(titles, row);
+	struct choice *choice = find_by_numbers(titles, query);
+	const struct row *row = query->row;
 
 	if (!choice && row->demand.series)
 		choice = look_up_loosely(titles, row->demand.series, row->name);
 	if (!choice && row->year != NOT_GIVEN) {
 		char *year = must_format("%ld", row->year);
 
-		choice = if_fitting(titles, row, look_up_loosely(titles, row->name, year));
+		choice = if_fitting(titles, query, look_up_loosely(titles, row->name, year));
 		free(year);
 	}
 	return choice;
@@ -511,17 +513,27 @@ static struct choice *find_file(struct titles *titles, const char *name)
 	return look_up(titles, KEY_FILE, name);
 }
 
-struct choice *titles_find(struct titles *titles, const struct row *row)
+static struct choice *find_choice(struct titles *titles, struct query *query)
 {
-	struct choice *choice = find_by_columns(titles, row), *exact;
+	struct choice *choice = find_by_columns(titles, query), *exact;
+	const struct row *row = query->row;
 
 	if (choice && !choice->rival)
 		return choice;
 	exact = look_up(titles, KEY_EXACT, row->name) ?: find_file(titles, row->name);
-	exact = if_fitting(titles, row, exact);
+	exact = if_fitting(titles, query, exact);
 	if (choice)
 		return exact && !exact->rival && !exact->episodes.count ? exact : choice;
-	return exact ?: if_fitting(titles, row, find_by_letters(titles, row->name));
+	return exact ?: if_fitting(titles, query, find_by_letters(titles, row->name));
+}
+
+struct choice *titles_find(struct titles *titles, const struct row *row)
+{
+	struct query query = { .row = row };
+	struct choice *choice = find_choice(titles, &query);
+
+	query_free(&query);
+	return choice;
 }
 
 void titles_free(struct titles *titles)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Finding files by the titles that people and media servers give them. */
+/* Finding files by the titles that people and media servers give them. No lock is needed. */
 #ifndef REELCTL_POPULARITY_TITLES_H
 #define REELCTL_POPULARITY_TITLES_H
 

@@ -17,32 +17,74 @@ static char *bare_letters(const char *name, size_t length)
 	return letters;
 }
 
-bool titles_alike(const char *name, size_t length, const char *other)
+/* Whether the first @length bytes of @name come to the @bare letters. */
+static bool has_letters(const char *name, size_t length, const char *bare)
 {
-	char *one = bare_letters(name, length), *two = bare_letters(other, strlen(other));
-	bool alike = !strcmp(one, two);
+	char *letters = bare_letters(name, length);
+	bool alike = !strcmp(letters, bare);
 
-	free(two);
-	free(one);
+	free(letters);
 	return alike;
 }
 
-/* As "Show - Name of the episode" does. */
-static bool begins_with(const char *title, const char *show, size_t length)
+bool titles_alike(const char *name, const char *other)
 {
-	char *whole = text_letters(title), *start = bare_letters(show, length);
-	bool begins = *start && !strncmp(whole, start, strlen(start));
+	char *bare = bare_letters(other, strlen(other));
+	bool alike = has_letters(name, strlen(name), bare);
 
-	free(start);
-	free(whole);
-	return begins;
+	free(bare);
+	return alike;
+}
+
+static const char *bare_name(struct query *query)
+{
+	if (!query->bare_name)
+		query->bare_name = bare_letters(query->row->name, strlen(query->row->name));
+	return query->bare_name;
+}
+
+/* The row must have a series. */
+static const char *bare_series(struct query *query)
+{
+	const char *series = query->row->demand.series;
+
+	if (!query->bare_series)
+		query->bare_series = bare_letters(series, strlen(series));
+	return query->bare_series;
+}
+
+bool query_names_series(struct query *query)
+{
+	return !strcmp(bare_name(query), bare_series(query));
+}
+
+void query_free(struct query *query)
+{
+	free(query->letters);
+	free(query->bare_name);
+	free(query->bare_series);
+}
+
+/* As "Show - Name of the episode" does. @show is in bare letters. */
+static bool begins_with(struct query *query, const char *show)
+{
+	if (!query->letters)
+		query->letters = text_letters(query->row->name);
+	return *show && !strncmp(query->letters, show, strlen(show));
 }
 
 /* The series may be any label if the title itself tells the show. */
-static bool names_show(const struct row *row, const char *show, size_t length)
+static bool names_show(struct query *query, const char *name, size_t length)
 {
-	return !row->demand.series || titles_alike(show, length, row->demand.series) ||
-	       begins_with(row->name, show, length);
+	bool names;
+	char *show;
+
+	if (!query->row->demand.series)
+		return true;
+	show = bare_letters(name, length);
+	names = !strcmp(show, bare_series(query)) || begins_with(query, show);
+	free(show);
+	return names;
 }
 
 static bool is_in_season(const struct node *node)
@@ -61,58 +103,61 @@ static const struct node *episode_of(const struct node *title)
 	return NULL;
 }
 
-static bool fits_episode(const struct row *row, const struct node *node)
+static bool fits_episode(struct query *query, const struct node *node)
 {
 	const struct node *show = is_in_season(node) ? node->parent->parent : node->parent;
 	struct episode episode;
 
-	return (naming_episode(node->name, &episode) && names_show(row, node->name, episode.start)) ||
-	       names_show(row, show->name, strlen(show->name));
+	return (naming_episode(node->name, &episode) &&
+		names_show(query, node->name, episode.start)) ||
+	       names_show(query, show->name, strlen(show->name));
 }
 
 /* Nothing marks it as an episode, so it takes its whole name or the series to tell. */
-static bool fits_unnumbered(const struct row *row, const struct node *title)
+static bool fits_unnumbered(struct query *query, const struct node *title)
 {
-	const char *series = row->demand.series;
+	const struct row *row = query->row;
 	const struct node *dir = title->parent;
 
 	if (!title->is_dir && !strcasecmp(row->name, title->name))
 		return true;
-	if (!series || titles_alike(series, strlen(series), row->name))
+	if (!row->demand.series || query_names_series(query))
 		return false;
-	return begins_with(row->name, series, strlen(series)) ||
-	       (dir && titles_alike(series, strlen(series), dir->name));
+	return begins_with(query, bare_series(query)) ||
+	       (dir && has_letters(dir->name, strlen(dir->name), bare_series(query)));
 }
 
-/* The year that follows @title in the name of @node, or 0. */
-static long year_after(const char *title, const struct node *node)
+/* The year that follows the row's title in the name of @node, or 0. */
+static long year_after(struct query *query, const struct node *node)
 {
 	const char *name = node ? node->name : "";
 	size_t untagged = naming_without_tags(name), length = naming_year_start(name, untagged);
 
-	if (length == untagged || !titles_alike(name, length, title))
+	if (length == untagged || !has_letters(name, length, bare_name(query)))
 		return 0;
 	return strtol(name + length + strcspn(name + length, DIGITS), NULL, 10);
 }
 
 /* An episode's year is not its show's, and a year in the title has the last word. */
-static bool fits_year(const struct row *row, const struct node *node)
+static bool fits_year(struct query *query, const struct node *node)
 {
+	const struct row *row = query->row;
 	long own, dir;
 
 	if (row->year <= 0 || row->in_show ||
 	    naming_without_year(row->name) < naming_without_tags(row->name))
 		return true;
-	own = year_after(row->name, node);
-	dir = year_after(row->name, node->parent);
+	own = year_after(query, node);
+	dir = year_after(query, node->parent);
 	return own == row->year || dir == row->year || (!own && !dir);
 }
 
-bool titles_fit(const struct row *row, const struct node *node, bool is_show)
+bool titles_fit(struct query *query, const struct node *node, bool is_show)
 {
+	const struct row *row = query->row;
 	const struct node *episode;
 
-	if (!fits_year(row, node))
+	if (!fits_year(query, node))
 		return false;
 	/* The show is there, but not that part of it. */
 	if (is_show)
@@ -121,7 +166,7 @@ bool titles_fit(const struct row *row, const struct node *node, bool is_show)
 		return true;
 	episode = episode_of(node);
 	if (episode)
-		return fits_episode(row, episode);
+		return fits_episode(query, episode);
 	/* A series alone may be a franchise of films. */
-	return !row->in_show || fits_unnumbered(row, node);
+	return !row->in_show || fits_unnumbered(query, node);
 }
