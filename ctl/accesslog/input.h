@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A log's lines, from a file or standard input, gzipped or not, in constant memory. */
+/*
+ * A log's lines, from a file or standard input, gzipped or not, in constant memory. No lock
+ * is needed.
+ */
 #ifndef REELCTL_ACCESSLOG_INPUT_H
 #define REELCTL_ACCESSLOG_INPUT_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* One line of an access log in the common or combined format. docs/plan.md has the forms. */
+/*
+ * One line of an access log in the common or combined format. docs/plan.md has the forms. No
+ * lock is needed.
+ */
 #ifndef REELCTL_ACCESSLOG_LINE_H
 #define REELCTL_ACCESSLOG_LINE_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Reading a set of access logs. */
+/* Reading a set of access logs. No lock is needed. */
 #ifndef REELCTL_ACCESSLOG_READ_H
 #define REELCTL_ACCESSLOG_READ_H
 

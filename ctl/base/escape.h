@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A file name may hold any bytes. Each of these returns a string to be freed. */
+/*
+ * Escapes for a file name, which may hold any bytes. Each of these returns a string to be
+ * freed. No lock is needed.
+ */
 #ifndef REELCTL_BASE_ESCAPE_H
 #define REELCTL_BASE_ESCAPE_H
 

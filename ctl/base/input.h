@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The text of a user's file, or of standard input. Each int is an exit status. */
+/*
+ * The text of a user's file, or of standard input. Each int is an exit status. No lock is
+ * needed.
+ */
 #ifndef REELCTL_BASE_INPUT_H
 #define REELCTL_BASE_INPUT_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A hash table. A key is a string within a scope, which is any number or address. */
+/*
+ * A hash table. A key is a string within a scope, which is any number or address. No lock is
+ * needed.
+ */
 #ifndef REELCTL_BASE_MAP_H
 #define REELCTL_BASE_MAP_H
 

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Paths: joining, comparing and quoting them, and small operations on files. No lock is needed. */
 #ifndef REELCTL_BASE_PATH_H
 #define REELCTL_BASE_PATH_H
 

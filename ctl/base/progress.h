@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A line on standard error that is drawn over and over, if that is a terminal. */
+/*
+ * A line on standard error that is drawn over and over, if that is a terminal. No lock is
+ * needed.
+ */
 #ifndef REELCTL_BASE_PROGRESS_H
 #define REELCTL_BASE_PROGRESS_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Errors and warnings, on standard error. */
+/* Errors and warnings, on standard error. No lock is needed. */
 #ifndef REELCTL_BASE_REPORT_H
 #define REELCTL_BASE_REPORT_H
 

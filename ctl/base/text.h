@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The forms in which names are compared. Each takes any bytes, reads them as
- * Windows-1252 if they are not UTF-8, and returns UTF-8 that is to be freed.
+ * The forms in which names are compared. Each takes any bytes, reads them as Windows-1252 if
+ * they are not UTF-8, and returns UTF-8 that is to be freed. No lock is needed.
  */
 #ifndef REELCTL_BASE_TEXT_H
 #define REELCTL_BASE_TEXT_H

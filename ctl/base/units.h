@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Numbers with units, to and from the base units of the netlink interface. */
+/* Numbers with units, to and from the base units of the netlink interface. No lock is needed. */
 #ifndef REELCTL_BASE_UNITS_H
 #define REELCTL_BASE_UNITS_H
 

@@ -1,4 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * What all of reelctl uses: exit statuses, the time, and allocation that cannot fail. No
+ * lock is needed.
+ */
 #ifndef REELCTL_BASE_UTIL_H
 #define REELCTL_BASE_UTIL_H
 

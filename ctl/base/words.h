@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The lines and words of a configuration file. Each int is an exit status. */
+/* The lines and words of a configuration file. Each int is an exit status. No lock is needed. */
 #ifndef REELCTL_BASE_WORDS_H
 #define REELCTL_BASE_WORDS_H
 

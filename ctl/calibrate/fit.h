@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* From timed reads to a disk's model. Nothing here does any I/O. */
+/* From timed reads to a disk's model. Nothing here does any I/O. No lock is needed. */
 #ifndef REELCTL_CALIBRATE_FIT_H
 #define REELCTL_CALIBRATE_FIT_H
 

@@ -20,7 +20,7 @@ struct phase {
 	uint64_t ns;
 };
 
-static const struct phase seeking = { STRETCH_MIN, STOCK_ALIGN, STOCK_ALIGN, 2500000000 };
+static const struct phase seeking = { STRETCH_MIN, SAMPLE_ALIGN, SAMPLE_ALIGN, 2500000000 };
 /* A spindle takes some ten times as long over such a piece as over the seek to it. */
 static const struct phase streaming = { 16 << 20, 16 << 20, LARGE_READ, 3000000000 };
 
@@ -34,50 +34,50 @@ static uint64_t common_divisor(uint64_t a, uint64_t b)
 	return b ? common_divisor(b, a % b) : a;
 }
 
-struct tour tour_begin(const struct stock *stock, uint64_t piece_bytes, uint64_t start)
+struct scatter scatter_begin(const struct sample *sample, uint64_t piece_bytes, uint64_t start)
 {
-	struct tour tour = { .stock = stock, .piece_bytes = piece_bytes, .at = start };
+	struct scatter scatter = { .sample = sample, .piece_bytes = piece_bytes, .at = start };
 
-	tour.first_piece = must(calloc(stock->nr_stretches, sizeof(*tour.first_piece)));
-	for (size_t i = 0; i < stock->nr_stretches; i++) {
-		tour.first_piece[i] = tour.pieces;
-		tour.pieces += (stock->stretches[i].length + piece_bytes - 1) / piece_bytes;
+	scatter.first_piece = must(calloc(sample->nr_stretches, sizeof(*scatter.first_piece)));
+	for (size_t i = 0; i < sample->nr_stretches; i++) {
+		scatter.first_piece[i] = scatter.pieces;
+		scatter.pieces += (sample->stretches[i].length + piece_bytes - 1) / piece_bytes;
 	}
-	tour.left = tour.pieces;
-	tour.stride = (uint64_t)((double)tour.pieces * GOLDEN_RATIO);
-	while (common_divisor(tour.stride, tour.pieces) > 1)
-		tour.stride++;
-	return tour;
+	scatter.left = scatter.pieces;
+	scatter.stride = (uint64_t)((double)scatter.pieces * GOLDEN_RATIO);
+	while (common_divisor(scatter.stride, scatter.pieces) > 1)
+		scatter.stride++;
+	return scatter;
 }
 
-bool tour_next(struct tour *tour, struct stretch *piece)
+bool scatter_next(struct scatter *scatter, struct stretch *piece)
 {
-	size_t low = 0, high = tour->stock->nr_stretches;
+	size_t low = 0, high = scatter->sample->nr_stretches;
 	uint64_t offset;
 
-	if (!tour->left)
+	if (!scatter->left)
 		return false;
-	tour->left--;
-	tour->at = (tour->at % tour->pieces + tour->stride) % tour->pieces;
+	scatter->left--;
+	scatter->at = (scatter->at % scatter->pieces + scatter->stride) % scatter->pieces;
 
 	while (high - low > 1) {
 		size_t middle = low + (high - low) / 2;
 
-		if (tour->first_piece[middle] <= tour->at)
+		if (scatter->first_piece[middle] <= scatter->at)
 			low = middle;
 		else
 			high = middle;
 	}
-	offset = (tour->at - tour->first_piece[low]) * tour->piece_bytes;
-	*piece = tour->stock->stretches[low];
+	offset = (scatter->at - scatter->first_piece[low]) * scatter->piece_bytes;
+	*piece = scatter->sample->stretches[low];
 	piece->start += offset;
-	piece->length = smaller(piece->length - offset, tour->piece_bytes);
+	piece->length = smaller(piece->length - offset, scatter->piece_bytes);
 	return true;
 }
 
-void tour_end(struct tour *tour)
+void scatter_end(struct scatter *scatter)
 {
-	free(tour->first_piece);
+	free(scatter->first_piece);
 }
 
 static int read_front(struct stretch *piece, uint64_t bytes, void *buffer)
@@ -94,10 +94,10 @@ static int read_front(struct stretch *piece, uint64_t bytes, void *buffer)
 }
 
 /* The time between reads is counted too, as a throttle saves up during it. */
-static int run_phase(const struct stock *stock, const struct phase *phase, void *buffer,
+static int run_phase(const struct sample *sample, const struct phase *phase, void *buffer,
 		     struct series *series, uint64_t *total)
 {
-	struct tour tour = tour_begin(stock, phase->piece_bytes, now_ns());
+	struct scatter scatter = scatter_begin(sample, phase->piece_bytes, now_ns());
 	uint64_t last = 0, deadline = 0;
 	struct stretch piece = {};
 	int status = 0;
@@ -105,7 +105,7 @@ static int run_phase(const struct stock *stock, const struct phase *phase, void 
 	while (series->count < READS_MIN || last < deadline) {
 		uint64_t bytes, now;
 
-		if (!piece.length && !tour_next(&tour, &piece))
+		if (!piece.length && !scatter_next(&scatter, &piece))
 			break;
 		piece.length = smaller(piece.length, phase->visit_bytes);
 		bytes = smaller(piece.length, phase->read_bytes);
@@ -122,43 +122,43 @@ static int run_phase(const struct stock *stock, const struct phase *phase, void 
 		last = now;
 		*total += bytes;
 	}
-	tour_end(&tour);
+	scatter_end(&scatter);
 	return status;
 }
 
 /*
  * A knee tells nothing if it is hardly larger than a small read, or if the drive's
- * cache may have much of the stock by now.
+ * cache may have much of the sample by now.
  */
-static int find_limits(const struct stock *stock, void *buffer, struct model *measured,
+static int find_limits(const struct sample *sample, void *buffer, struct model *measured,
 		       uint64_t *total)
 {
-	uint64_t bytes = fit_knee(*measured) / STOCK_ALIGN * STOCK_ALIGN;
+	uint64_t bytes = fit_knee(*measured) / SAMPLE_ALIGN * SAMPLE_ALIGN;
 	const struct phase phase = { bytes, bytes, bytes, 2000000000 };
 	struct series knees = {};
 	int status;
 
-	if (bytes < KNEE_MIN || bytes > LARGE_READ || stock->bytes < STOCK_PLENTY)
+	if (bytes < KNEE_MIN || bytes > LARGE_READ || sample->bytes < SAMPLE_PLENTY)
 		return 0;
-	status = run_phase(stock, &phase, buffer, &knees, total);
+	status = run_phase(sample, &phase, buffer, &knees, total);
 	if (!status)
 		*measured = fit_limits(*measured, &knees, bytes);
 	free(knees.reads);
 	return status;
 }
 
-int measure(const struct stock *stock, struct model *measured, uint64_t *bytes)
+int measure(const struct sample *sample, struct model *measured, uint64_t *bytes)
 {
-	void *buffer = must(aligned_alloc(STOCK_ALIGN, LARGE_READ));
+	void *buffer = must(aligned_alloc(SAMPLE_ALIGN, LARGE_READ));
 	struct series small = {}, large = {};
 	int status;
 
-	/* The small reads go first, while the drive's cache has none of the stock. */
-	status = run_phase(stock, &seeking, buffer, &small, bytes) ?:
-		 run_phase(stock, &streaming, buffer, &large, bytes);
+	/* The small reads go first, while the drive's cache has none of the sample. */
+	status = run_phase(sample, &seeking, buffer, &small, bytes) ?:
+		 run_phase(sample, &streaming, buffer, &large, bytes);
 	if (!status) {
 		*measured = fit_measured(&small, &large);
-		status = find_limits(stock, buffer, measured, bytes);
+		status = find_limits(sample, buffer, measured, bytes);
 	}
 	free(large.reads);
 	free(small.reads);

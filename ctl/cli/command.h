@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The command line: options, help, and choosing a command. Each int is an exit status. */
+/*
+ * The command line: options, help, and choosing a command. Each int is an exit status. No
+ * lock is needed.
+ */
 #ifndef REELCTL_CLI_COMMAND_H
 #define REELCTL_CLI_COMMAND_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* How each kind of value looks, in text and in JSON. */
+/* How each kind of value looks, in text and in JSON. No lock is needed. */
 #ifndef REELCTL_CLI_FIELD_H
 #define REELCTL_CLI_FIELD_H
 

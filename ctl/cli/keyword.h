@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Arguments that come as pairs of a keyword and its value. Each int is an exit status. */
+/*
+ * Arguments that come as pairs of a keyword and its value. Each int is an exit status. No
+ * lock is needed.
+ */
 #ifndef REELCTL_CLI_KEYWORD_H
 #define REELCTL_CLI_KEYWORD_H
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Standard output. A command describes each value once, and this prints it as
- * text or as JSON. Each int is an exit status, which tells of a write error.
+ * Standard output. A command describes each value once, and this prints it as text or as
+ * JSON. Each int is an exit status, which tells of a write error. No lock is needed.
  */
 #ifndef REELCTL_CLI_PRINT_H
 #define REELCTL_CLI_PRINT_H

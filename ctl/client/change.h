@@ -1,4 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Requests that change the module, and warnings of what they cost its viewers. No lock is
+ * needed.
+ */
 #ifndef REELCTL_CLIENT_CHANGE_H
 #define REELCTL_CLIENT_CHANGE_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The extensions that make a file a title. */
+/* The extensions that make a file a title. No lock is needed. */
 #ifndef REELCTL_CLIENT_EXTENSIONS_H
 #define REELCTL_CLIENT_EXTENSIONS_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The attributes of a netlink message that was received. */
+/* The attributes of a netlink message that was received. No lock is needed. */
 #ifndef REELCTL_CLIENT_MESSAGE_H
 #define REELCTL_CLIENT_MESSAGE_H
 

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Talking to the module. The first request connects, so a command that checks
- * its input first never gets that far with a mistake. Each int is an exit
- * status, and a handler that returns one other than 0 ends the exchange.
+ * Talking to the module. The first request connects, so a command that checks its input
+ * first never gets that far with a mistake. Each int is an exit status, and a handler that
+ * returns one other than 0 ends the exchange. No lock is needed.
  */
 #ifndef REELCTL_CLIENT_MODULE_H
 #define REELCTL_CLIENT_MODULE_H

@@ -6,7 +6,7 @@
 #include "client/snapshot.h"
 
 /* The viewers of one title. */
-struct party {
+struct title_streams {
 	size_t first, count;
 	char path[];
 };
@@ -44,17 +44,17 @@ void snapshot_free(struct snapshot *snapshot)
 static int note_stream(const struct message *stream, void *context)
 {
 	const char *path = attr_string(message_find(stream, REELCACHE_A_STREAM_PATH)) ?: "";
-	struct audience *audience = context;
-	struct party *party = map_get(&audience->titles, 0, path);
+	struct stream_list *streams = context;
+	struct title_streams *group = map_get(&streams->titles, 0, path);
 
-	if (!party) {
-		party = map_alloc(&audience->titles, sizeof(*party) + strlen(path) + 1);
-		stpcpy(party->path, path);
-		*map_put(&audience->titles, 0, path) = party;
+	if (!group) {
+		group = map_alloc(&streams->titles, sizeof(*group) + strlen(path) + 1);
+		stpcpy(group->path, path);
+		*map_put(&streams->titles, 0, path) = group;
 	}
-	party->count++;
-	append(audience->viewers, audience->count, (struct viewer){
-		.path = party->path,
+	group->count++;
+	append(streams->viewers, streams->count, (struct viewer){
+		.path = group->path,
 		.position = message_number(stream, REELCACHE_A_STREAM_POSITION),
 		.interval = message_number(stream, REELCACHE_A_STREAM_INTERVAL),
 		.rate = message_number(stream, REELCACHE_A_STREAM_RATE),
@@ -83,31 +83,32 @@ static int by_place(const void *left, const void *right)
 	return has_caught_up(b) - has_caught_up(a);
 }
 
-int audience_take(struct audience *audience)
+int stream_list_take(struct stream_list *streams)
 {
-	int status = module_dump(REELCACHE_CMD_STREAM_GET, note_stream, audience);
-	struct party *party;
+	int status = module_dump(REELCACHE_CMD_STREAM_GET, note_stream, streams);
+	struct title_streams *group;
 
-	if (audience->count)
-		qsort(audience->viewers, audience->count, sizeof(struct viewer), by_place);
-	for (size_t i = 0; i < audience->count; i += party->count) {
-		party = map_get(&audience->titles, 0, audience->viewers[i].path);
-		party->first = i;
+	if (streams->count)
+		qsort(streams->viewers, streams->count, sizeof(struct viewer), by_place);
+	for (size_t i = 0; i < streams->count; i += group->count) {
+		group = map_get(&streams->titles, 0, streams->viewers[i].path);
+		group->first = i;
 	}
 	return status;
 }
 
-const struct viewer *audience_of(const struct audience *audience, const char *path, size_t *count)
+const struct viewer *stream_list_of_title(const struct stream_list *streams, const char *path,
+					  size_t *count)
 {
-	const struct party *party = map_get(&audience->titles, 0, path);
+	const struct title_streams *group = map_get(&streams->titles, 0, path);
 
-	*count = party ? party->count : 0;
-	return party ? &audience->viewers[party->first] : NULL;
+	*count = group ? group->count : 0;
+	return group ? &streams->viewers[group->first] : NULL;
 }
 
-void audience_free(struct audience *audience)
+void stream_list_free(struct stream_list *streams)
 {
-	free(audience->viewers);
-	map_free(&audience->titles);
-	*audience = (struct audience){};
+	free(streams->viewers);
+	map_free(&streams->titles);
+	*streams = (struct stream_list){};
 }

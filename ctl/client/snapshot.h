@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Copies of what the module reports, for commands that look at it more than once. */
+/*
+ * Copies of what the module reports, for commands that look at it more than once. No lock is
+ * needed.
+ */
 #ifndef REELCTL_CLIENT_SNAPSHOT_H
 #define REELCTL_CLIENT_SNAPSHOT_H
 
@@ -28,7 +31,7 @@ struct viewer {
 };
 
 /* The streams. Those of a title stand together, from its start to its end. */
-struct audience {
+struct stream_list {
 	struct viewer *viewers;
 	size_t count;
 	struct map titles;
@@ -36,12 +39,13 @@ struct audience {
 
 /* These fill what was empty, and return an exit status. The caller frees it even so. */
 int snapshot_take(struct snapshot *snapshot);
-int audience_take(struct audience *audience);
+int stream_list_take(struct stream_list *streams);
 
 /* Returns the first viewer of a title, and their number in *@count. */
-const struct viewer *audience_of(const struct audience *audience, const char *path, size_t *count);
+const struct viewer *stream_list_of_title(const struct stream_list *streams, const char *path,
+					  size_t *count);
 
 void snapshot_free(struct snapshot *snapshot);
-void audience_free(struct audience *audience);
+void stream_list_free(struct stream_list *streams);
 
 #endif

@@ -15,7 +15,7 @@
 #include "config/disk.h"
 #include "sysinfo/device.h"
 
-#define STOCK_MIN	(64 << 20)
+#define SAMPLE_MIN	(64 << 20)
 /* A disk was busy if others moved more than this part of what the measurement did. */
 #define BUSY_PARTS	10
 
@@ -26,7 +26,7 @@
 
 struct calibration {
 	dev_t disk;
-	struct stock stock;
+	struct sample sample;
 	struct device_set members;
 	struct model measured, model;
 	bool busy;
@@ -39,7 +39,7 @@ static void gather_under(struct calibration *cal, const struct mount *mounts, co
 	for (size_t i = 0; i < members.count; i++)
 		device_set_add(&cal->members, members.devs[i]);
 	free(members.devs);
-	stock_gather(&cal->stock, path);
+	sample_gather(&cal->sample, path);
 }
 
 /* The files under @path come first, as it is those that viewers will read. */
@@ -54,21 +54,21 @@ static void gather(struct calibration *cal, const char *path)
 		gather_under(cal, mounts, path);
 	}
 	for (const struct mount *mount = mounts; mount && disk; mount = mount->next)
-		if (cal->stock.bytes < STOCK_PLENTY && mounts_is_visible(mounts, mount) &&
+		if (cal->sample.bytes < SAMPLE_PLENTY && mounts_is_visible(mounts, mount) &&
 		    device_disk_under(mounts, mount->point) == disk)
 			gather_under(cal, mounts, mount->point);
 	mounts_free(mounts);
 }
 
-static int check_stock(const struct calibration *cal)
+static int check_sample(const struct calibration *cal)
 {
-	struct amount found = units_rounded(QUANTITY_SIZE, cal->stock.bytes);
+	struct amount found = units_rounded(QUANTITY_SIZE, cal->sample.bytes);
 
-	if (cal->stock.bytes < STOCK_MIN)
+	if (cal->sample.bytes < SAMPLE_MIN)
 		return bad_input("the mounted files of %s have %s to measure with, and it takes %d MiB (holes, small or compressed files and unsynced data do not count); %s, or give the model with 'reelctl disk'",
-				 device_name(cal->disk), found.text, STOCK_MIN >> 20,
+				 device_name(cal->disk), found.text, SAMPLE_MIN >> 20,
 				 geteuid() ? "run reelctl as root" : "put titles on it");
-	if (cal->stock.bytes < STOCK_PLENTY)
+	if (cal->sample.bytes < SAMPLE_PLENTY)
 		report_warning("there is only %s to measure with, so short seeks and caches may flatter the disk; calibrate again when it has more titles",
 			       found.text);
 	return 0;
@@ -96,7 +96,7 @@ static uint64_t bytes_moved(const struct device_set *members)
 static int take_measure(struct calibration *cal)
 {
 	uint64_t before = bytes_moved(&cal->members), own = 0;
-	int status = measure(&cal->stock, &cal->measured, &own);
+	int status = measure(&cal->sample, &cal->measured, &own);
 
 	if (status)
 		return status;
@@ -159,8 +159,8 @@ static int print_calibration(const struct calibration *cal, bool applied)
 	print_number("measured_transfer_bytes_per_s", "transfer", KIND_BYTE_RATE,
 		     cal->measured.transfer);
 	print_number("measured_iops", "iops", KIND_COUNT, cal->measured.iops);
-	print_number("files", "files", KIND_COUNT, cal->stock.nr_files);
-	print_number("data_bytes", "data in them", KIND_SIZE, cal->stock.bytes);
+	print_number("files", "files", KIND_COUNT, cal->sample.nr_files);
+	print_number("data_bytes", "data in them", KIND_SIZE, cal->sample.bytes);
 	print_flag("busy", "others used the disk", cal->busy);
 	return print_end();
 }
@@ -181,12 +181,12 @@ static int measure_disk(char **args, bool apply)
 		return status;
 
 	gather(&cal, path);
-	status = check_stock(&cal) ?: take_measure(&cal);
+	status = check_sample(&cal) ?: take_measure(&cal);
 	if (!status && apply)
 		status = set_model(&cal);
 	if (!status)
 		status = print_calibration(&cal, apply);
-	stock_free(&cal.stock);
+	sample_free(&cal.sample);
 	free(cal.members.devs);
 	return status;
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * reelctl's commands. To add one, define its struct command in a file of this folder,
- * declare it here, and list it in commands.c.
+ * declare it here, and list it in commands.c. No lock is needed.
  */
 #ifndef REELCTL_CMD_COMMANDS_H
 #define REELCTL_CMD_COMMANDS_H

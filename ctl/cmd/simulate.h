@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The parts of "reelctl simulate". Each int is an exit status. */
+/*
+ * What the files of "reelctl simulate" share: its options and its output. Each int is an
+ * exit status. No lock is needed.
+ */
 #ifndef REELCTL_CMD_SIMULATE_H
 #define REELCTL_CMD_SIMULATE_H
 

@@ -1,4 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * 'reelctl simulate renditions', which compares the policies of a transcoder's cache. No
+ * lock is needed.
+ */
 #ifndef REELCTL_CMD_SIMULATE_RENDITIONS_H
 #define REELCTL_CMD_SIMULATE_RENDITIONS_H
 

@@ -352,7 +352,7 @@ static bool has_changed(const struct conf_watch *watch, const struct conf *now)
 	return false;
 }
 
-static int restore_audiences(const struct conf *old, const struct conf *now)
+static int restore_users_and_cgroups(const struct conf *old, const struct conf *now)
 {
 	int status = 0;
 
@@ -366,7 +366,7 @@ static void undo(const struct conf *old)
 {
 	struct conf now;
 
-	if (conf_fetch(&now) || set_capacity(&now, old) || restore_audiences(old, &now) ||
+	if (conf_fetch(&now) || set_capacity(&now, old) || restore_users_and_cgroups(old, &now) ||
 	    remove_new_watches(old, &now))
 		report("not all that was changed before that could be undone; see 'reelctl showconf'");
 	else

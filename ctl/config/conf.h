@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * A whole configuration, as a file has it or as the module does. docs/configuration.md
- * has the format. Each int is an exit status.
+ * A whole configuration, as a file has it or as the module does. docs/configuration.md has
+ * the format. Each int is an exit status. No lock is needed.
  */
 #ifndef REELCTL_CONFIG_CONF_H
 #define REELCTL_CONFIG_CONF_H

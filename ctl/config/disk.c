@@ -65,7 +65,7 @@ static int match_watch(const struct message *watch, void *context)
 	return 0;
 }
 
-/* A watch's disk is the one whose ledger counts, even if the volume has moved since. */
+/* A watch's disk is the one that the module charges, even if the volume has moved since. */
 static int find_disk_under(const char *path, bool ask_module, dev_t *disk)
 {
 	struct mount *mounts = mounts_read();

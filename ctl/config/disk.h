@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A disk: which one a path means, and the words and the text for its model. */
+/* A disk: which one a path means, and the words and the text for its model. No lock is needed. */
 #ifndef REELCTL_CONFIG_DISK_H
 #define REELCTL_CONFIG_DISK_H
 

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * The module's settings. One table, in settings.c, gives 'reelctl set', its help, status,
- * showconf, setconf and simulate all that they know of each. Each int is an exit status.
+ * showconf, setconf and simulate all that they know of each. Each int is an exit status. No
+ * lock is needed.
  */
 #ifndef REELCTL_CONFIG_SETTINGS_H
 #define REELCTL_CONFIG_SETTINGS_H

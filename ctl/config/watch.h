@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A watch: from its words to a request, and from a reply to text. Each int is an exit status. */
+/*
+ * A watch: from its words to a request, and from a reply to text. Each int is an exit
+ * status. No lock is needed.
+ */
 #ifndef REELCTL_CONFIG_WATCH_H
 #define REELCTL_CONFIG_WATCH_H
 

@@ -45,8 +45,8 @@ size_t budget_fed(const struct survey *survey, dev_t disk, uint64_t *rates)
 	size_t count = 0;
 
 	*rates = 0;
-	for (size_t i = 0; i < survey->audience.count; i++) {
-		const struct viewer *viewer = &survey->audience.viewers[i];
+	for (size_t i = 0; i < survey->streams.count; i++) {
+		const struct viewer *viewer = &survey->streams.viewers[i];
 
 		if ((!disk || viewer->disk == disk) && (viewer->state == REELCACHE_STATE_BYDISK ||
 							viewer->state == REELCACHE_STATE_PREPARE)) {
@@ -77,8 +77,8 @@ struct wants budget_gaps(const struct survey *survey, dev_t disk)
 	const struct viewer *ahead = NULL;
 	struct wants wants = {};
 
-	for (size_t i = survey->audience.count; i--;) {
-		const struct viewer *viewer = &survey->audience.viewers[i];
+	for (size_t i = survey->streams.count; i--;) {
+		const struct viewer *viewer = &survey->streams.viewers[i];
 
 		if (viewer->state == REELCACHE_STATE_BEST_EFFORT)
 			continue;

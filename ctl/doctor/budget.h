@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * What other settings would do for the viewers of the moment. It is an estimate
- * from the module's reports, by the sums of kmod/policy/base/budget.c.
+ * What other settings would do for the viewers of the moment. It is an estimate from the
+ * module's reports, by the sums of kmod/policy/base/budget.c. No lock is needed.
  */
 #ifndef REELCTL_DOCTOR_BUDGET_H
 #define REELCTL_DOCTOR_BUDGET_H

@@ -34,7 +34,7 @@ void checks_run(const struct survey *survey)
 		findings_begin(checks[i].name);
 		if (!survey->nr_watches && !checks[i].always)
 			continue;
-		if (checks[i].by_viewers && !survey->has_audience)
+		if (checks[i].by_viewers && !survey->has_streams)
 			finding(RESULT_UNCHECKED, NULL, "the viewers could not be listed");
 		else
 			checks[i].run(survey);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * doctor's checks. To add one, write a function that reports its findings, declare it
- * here, and name it in the table in checks.c.
+ * doctor's checks. To add one, write a function that reports its findings, declare it here,
+ * and name it in the table in checks.c. No lock is needed.
  */
 #ifndef REELCTL_DOCTOR_CHECKS_H
 #define REELCTL_DOCTOR_CHECKS_H

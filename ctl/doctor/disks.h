@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the checks of disks share with that of refusals: other readers, and how to limit them. */
+/*
+ * What the checks of disks share with that of refusals: other readers, and how to limit
+ * them. No lock is needed.
+ */
 #ifndef REELCTL_DOCTOR_DISKS_H
 #define REELCTL_DOCTOR_DISKS_H
 

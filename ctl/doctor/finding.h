@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What doctor's checks have found. */
+/* What doctor's checks have found. No lock is needed. */
 #ifndef REELCTL_DOCTOR_FINDING_H
 #define REELCTL_DOCTOR_FINDING_H
 

@@ -24,12 +24,12 @@ struct tally {
 	size_t best_effort;	/* and not paused */
 };
 
-static struct tally count_viewers(const struct audience *audience)
+static struct tally count_viewers(const struct stream_list *streams)
 {
 	struct tally tally = {};
 
-	for (size_t i = 0; i < audience->count; i++) {
-		const struct viewer *viewer = &audience->viewers[i];
+	for (size_t i = 0; i < streams->count; i++) {
+		const struct viewer *viewer = &streams->viewers[i];
 
 		if (viewer->state == REELCACHE_STATE_BEST_EFFORT) {
 			tally.best_effort += viewer->idle_us < PAUSED_US;
@@ -108,7 +108,7 @@ void check_hit_ratio(const struct survey *survey)
 {
 	uint64_t served = message_number(&survey->state, REELCACHE_A_SERVED_BYTES);
 	uint64_t ratio = hit_ratio(served, message_number(&survey->state, REELCACHE_A_DISK_BYTES));
-	struct tally tally = count_viewers(&survey->audience);
+	struct tally tally = count_viewers(&survey->streams);
 	size_t readers = tally.admitted + tally.best_effort;
 	struct amount text = units_rounded(QUANTITY_RATIO, ratio);
 

@@ -226,7 +226,7 @@ static void explain_memory(const struct survey *survey)
 static void explain_limits(const struct survey *survey)
 {
 	uint64_t titles = figure(survey, REELCACHE_A_TITLES);
-	size_t streams = survey->audience.count;
+	size_t streams = survey->streams.count;
 	bool full = titles >= REELCACHE_MAX_TITLES || streams >= REELCACHE_MAX_STREAMS / 2;
 
 	finding(full ? RESULT_PROBLEM : RESULT_OK, NULL,

@@ -56,7 +56,7 @@ static int count_title(const struct message *title, void *context)
 	const char *path = attr_string(message_find(title, REELCACHE_A_TITLE_PATH));
 	struct survey *survey = context;
 	const struct watch *watch = path ? survey_watch_over(survey, path) : NULL;
-	struct census *titles;
+	struct title_counts *titles;
 	uint64_t source;
 
 	if (!watch)
@@ -80,7 +80,7 @@ int survey_take(struct survey *survey)
 	survey->state = survey->snapshot.state;
 	if (status || !survey->snapshot.watches.count)
 		return status;
-	survey->has_audience = !audience_take(&survey->audience);
+	survey->has_streams = !stream_list_take(&survey->streams);
 	for (size_t i = 0; i < survey->snapshot.watches.count; i++)
 		add_watch(survey, &survey->snapshot.watches.items[i]);
 	survey->has_titles = !module_dump(REELCACHE_CMD_TITLE_GET, count_title, survey);
@@ -92,7 +92,7 @@ void survey_free(struct survey *survey)
 	for (size_t i = 0; i < survey->nr_watches; i++)
 		free(survey->watches[i].word);
 	free(survey->watches);
-	audience_free(&survey->audience);
+	stream_list_free(&survey->streams);
 	snapshot_free(&survey->snapshot);
 	mounts_free(survey->mounts);
 }

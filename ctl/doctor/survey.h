@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What doctor's checks look at: the module and the machine, as they were when it began. */
+/*
+ * What doctor's checks look at: the module and the machine, as they were when it began. No
+ * lock is needed.
+ */
 #ifndef REELCTL_DOCTOR_SURVEY_H
 #define REELCTL_DOCTOR_SURVEY_H
 
@@ -7,7 +10,7 @@
 #include "sysinfo/mounts.h"
 
 /* The titles that the module follows under one watch, and where their rates come from. */
-struct census {
+struct title_counts {
 	uint64_t all, assumed, untold;
 };
 
@@ -17,7 +20,7 @@ struct watch {
 	char *word;			/* @path, quoted for a shell */
 	const struct mount *mount;	/* NULL if @path cannot be found from here */
 	struct message disk;		/* empty if the module did not list it */
-	struct census titles;
+	struct title_counts titles;
 };
 
 struct survey {
@@ -26,8 +29,8 @@ struct survey {
 	struct watch *watches;
 	size_t nr_watches;
 	struct mount *mounts;
-	struct audience audience;
-	bool has_titles, has_audience;	/* false if they could not be listed */
+	struct stream_list streams;
+	bool has_titles, has_streams;	/* false if they could not be listed */
 };
 
 /* Returns an exit status. @survey is to be freed in any case. */

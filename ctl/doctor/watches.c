@@ -74,7 +74,7 @@ void check_admission(const struct survey *survey)
 
 static void judge_rates(const struct survey *survey, const struct watch *watch)
 {
-	const struct census *titles = &watch->titles;
+	const struct title_counts *titles = &watch->titles;
 	const char *path = watch->path;
 	uint64_t profiles;
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The files that a table may name. Each is looked at when it is first needed, and once. */
+/*
+ * The files that a table may name. Each is looked at when it is first needed, and once. No
+ * lock is needed.
+ */
 #ifndef REELCTL_MEDIA_CATALOG_H
 #define REELCTL_MEDIA_CATALOG_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* When a player that reads a title in order needs each of its bytes. */
+/* When a player that reads a title in order needs each of its bytes. No lock is needed. */
 #ifndef REELCTL_MEDIA_CURVE_H
 #define REELCTL_MEDIA_CURVE_H
 

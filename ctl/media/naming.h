@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the usual names of films, seasons and episodes tell. */
+/* What the usual names of films, seasons and episodes tell. No lock is needed. */
 #ifndef REELCTL_MEDIA_NAMING_H
 #define REELCTL_MEDIA_NAMING_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What a scan finds in a title, and its JSON: the helper's answer and the store's line. */
+/*
+ * What a scan finds in a title, and its JSON: the helper's answer and the store's line. No
+ * lock is needed.
+ */
 #ifndef REELCTL_MEDIA_PROFILE_H
 #define REELCTL_MEDIA_PROFILE_H
 

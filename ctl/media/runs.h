@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The files that make up an HLS or DASH title. */
+/* The files that make up an HLS or DASH title. No lock is needed. */
 #ifndef REELCTL_MEDIA_RUNS_H
 #define REELCTL_MEDIA_RUNS_H
 

@@ -133,7 +133,7 @@ static struct footprint no_footprint(const struct sim_workload *workload)
 	return footprint;
 }
 
-static void tread(struct footprint *footprint, const struct sim_viewing *viewing)
+static void add_footprint(struct footprint *footprint, const struct sim_viewing *viewing)
 {
 	uint64_t *reach = &footprint->titles[viewing->title].reach;
 	uint64_t *played = &footprint->titles[viewing->title].played;
@@ -149,7 +149,7 @@ static uint64_t distinct_bytes(const struct sim_workload *workload)
 	struct footprint footprint = no_footprint(workload);
 
 	for (size_t i = 0; i < workload->nr_viewings; i++)
-		tread(&footprint, &workload->viewings[i]);
+		add_footprint(&footprint, &workload->viewings[i]);
 	free(footprint.titles);
 	return footprint.bytes;
 }
@@ -180,9 +180,9 @@ static size_t busiest_part(const struct plan *plan, double wanted, double mean_u
 		    (double)(viewings[last].time - viewings[*first].time) >= WARM_UPS * mean_us)
 			break;
 		if (*first && (count % WARM_UPS || last + 1 == workload->nr_viewings))
-			tread(&footprint, &viewings[--*first]);
+			add_footprint(&footprint, &viewings[--*first]);
 		else
-			tread(&footprint, &viewings[++last]);
+			add_footprint(&footprint, &viewings[++last]);
 	}
 	free(footprint.titles);
 	return count;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the parts of 'reelctl plan' share. */
+/* What the parts of 'reelctl plan' share. No lock is needed. */
 #ifndef REELCTL_PLAN_PLAN_H
 #define REELCTL_PLAN_PLAN_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The workload that a log's viewings stand for, and what had to be assumed to make it. */
+/*
+ * The workload that a log's viewings stand for, and what had to be assumed to make it. No
+ * lock is needed.
+ */
 #ifndef REELCTL_PLAN_TRAFFIC_H
 #define REELCTL_PLAN_TRAFFIC_H
 

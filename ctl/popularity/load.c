@@ -38,15 +38,15 @@ static const char *const outcome_names[] = {
 static int read_table(struct table *table, const struct source *source)
 {
 	struct table_options options = {
-		.wishes.count_rows = source_option(source, "--count-rows"),
+		.given.count_rows = source_option(source, "--count-rows"),
 		.encoding = source_option(source, "--encoding"),
 		.decimal = source_option(source, "--decimal"),
 	};
 
 	for (int role = 0; role < ROLE_END; role++)
 		if (role_option(role))
-			options.wishes.columns[role] = source_option(source, role_option(role));
-	if (options.wishes.count_rows && options.wishes.columns[ROLE_POPULARITY])
+			options.given.columns[role] = source_option(source, role_option(role));
+	if (options.given.count_rows && options.given.columns[ROLE_POPULARITY])
 		return bad_input("--count-rows takes the place of --popularity-column; give one of them");
 	if (table_read(table, source->file, &options))
 		return EXIT_INPUT;
@@ -289,9 +289,9 @@ static int check_match(const struct load *load)
 	if (message_bytes(match) > (size_t)MESSAGE_MAX_MIB << 20)
 		return bad_input("the files' paths come to more than the limit of %d MiB; leave out the least popular",
 				 MESSAGE_MAX_MIB);
-	if (match->hollow)
+	if (match->bare_playlists)
 		report_warning("no segments were found for %zu of the playlists, such as '%s'; give a segment's path instead",
-			       match->hollow, match->first_hollow);
+			       match->bare_playlists, match->first_bare_playlist);
 	warn_of_unwatched(load);
 	return 0;
 }
@@ -353,7 +353,7 @@ static int send_table(const struct load *load)
 	return status;
 }
 
-static int rehearse(struct load *load)
+static int print_dry_run(struct load *load)
 {
 	if (!load->match.roots.count) {
 		match_nothing(&load->match, &load->table);
@@ -398,7 +398,7 @@ int popularity_load(const struct source *source, bool dry_run)
 {
 	struct load load;
 	int status = begin_load(&load, source) ?: ask_module(&load, dry_run) ?:
-		     dry_run ? rehearse(&load) : perform(&load);
+		     dry_run ? print_dry_run(&load) : perform(&load);
 
 	end_load(&load);
 	return status;

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* From a popularity table in a file to the module's. Each int is an exit status. */
+/*
+ * From a popularity table in a file to the module's. Each int is an exit status. No lock is
+ * needed.
+ */
 #ifndef REELCTL_POPULARITY_LOAD_H
 #define REELCTL_POPULARITY_LOAD_H
 

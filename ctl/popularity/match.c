@@ -159,8 +159,8 @@ static void give_title(struct match *match, struct node *title, const struct dem
 	runs_bundle(&match->catalog, title, &bundle);
 	for (size_t i = 0; i < bundle.count; i++)
 		runs += runs_is_played(bundle.files[i]);
-	if (!runs && !title->is_init && !match->hollow++)
-		match->first_hollow = title->path;
+	if (!runs && !title->is_init && !match->bare_playlists++)
+		match->first_bare_playlist = title->path;
 	for (size_t i = 0; i < bundle.count; i++) {
 		struct node *file = bundle.files[i];
 		bool own = file == title;

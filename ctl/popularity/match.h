@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* From a table's rows to the files that the module is told of. */
+/* From a table's rows to the files that the module is told of. No lock is needed. */
 #ifndef REELCTL_POPULARITY_MATCH_H
 #define REELCTL_POPULARITY_MATCH_H
 
@@ -38,8 +38,8 @@ struct match {
 	size_t outcomes[OUTCOME_END];
 	struct target *targets;
 	size_t count;
-	size_t hollow;			/* playlists whose segments were not found */
-	const char *first_hollow;
+	size_t bare_playlists;		/* playlists whose segments were not found */
+	const char *first_bare_playlist;
 
 	struct titles titles;
 };

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A sorted copy of the module's popularity table. */
+/* A sorted copy of the module's popularity table. No lock is needed. */
 #ifndef REELCTL_POPULARITY_ROWS_H
 #define REELCTL_POPULARITY_ROWS_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Writing a popularity table that loads back. Each int is an exit status. */
+/* Writing a popularity table that loads back. Each int is an exit status. No lock is needed. */
 #ifndef REELCTL_POPULARITY_SAVE_H
 #define REELCTL_POPULARITY_SAVE_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Where a popularity table comes from, and how it is read. Each int is an exit status. */
+/*
+ * Where a popularity table comes from, and how it is read. Each int is an exit status. No
+ * lock is needed.
+ */
 #ifndef REELCTL_POPULARITY_SOURCE_H
 #define REELCTL_POPULARITY_SOURCE_H
 

@@ -59,11 +59,11 @@ static void count_use(struct rc_store *store, struct rc_block *block)
 static void set_form(struct rc_store *store, struct rc_block *block, enum rc_form form)
 {
 	unsigned int segment = segment_of(block);
-	struct rc_room *room = &store->rooms[rc_segment_zone(store, segment)];
+	struct rc_space *space = &store->spaces[rc_segment_zone(store, segment)];
 	struct rc_pyramid_segment *s = &block->rendition->segments[segment];
 
-	room->used -= rc_form_size(&block->measure, block->form);
-	room->used += rc_form_size(&block->measure, form);
+	space->used -= rc_form_size(&block->measure, block->form);
+	space->used += rc_form_size(&block->measure, form);
 	add(&store->whole, &block->measure, (form == RC_WHOLE) - (block->form == RC_WHOLE));
 	block->form = form;
 
@@ -103,22 +103,22 @@ static void rank(struct rc_store *store, struct rc_rendition *r)
 {
 	enum rc_zone zone;
 
-	rc_tree_remove(&r->turn);
+	rc_tree_remove(&r->in_ranked);
 	for (zone = 0; zone < RC_NR_ZONES; zone++) {
 		unsigned int last = last_held(store, r, zone);
-		struct rc_room *room = &store->rooms[zone];
-		struct rc_node *node = &r->stakes[zone].node;
+		struct rc_space *space = &store->spaces[zone];
+		struct rc_node *node = &r->candidates[zone].node;
 
-		r->stakes[zone].rendition = r;
+		r->candidates[zone].rendition = r;
 		if (last == NO_SEGMENT) {
 			rc_tree_remove(node);
 			continue;
 		}
 		if (r->played_until > store->now)
-			rc_tree_set(&room->played, node, r->played_until);
+			rc_tree_set(&space->played, node, r->played_until);
 		else
-			rc_tree_set(&room->idle, node, held_worth(store, r, last));
-		rc_tree_set(&store->turns, &r->turn, ++store->turn);
+			rc_tree_set(&space->idle, node, held_worth(store, r, last));
+		rc_tree_set(&store->ranked, &r->in_ranked, ++store->rank_seq);
 	}
 }
 
@@ -128,26 +128,26 @@ static void rank(struct rc_store *store, struct rc_rendition *r)
  */
 static void rank_stalest(struct rc_store *store)
 {
-	struct rc_node *turn = rc_tree_first(&store->turns);
+	struct rc_node *node = rc_tree_first(&store->ranked);
 
-	if (turn)
-		rank(store, container_of(turn, struct rc_rendition, turn));
+	if (node)
+		rank(store, container_of(node, struct rc_rendition, in_ranked));
 }
 
-static struct rc_rendition *owner(struct rc_node *stake)
+static struct rc_rendition *owner(struct rc_node *candidate)
 {
-	return container_of(stake, struct rc_stake, node)->rendition;
+	return container_of(candidate, struct rc_candidate, node)->rendition;
 }
 
 static void set_time(struct rc_store *store, u64 now)
 {
-	struct rc_node *stake;
+	struct rc_node *candidate;
 	enum rc_zone zone;
 
 	store->now = now;
 	for (zone = 0; zone < RC_NR_ZONES; zone++)
-		while ((stake = rc_tree_floor(&store->rooms[zone].played, now)))
-			rank(store, owner(stake));
+		while ((candidate = rc_tree_floor(&store->spaces[zone].played, now)))
+			rank(store, owner(candidate));
 }
 
 static void displace_block(struct rc_store *store, struct rc_node *node, bool demote)
@@ -177,9 +177,9 @@ static void trim_segment(struct rc_store *store, struct rc_rendition *r, unsigne
 	rank(store, r);
 }
 
-static bool fits(const struct rc_room *room, u64 bytes)
+static bool fits(const struct rc_space *space, u64 bytes)
 {
-	return room->used + bytes <= room->budget;
+	return space->used + bytes <= space->budget;
 }
 
 /* Trims segments that are worth less than @block's would be in @form, until it fits. */
@@ -188,14 +188,14 @@ static bool make_room(struct rc_store *store, const struct rc_block *block, enum
 	unsigned int segment = segment_of(block);
 	enum rc_zone zone = rc_segment_zone(store, segment);
 	u64 bytes = rc_form_size(&block->measure, form);
-	struct rc_room *room = &store->rooms[zone];
+	struct rc_space *space = &store->spaces[zone];
 
-	if (bytes > room->budget)
+	if (bytes > space->budget)
 		return false;
-	while (!fits(room, bytes) && store->recent.count)
+	while (!fits(space, bytes) && store->recent.count)
 		displace_block(store, rc_tree_first(&store->recent), false);
-	while (!fits(room, bytes) && room->idle.count) {
-		struct rc_rendition *victim = owner(rc_tree_first(&room->idle));
+	while (!fits(space, bytes) && space->idle.count) {
+		struct rc_rendition *victim = owner(rc_tree_first(&space->idle));
 		unsigned int last = last_held(store, victim, zone);
 
 		if (held_worth(store, victim, last) >=
@@ -205,7 +205,7 @@ static bool make_room(struct rc_store *store, const struct rc_block *block, enum
 		}
 		trim_segment(store, victim, last);
 	}
-	return fits(room, bytes);
+	return fits(space, bytes);
 }
 
 /* Most titles are played once, and their tails would only push others out. */
@@ -270,11 +270,11 @@ enum rc_form rc_block_offer(struct rc_store *store, struct rc_block *block,
 
 	/* An encode may outlast its viewer, and a rendition must not displace itself. */
 	zone = rc_segment_zone(store, segment);
-	rc_tree_remove(&r->stakes[zone].node);
+	rc_tree_remove(&r->candidates[zone].node);
 	form = find_place(store, block);
 	/* Metadata is lost by being displaced, never by being used. */
 	if (form == RC_ABSENT && had == RC_METADATA && has_useful_metadata(&block->measure) &&
-	    fits(&store->rooms[zone], block->measure.meta_size))
+	    fits(&store->spaces[zone], block->measure.meta_size))
 		form = RC_METADATA;
 	set_form(store, block, form);
 	rank(store, r);
@@ -338,13 +338,13 @@ bool rc_block_restore(struct rc_store *store, struct rc_block *block)
 
 static void shrink(struct rc_store *store, enum rc_zone zone)
 {
-	struct rc_room *room = &store->rooms[zone];
+	struct rc_space *space = &store->spaces[zone];
 
-	while (!fits(room, 0) && store->recent.count)
+	while (!fits(space, 0) && store->recent.count)
 		displace_block(store, rc_tree_first(&store->recent), false);
-	while (!fits(room, 0)) {
+	while (!fits(space, 0)) {
 		struct rc_rendition *victim =
-			owner(rc_tree_first(room->idle.count ? &room->idle : &room->played));
+			owner(rc_tree_first(space->idle.count ? &space->idle : &space->played));
 
 		trim_segment(store, victim, last_held(store, victim, zone));
 	}
@@ -357,11 +357,11 @@ void rc_store_set_budget(struct rc_store *store, u64 bytes, u64 now)
 
 	if (rc_segment_zone(store, 0) == RC_OPENINGS)
 		openings = div64_u64(bytes, RC_OPENING_PARTS);
-	store->rooms[RC_OPENINGS].budget = openings;
-	store->rooms[RC_TAILS].budget = bytes - openings;
+	store->spaces[RC_OPENINGS].budget = openings;
+	store->spaces[RC_TAILS].budget = bytes - openings;
 
 	set_time(store, now);
-	for (left = store->turns.count; left; left--)
+	for (left = store->ranked.count; left; left--)
 		rank_stalest(store);
 	shrink(store, RC_OPENINGS);
 	shrink(store, RC_TAILS);

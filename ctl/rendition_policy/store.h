@@ -8,8 +8,10 @@
  * that it serves, and rc_block_offer() if it had to encode it.
  *
  * The host allocates everything, zeroed but for the fields that are its own, and
- * makes one call at a time. Times are microseconds on a clock of its choice. To
- * carry on in another process it saves the fields marked so, calls
+ * makes one call at a time, as there is no lock here. Times are microseconds on a
+ * clock of its choice.
+ *
+ * To carry on in another process it saves the fields marked so, calls
  * rc_block_restore() for each block, and then rc_store_set_budget().
  *
  * A call takes O(log n), and as much again for each block that it displaces and
@@ -91,12 +93,12 @@ struct rc_rendition {
 	u32 requests;			/* of its most requested block */
 	struct rc_measure sum;
 	struct rc_pyramid_segment segments[RC_RENDITION_SEGMENTS];
-	/* In each zone where it holds anything, on behalf of its last segment there. */
-	struct rc_stake {
+	/* For eviction, in each zone where it holds anything: its last segment there. */
+	struct rc_candidate {
 		struct rc_rendition *rendition;
 		struct rc_node node;
-	} stakes[RC_NR_ZONES];
-	struct rc_node turn;		/* while it has a stake */
+	} candidates[RC_NR_ZONES];
+	struct rc_node in_ranked;	/* while it is a candidate */
 };
 
 struct rc_store {
@@ -110,15 +112,15 @@ struct rc_store {
 	 */
 	void (*displace)(struct rc_store *store, struct rc_block *block, enum rc_form form);
 
-	struct rc_room {
+	struct rc_space {
 		u64 budget, used;	/* bytes */
-		struct rc_tree idle;	/* stakes, by worth */
-		struct rc_tree played;	/* stakes, by when that ends */
-	} rooms[RC_NR_ZONES];
+		struct rc_tree idle;	/* candidates, by worth */
+		struct rc_tree played;	/* candidates, by when that ends */
+	} spaces[RC_NR_ZONES];
 	struct rc_measure whole;	/* of all whole blocks, for the mean cost */
-	struct rc_tree turns;		/* renditions, by when their worth was reckoned */
+	struct rc_tree ranked;		/* renditions, by when their worth was reckoned */
 	struct rc_tree recent;		/* under RC_BLOCK_LRU, the held blocks by use */
-	u64 now, turn, last_use;
+	u64 now, rank_seq, last_use;
 };
 
 /*
@@ -154,7 +156,7 @@ bool rc_block_restore(struct rc_store *store, struct rc_block *block);
 
 static inline u64 rc_store_used(const struct rc_store *store)
 {
-	return store->rooms[RC_OPENINGS].used + store->rooms[RC_TAILS].used;
+	return store->spaces[RC_OPENINGS].used + store->spaces[RC_TAILS].used;
 }
 
 static inline u64 rc_form_size(const struct rc_measure *measure, enum rc_form form)

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Whole files, by descriptor. None of these minds or moves the offset of what it reads. */
+/*
+ * Whole files, by descriptor. None of these minds or moves the offset of what it reads. No
+ * lock is needed.
+ */
 #ifndef REELCTL_RENDITIONS_BYTES_H
 #define REELCTL_RENDITIONS_BYTES_H
 

@@ -9,6 +9,9 @@
  * A file under segments/ is whole before it has a name there. It gets its name
  * before the index has it, and loses that before the index does, all while the
  * index is locked. So the index may list a file that is gone, and that is a miss.
+ *
+ * Many processes use one cache at once. The index's write lock, which cache_begin()
+ * takes and cache_commit() drops, covers the index and the names under segments/.
  */
 #ifndef REELCTL_RENDITIONS_CACHE_H
 #define REELCTL_RENDITIONS_CACHE_H

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Runs ffmpeg or ffprobe. They get descriptors, and never a name that a user chose. */
+/*
+ * Runs ffmpeg or ffprobe. They get descriptors, and never a name that a user chose. No lock
+ * is needed.
+ */
 #ifndef REELCTL_RENDITIONS_CHILD_H
 #define REELCTL_RENDITIONS_CHILD_H
 

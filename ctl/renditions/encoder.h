@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Makes one segment, of HEVC and AAC in MPEG-TS, that joins its neighbours exactly. */
+/*
+ * Makes one segment, of HEVC and AAC in MPEG-TS, that joins its neighbours exactly.
+ * encoder_save() needs the index's write lock. An encode is never run under that.
+ */
 #ifndef REELCTL_RENDITIONS_ENCODER_H
 #define REELCTL_RENDITIONS_ENCODER_H
 

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The index is an SQLite database. After an error every call does nothing, until
- * index_end() reports it, so a transaction is checked once.
+ * The index is an SQLite database. After an error every call does nothing, until index_end()
+ * reports it, so a transaction is checked once. Its lock is SQLite's: index_begin() keeps
+ * every other writer out until index_end(). A read needs no lock of ours.
  */
 #ifndef REELCTL_RENDITIONS_INDEX_H
 #define REELCTL_RENDITIONS_INDEX_H

@@ -16,11 +16,11 @@ static void forget_stale(struct request *request, const struct encoder *encoder)
 
 	encoder_load(&stored, &cache->index);
 	if (strcmp(stored.version, encoder->version) != 0)
-		books_forget(cache, 0);
+		blocks_forget(cache, 0);
 	source = index_run(&cache->index, "SELECT id FROM source WHERE name = ? AND content != ?",
 			   T(request->source.name), T(request->source.content));
 	if (source)
-		books_forget(cache, source);
+		blocks_forget(cache, source);
 }
 
 static uint64_t find_rendition(struct request *request)
@@ -30,7 +30,7 @@ static uint64_t find_rendition(struct request *request)
 			 T(request->source.name), N(request->rate));
 }
 
-static struct entry *add_block(struct request *request, struct books *books)
+static struct entry *add_block(struct request *request, struct blocks *blocks)
 {
 	struct index *index = &request->cache.index;
 	struct block_id *id = &request->id;
@@ -42,31 +42,31 @@ static struct entry *add_block(struct request *request, struct books *books)
 	}
 	index_run(index, "INSERT INTO block (rendition, number) VALUES (?, ?)", N(id->rendition),
 		  N(id->number));
-	return books_load_one(books, *id);
+	return blocks_load_one(blocks, *id);
 }
 
 /* A hit is found before anything is written, so it is served even if the index cannot be. */
-static void refer(struct request *request, const struct encoder *encoder)
+static void count_reference(struct request *request, const struct encoder *encoder)
 {
 	struct cache *cache = &request->cache;
 	struct entry *entry;
-	struct books books;
+	struct blocks blocks;
 
 	forget_stale(request, encoder);
 	request->id.rendition = find_rendition(request);
-	books_init(&books, cache);
-	entry = books_load_one(&books, request->id) ?: add_block(request, &books);
+	blocks_init(&blocks, cache);
+	entry = blocks_load_one(&blocks, request->id) ?: add_block(request, &blocks);
 	if (entry) {
-		rc_block_request(&books.store, &entry->block, books.now,
-				 rc_played_until(books.now, cache->settings.segment_us));
+		rc_block_request(&blocks.store, &entry->block, blocks.now,
+				 rc_played_until(blocks.now, cache->settings.segment_us));
 		entry->changed = true;
-		request_take_whole(request, &books, entry);
+		request_take_whole(request, &blocks, entry);
 	}
-	books_save(&books);
+	blocks_save(&blocks);
 	source_save(&request->source, &cache->index);
 	encoder_save(encoder, &cache->index);
-	books_fade(cache, books.now);
-	books_free(&books);
+	blocks_age(cache, blocks.now);
+	blocks_free(&blocks);
 }
 
 static int check_number(struct request *request)
@@ -95,7 +95,7 @@ int request_segment(struct request *request, const char *number)
 	cache_begin(cache);
 	status = check_number(request);
 	if (!status)
-		refer(request, &encoder);
+		count_reference(request, &encoder);
 	error = cache_commit(cache);
 	if (error) {
 		report_warning("this request is not recorded: %s", error);

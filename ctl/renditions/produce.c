@@ -33,15 +33,15 @@ static void warn_of_metadata(const struct request *request, const char *cause)
 		       request->id.number, request->source.name, cause);
 }
 
-static int load_metadata(struct request *request, struct books *books, struct entry *entry)
+static int load_metadata(struct request *request, struct blocks *blocks, struct entry *entry)
 {
-	int packed = books_open(books, entry, PART_METADATA);
+	int packed = blocks_open(blocks, entry, PART_METADATA);
 	int analysis = packed < 0 ? -1 : bytes_unpack(packed);
 
 	close(packed);
 	if (analysis < 0) {
 		warn_of_metadata(request, "the file is missing or damaged");
-		books_drop(books, entry);
+		blocks_drop(blocks, entry);
 	}
 	return analysis;
 }
@@ -51,24 +51,24 @@ static void plan(struct production *p)
 {
 	struct request *request = p->request;
 	struct entry *entry;
-	struct books books;
+	struct blocks blocks;
 
 	cache_begin(&request->cache);
-	books_init(&books, &request->cache);
+	blocks_init(&blocks, &request->cache);
 	/* Only whether metadata is wanted depends on the other blocks. */
 	if (request->cache.settings.scheme == RC_META_TAILED)
-		books_load_all(&books);
+		blocks_load_all(&blocks);
 	else
-		books_load_one(&books, request->id);
-	entry = books_find(&books, request->id);
-	if (entry && !request_take_whole(request, &books, entry)) {
+		blocks_load_one(&blocks, request->id);
+	entry = blocks_find(&blocks, request->id);
+	if (entry && !request_take_whole(request, &blocks, entry)) {
 		if (entry->block.form == RC_METADATA)
-			p->order.load = load_metadata(request, &books, entry);
-		if (p->order.load < 0 && rc_block_wants_metadata(&books.store, &entry->block))
+			p->order.load = load_metadata(request, &blocks, entry);
+		if (p->order.load < 0 && rc_block_wants_metadata(&blocks.store, &entry->block))
 			p->order.save = p->analysis.text;
 	}
-	books_save(&books);
-	books_free(&books);
+	blocks_save(&blocks);
+	blocks_free(&blocks);
 	cache_commit(&request->cache);
 }
 
@@ -143,7 +143,7 @@ static int publish(struct production *p, enum part part)
 }
 
 /* Returns 0, or -errno if what the policy took could not be given its place. */
-static int offer(struct production *p, struct books *books, struct entry *entry,
+static int offer(struct production *p, struct blocks *blocks, struct entry *entry,
 		 struct rc_measure measure)
 {
 	struct request *request = p->request;
@@ -161,8 +161,8 @@ static int offer(struct production *p, struct books *books, struct entry *entry,
 		measure.size = bytes_size(request->segment) + measure.meta_size;
 	}
 	if (!reuses)
-		books_drop(books, entry);
-	form = rc_block_offer(&books->store, block, &measure, books->now);
+		blocks_drop(blocks, entry);
+	form = rc_block_offer(&blocks->store, block, &measure, blocks->now);
 	entry->changed = true;
 
 	if (form != RC_ABSENT && measure.meta_size && !reuses)
@@ -170,7 +170,7 @@ static int offer(struct production *p, struct books *books, struct entry *entry,
 	if (form == RC_WHOLE && !error)
 		error = publish(p, PART_SEGMENT);
 	if (error)
-		rc_block_drop(&books->store, block);
+		rc_block_drop(&blocks->store, block);
 	if (block->form == RC_ABSENT && reuses)
 		part_remove(&request->cache, request->id, PART_METADATA);
 	request->kept = block->form == RC_WHOLE;
@@ -185,22 +185,22 @@ static bool keep(struct production *p)
 	int error = work_write(&p->work, PART_SEGMENT, request->segment);
 	struct rc_measure measure = {};
 	struct entry *entry;
-	struct books books;
+	struct blocks blocks;
 	const char *failure;
 
 	if (request->way == WAY_FULL)
 		measure = measure_full(p);
 	cache_begin(cache);
-	books_init(&books, cache);
-	books_load_all(&books);
-	books_enforce_budget(&books);
+	blocks_init(&blocks, cache);
+	blocks_load_all(&blocks);
+	blocks_enforce_budget(&blocks);
 	/* There is none if its rendition has been forgotten meanwhile. */
-	entry = books_find(&books, request->id);
+	entry = blocks_find(&blocks, request->id);
 	if (entry && !error && !cache->index.error)
-		error = offer(p, &books, entry, measure);
+		error = offer(p, &blocks, entry, measure);
 	request_tally(request, entry && request->way != WAY_FULL ? &entry->block.measure : &measure);
-	books_save(&books);
-	books_free(&books);
+	blocks_save(&blocks);
+	blocks_free(&blocks);
 
 	failure = cache_commit(cache) ?: error ? strerror(-error) : NULL;
 	if (failure) {
@@ -214,16 +214,16 @@ static void share(struct request *request, int segment)
 {
 	const struct rc_measure unknown = {};
 	struct entry *entry;
-	struct books books;
+	struct blocks blocks;
 
 	request->segment = segment;
 	request->way = WAY_SHARED;
 	cache_begin(&request->cache);
-	books_init(&books, &request->cache);
-	entry = books_load_one(&books, request->id);
+	blocks_init(&blocks, &request->cache);
+	entry = blocks_load_one(&blocks, request->id);
 	request->kept = entry && entry->block.form == RC_WHOLE;
 	request_tally(request, entry ? &entry->block.measure : &unknown);
-	books_free(&books);
+	blocks_free(&blocks);
 	cache_commit(&request->cache);
 }
 

@@ -8,14 +8,14 @@
 #include "base/report.h"
 #include "base/util.h"
 #include "cli/field.h"
-#include "renditions/books.h"
+#include "renditions/blocks.h"
 #include "renditions/source.h"
 #include "renditions/verbs.h"
 #include "renditions/work.h"
 
 struct pruning {
 	struct cache cache;
-	struct books books;
+	struct blocks blocks;
 	uint64_t *stale;	/* ids of sources */
 	size_t stale_count;
 };
@@ -79,10 +79,10 @@ static bool is_stale(struct pruning *p, uint64_t rendition)
 	return false;
 }
 
-static bool is_lost(const struct books *books, const struct entry *entry)
+static bool is_lost(const struct blocks *blocks, const struct entry *entry)
 {
-	int fd = books_open(books, entry,
-			    entry->block.form == RC_WHOLE ? PART_SEGMENT : PART_METADATA);
+	int fd = blocks_open(blocks, entry,
+			     entry->block.form == RC_WHOLE ? PART_SEGMENT : PART_METADATA);
 
 	close(fd);
 	return fd < 0;
@@ -90,34 +90,35 @@ static bool is_lost(const struct books *books, const struct entry *entry)
 
 static void drop_unusable(struct pruning *p, bool all_stale)
 {
-	struct books *books = &p->books;
+	struct blocks *blocks = &p->blocks;
 	bool stale = false;
 
-	for (size_t i = 0; i < books->count; i++) {
-		struct entry *entry = books->entries[i];
+	for (size_t i = 0; i < blocks->count; i++) {
+		struct entry *entry = blocks->entries[i];
 
-		if (!i || entry->id.rendition != books->entries[i - 1]->id.rendition)
+		if (!i || entry->id.rendition != blocks->entries[i - 1]->id.rendition)
 			stale = all_stale || is_stale(p, entry->id.rendition);
-		if (entry->block.form != RC_ABSENT && (stale || is_lost(books, entry)))
-			books_drop(books, entry);
+		if (entry->block.form != RC_ABSENT && (stale || is_lost(blocks, entry)))
+			blocks_drop(blocks, entry);
 	}
 }
 
-static int print_outcome(const struct books *books)
+static int print_outcome(const struct blocks *blocks)
 {
-	uint64_t before = 0, demoted = 0, evicted = 0, after = rc_store_used(&books->store);
+	uint64_t before = 0, demoted = 0, evicted = 0, after = rc_store_used(&blocks->store);
 
-	for (size_t i = 0; i < books->count; i++) {
-		const struct entry *entry = books->entries[i];
+	for (size_t i = 0; i < blocks->count; i++) {
+		const struct entry *entry = blocks->entries[i];
 
 		before += entry->had_bytes;
 		demoted += entry->was == RC_WHOLE && entry->block.form == RC_METADATA;
 		evicted += entry->was != RC_ABSENT && entry->block.form == RC_ABSENT;
 	}
 	print_begin(LAYOUT_BLOCK);
-	print_string("cache", books->cache->dry_run ? "would prune" : "pruned", books->cache->path);
-	print_flag("applied", NULL, !books->cache->dry_run);
-	print_number("budget_bytes", "budget", KIND_SIZE, books->cache->settings.budget);
+	print_string("cache", blocks->cache->dry_run ? "would prune" : "pruned",
+		     blocks->cache->path);
+	print_flag("applied", NULL, !blocks->cache->dry_run);
+	print_number("budget_bytes", "budget", KIND_SIZE, blocks->cache->settings.budget);
 	print_number("used_bytes", "used", KIND_SIZE, after);
 	print_number("freed_bytes", "freed", KIND_SIZE, before - after);
 	print_number("demoted", "segments demoted to metadata", KIND_COUNT, demoted);
@@ -143,20 +144,20 @@ static int prune(struct pruning *p, char **args)
 	    (strcmp(old.source, cache->settings.source) != 0 && cache_check_source(cache)))
 		return EXIT_INPUT;
 	all_stale = !settings_encode_alike(&old, &cache->settings);
-	books_init(&p->books, cache);
-	books_load_all(&p->books);
+	blocks_init(&p->blocks, cache);
+	blocks_load_all(&p->blocks);
 	drop_unusable(p, all_stale);
-	books_enforce_budget(&p->books);
+	blocks_enforce_budget(&p->blocks);
 
-	books_save(&p->books);
+	blocks_save(&p->blocks);
 	settings_save(&cache->settings, &cache->index);
 	for (size_t i = 0; i < p->stale_count; i++)
-		books_forget(cache, p->stale[i]);
+		blocks_forget(cache, p->stale[i]);
 	if (all_stale)
-		books_forget(cache, 0);
+		blocks_forget(cache, 0);
 	status = cache_commit(cache) ? bad_input("%s", cache->index.error) :
-				       print_outcome(&p->books);
-	books_free(&p->books);
+				       print_outcome(&p->blocks);
+	blocks_free(&p->blocks);
 	return status;
 }
 

@@ -83,16 +83,16 @@ void request_tally(struct request *request, const struct rc_measure *full)
 		  N(saved(full->source, request->source_bytes)));
 }
 
-bool request_take_whole(struct request *request, struct books *books, struct entry *entry)
+bool request_take_whole(struct request *request, struct blocks *blocks, struct entry *entry)
 {
 	if (!entry || entry->block.form != RC_WHOLE)
 		return false;
-	request->segment = books_open(books, entry, PART_SEGMENT);
+	request->segment = blocks_open(blocks, entry, PART_SEGMENT);
 	request->kept = request->segment >= 0;
 	request->way = WAY_CACHE;
 	if (request->kept)
 		request_tally(request, &entry->block.measure);
 	else
-		books_drop(books, entry);
+		blocks_drop(blocks, entry);
 	return request->kept;
 }

@@ -1,9 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A request for a segment or a playlist. Each int is an exit status. */
+/*
+ * A request for a segment or a playlist. Each int is an exit status. These take the index's
+ * lock themselves, but for those that are called within a transaction.
+ */
 #ifndef REELCTL_RENDITIONS_REQUEST_H
 #define REELCTL_RENDITIONS_REQUEST_H
 
-#include "renditions/books.h"
+#include "renditions/blocks.h"
 #include "renditions/source.h"
 
 enum way {
@@ -37,7 +40,7 @@ void request_close(struct request *request);
 void request_print_playlist(const struct request *request);
 
 /* Within a transaction: takes the segment if @entry is whole, and drops @entry if that is lost. */
-bool request_take_whole(struct request *request, struct books *books, struct entry *entry);
+bool request_take_whole(struct request *request, struct blocks *blocks, struct entry *entry);
 
 /* Within a transaction. @full is what encoding it from nothing takes. */
 void request_tally(struct request *request, const struct rc_measure *full);

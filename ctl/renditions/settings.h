@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A cache's settings, as typed and as stored. Each int is an exit status. */
+/*
+ * A cache's settings, as typed and as stored. Each int is an exit status. settings_save()
+ * needs the index's write lock.
+ */
 #ifndef REELCTL_RENDITIONS_SETTINGS_H
 #define REELCTL_RENDITIONS_SETTINGS_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A title under the source directory. */
+/* A title under the source directory. source_save() needs the index's write lock. */
 #ifndef REELCTL_RENDITIONS_SOURCE_H
 #define REELCTL_RENDITIONS_SOURCE_H
 

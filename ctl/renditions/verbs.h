@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* @args follow the cache's path, and end with NULL. Each int is an exit status. */
+/*
+ * The verbs of 'reelctl renditions'. @args follow the cache's path, and end with NULL. Each
+ * int is an exit status. They take their own locks.
+ */
 #ifndef REELCTL_RENDITIONS_VERBS_H
 #define REELCTL_RENDITIONS_VERBS_H
 

@@ -7,6 +7,9 @@
  *
  * The work files stay until the index is committed. After a kill they are the
  * proof, by their inodes, of which unlisted files under segments/ are ours.
+ *
+ * The lock is flock() on that file. It is taken before the index's lock, and never
+ * under it.
  */
 #ifndef REELCTL_RENDITIONS_WORK_H
 #define REELCTL_RENDITIONS_WORK_H

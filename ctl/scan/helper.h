@@ -7,6 +7,8 @@
  * The answer is lines of JSON: any number with "done_bytes", which show that the
  * helper lives, and then a profile, a "reason" why there is none, or "init" for
  * what is only the header of some run.
+ *
+ * No lock is needed.
  */
 #ifndef REELCTL_SCAN_HELPER_H
 #define REELCTL_SCAN_HELPER_H

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* How far a scan has got. */
+/* How far a scan has got. No lock is needed. */
 #ifndef REELCTL_SCAN_PROGRESS_H
 #define REELCTL_SCAN_PROGRESS_H
 

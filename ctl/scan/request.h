@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* Giving the module a title's profile. No lock is needed. */
 #ifndef REELCTL_SCAN_REQUEST_H
 #define REELCTL_SCAN_REQUEST_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Finding the titles under a directory. */
+/* Finding the titles under a directory. No lock is needed. */
 #ifndef REELCTL_SCAN_WALK_H
 #define REELCTL_SCAN_WALK_H
 

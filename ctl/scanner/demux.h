@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* All use of libavformat. */
+/* All use of libavformat. No lock is needed. */
 #ifndef REELCTL_SCANNER_DEMUX_H
 #define REELCTL_SCANNER_DEMUX_H
 

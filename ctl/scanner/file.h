@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The one way in which media is read. */
+/* The one way in which media is read. No lock is needed. */
 #ifndef REELCTL_SCANNER_FILE_H
 #define REELCTL_SCANNER_FILE_H
 

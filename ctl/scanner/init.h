@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Finding the init segment, which describes the tracks of a run of fragments. */
+/* Finding the init segment, which describes the tracks of a run of fragments. No lock is needed. */
 #ifndef REELCTL_SCANNER_INIT_H
 #define REELCTL_SCANNER_INIT_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The outermost structure of MP4, Matroska and AVI, which libavformat does not tell. */
+/*
+ * The outermost structure of MP4, Matroska and AVI, which libavformat does not tell. No lock
+ * is needed.
+ */
 #ifndef REELCTL_SCANNER_LAYOUT_H
 #define REELCTL_SCANNER_LAYOUT_H
 

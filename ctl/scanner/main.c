@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* reelctl-scan: answers the requests of "reelctl scan", as scan_helper.h describes. */
+/* reelctl-scan: answers the requests of "reelctl scan", as scan/helper.h describes. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

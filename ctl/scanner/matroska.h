@@ -1,4 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Matroska's and WebM's outermost elements and Cues, read without libavformat. No lock is
+ * needed.
+ */
 #ifndef REELCTL_SCANNER_MATROSKA_H
 #define REELCTL_SCANNER_MATROSKA_H
 

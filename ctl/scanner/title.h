@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* From the files of a title to its profile. */
+/* From the files of a title to its profile. No lock is needed. */
 #ifndef REELCTL_SCANNER_TITLE_H
 #define REELCTL_SCANNER_TITLE_H
 

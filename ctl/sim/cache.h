@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The page cache, as stretches of files. What is held stays; the rest leaves by rank. */
+/*
+ * The page cache, as stretches of files. What is held stays; the rest leaves by rank. No
+ * lock is needed.
+ */
 #ifndef REELCTL_SIM_CACHE_H
 #define REELCTL_SIM_CACHE_H
 

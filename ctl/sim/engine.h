@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the parts of the simulator share with each other, and not with its callers. */
+/*
+ * What the parts of the simulator share with each other, and not with its callers. No lock
+ * is needed.
+ */
 #ifndef REELCTL_SIM_ENGINE_H
 #define REELCTL_SIM_ENGINE_H
 
@@ -41,7 +44,7 @@ struct file {
 	struct rc_tree viewers;		/* by position */
 	u64 leader_time;		/* in lock step: how far the last to move has played */
 	struct rc_node playing;		/* sim->playing */
-	struct rc_node birth;		/* sim->births */
+	struct rc_node in_upcoming;	/* sim->upcoming */
 };
 
 struct viewer {
@@ -57,7 +60,7 @@ struct viewer {
 	struct rc_handle handle;
 
 	struct timer timer;
-	struct rc_node seat;		/* file->viewers */
+	struct rc_node in_file;		/* file->viewers */
 };
 
 /* One run records the workload's reads, and the next knows them. */
@@ -86,10 +89,10 @@ struct sim {
 	size_t arrivals;		/* so many viewings have begun */
 
 	struct rc_policy policy;
-	struct timer keeper;
-	struct rc_tree births;		/* files that have yet to appear */
+	struct timer tick;
+	struct rc_tree upcoming;	/* files that have yet to appear */
 	bool crowded;			/* RAM is full and mostly held: spent pages are evicted */
-	u32 summons;
+	u32 lookup_seq;
 	u64 serial;
 
 	struct sim_counts counts;
@@ -156,8 +159,8 @@ bool host_may_read(struct sim *sim, struct viewer *viewer);
 struct lookup host_read(struct sim *sim, struct viewer *viewer, struct rc_range range);
 void host_close(struct sim *sim, struct viewer *viewer);
 void host_poll(struct sim *sim);
-void host_keep(struct sim *sim);
-u64 host_next_duty(const struct sim *sim);
+void host_tick(struct sim *sim);
+u64 host_next_work(const struct sim *sim);
 void host_kick(struct sim *sim);
 
 /* library.c */
@@ -165,7 +168,7 @@ void library_open(struct sim *sim);
 void library_close(struct sim *sim);
 void library_learn(struct sim *sim, struct file *file);
 void library_request(struct sim *sim, struct file *file);
-bool library_tend(struct sim *sim);
+bool library_update(struct sim *sim);
 void library_item_gone(struct rc_policy *policy, struct rc_item *item);
 
 /* profile.c */

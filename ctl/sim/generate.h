@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Workloads that are made up from a few statistics. The same seed gives the same one. */
+/*
+ * Workloads that are made up from a few statistics. The same seed gives the same one. No
+ * lock is needed.
+ */
 #ifndef REELCTL_SIM_GENERATE_H
 #define REELCTL_SIM_GENERATE_H
 

@@ -195,14 +195,14 @@ struct lookup host_read(struct sim *sim, struct viewer *viewer, struct rc_range 
 }
 
 /* Lets time pass for the policy. */
-void host_keep(struct sim *sim)
+void host_tick(struct sim *sim)
 {
 	struct rc_policy *policy = &sim->policy;
 	u64 ram = sim->cache.capacity, budget = MIN(policy->config.memory, ram);
 	struct rc_title *title;
 
 	rc_set_ceiling(policy, MAX(budget, rc_excess(ram, rc_memory_floor(ram))), sim->now);
-	while (rc_tick(policy, sim->now) || library_tend(sim))
+	while (rc_tick(policy, sim->now) || library_update(sim))
 		;
 	host_poll(sim);
 	while ((title = rc_next_changed(policy)))
@@ -217,11 +217,11 @@ static u64 first_key(const struct rc_tree *tree)
 	return first ? first->key : U64_MAX;
 }
 
-/* When host_keep() next has something to do, if nobody arrives. */
-u64 host_next_duty(const struct sim *sim)
+/* When host_tick() next has something to do, if nobody arrives. */
+u64 host_next_work(const struct sim *sim)
 {
 	const struct rc_policy *policy = &sim->policy;
-	u64 time = MIN(policy->catalog.plan_time, first_key(&sim->births));
+	u64 time = MIN(policy->catalog.plan_time, first_key(&sim->upcoming));
 
 	if (policy->streams.count || policy->spare_bytes || policy->changed.count)
 		return sim->now;
@@ -233,22 +233,22 @@ static u64 next_tick(const struct sim *sim)
 	return sim->now + sim->policy.config.round / TICKS_PER_ROUND;
 }
 
-static void keep(struct sim *sim, struct timer *timer)
+static void on_tick(struct sim *sim, struct timer *timer)
 {
-	u64 duty;
+	u64 due;
 
-	host_keep(sim);
-	duty = host_next_duty(sim);
-	timer_set(sim, timer, MAX(duty, next_tick(sim)));
+	host_tick(sim);
+	due = host_next_work(sim);
+	timer_set(sim, timer, MAX(due, next_tick(sim)));
 }
 
 /* Before any event, which may end a long sleep. */
 void host_kick(struct sim *sim)
 {
-	if (sim->keeper.node.key <= next_tick(sim))
+	if (sim->tick.node.key <= next_tick(sim))
 		return;
-	host_keep(sim);
-	timer_set(sim, &sim->keeper, next_tick(sim));
+	host_tick(sim);
+	timer_set(sim, &sim->tick, next_tick(sim));
 }
 
 void host_load(struct sim *sim)
@@ -267,8 +267,8 @@ void host_load(struct sim *sim)
 	for (u32 i = 0; i < sim->config->disks; i++)
 		drive_attach(sim, &sim->drives[i]);
 	library_open(sim);
-	sim->keeper.fire = keep;
-	keep(sim, &sim->keeper);
+	sim->tick.fire = on_tick;
+	on_tick(sim, &sim->tick);
 }
 
 /* All viewers must have left. */

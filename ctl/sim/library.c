@@ -67,21 +67,21 @@ void library_request(struct sim *sim, struct file *file)
 		rc_item_request(&sim->policy, file->item, file->spec->size, sim->now);
 }
 
-static void welcome(struct sim *sim, struct file *file)
+static void add_new_file(struct sim *sim, struct file *file)
 {
 	struct rc_row row = row_of(sim, file);
-	u64 promise = is_media(file) ? rc_series_estimate(&sim->policy, &row) : 0;
+	u64 estimate = is_media(file) ? rc_series_estimate(&sim->policy, &row) : 0;
 
-	rc_tree_remove(&file->birth);
-	if (!promise || !get_item(sim, file, promise))
+	rc_tree_remove(&file->in_upcoming);
+	if (!estimate || !get_item(sim, file, estimate))
 		return;
 	rc_item_renew(&sim->policy, file->item, file->spec->size);
 	rc_disk_mark_awake(&sim->policy, &drive_of(sim, file)->pol, sim->now);
 }
 
-static void bind_holders(struct sim *sim, struct rc_group *shelf)
+static void bind_granted(struct sim *sim, struct rc_group *group)
 {
-	struct rc_node *node = rc_tree_first(&shelf->granted);
+	struct rc_node *node = rc_tree_first(&group->granted);
 
 	for (; node; node = rc_tree_next(node)) {
 		struct item *item = container_of(node, struct item, pol.in_granted);
@@ -94,17 +94,17 @@ static void bind_holders(struct sim *sim, struct rc_group *shelf)
 }
 
 /* Returns true if what it did calls for a plan at once. */
-bool library_tend(struct sim *sim)
+bool library_update(struct sim *sim)
 {
 	struct rc_catalog *catalog = &sim->policy.catalog;
-	struct rc_node *birth;
+	struct rc_node *node;
 
-	while ((birth = rc_tree_first(&sim->births)) && birth->key <= sim->now)
-		welcome(sim, container_of(birth, struct file, birth));
-	if (sim->summons != catalog->lookup_seq) {
-		sim->summons = catalog->lookup_seq;
-		bind_holders(sim, &catalog->groups[RC_GENERAL]);
-		bind_holders(sim, &catalog->groups[RC_MEDIA]);
+	while ((node = rc_tree_first(&sim->upcoming)) && node->key <= sim->now)
+		add_new_file(sim, container_of(node, struct file, in_upcoming));
+	if (sim->lookup_seq != catalog->lookup_seq) {
+		sim->lookup_seq = catalog->lookup_seq;
+		bind_granted(sim, &catalog->groups[RC_GENERAL]);
+		bind_granted(sim, &catalog->groups[RC_MEDIA]);
 	}
 	return catalog->plan_time <= sim->now;
 }
@@ -121,7 +121,7 @@ void library_open(struct sim *sim)
 
 	for (struct file *file = sim->files; file < end; file++) {
 		if (file->spec->appears)
-			rc_tree_set(&sim->births, &file->birth, file->spec->appears);
+			rc_tree_set(&sim->upcoming, &file->in_upcoming, file->spec->appears);
 		total += is_listed(file) ? file->spec->popularity : 0;
 	}
 	if (!total)

@@ -7,8 +7,8 @@
  *
  * A baseline needs none of this: it reads larger blocks, each at its true time.
  */
-#include "track/track.h"
 #include "sim/engine.h"
+#include "track/track.h"
 
 /* Each takes up to half a minute. */
 #define READS_MAX	10000000
@@ -44,7 +44,7 @@ u64 choose_step(const struct sim_workload *workload, const struct sim_config *co
 
 u64 lock_step_due(const struct sim *sim)
 {
-	u64 time = sim->playing.count ? sim->now : host_next_duty(sim);
+	u64 time = sim->playing.count ? sim->now : host_next_work(sim);
 
 	if (sim->arrivals < sim->workload->nr_viewings)
 		time = MIN(time, sim->workload->viewings[sim->arrivals].time);
@@ -55,10 +55,10 @@ u64 lock_step_due(const struct sim *sim)
 /* Its stream would lapse within seconds, which no tick in lock step could see. */
 static void end_stream(struct sim *sim, struct viewer *viewer)
 {
-	struct rc_node *seat;
+	struct rc_node *node;
 
-	while ((seat = rc_tree_first(&viewer->handle.streams))) {
-		rc_stream_end(&sim->policy, rc_stream_of(seat, match));
+	while ((node = rc_tree_first(&viewer->handle.streams))) {
+		rc_stream_end(&sim->policy, rc_stream_of(node, match));
 		rc_rebalance(&sim->policy);
 	}
 }
@@ -106,12 +106,12 @@ static void advance(struct sim *sim, struct viewer *viewer, u64 lifetime)
 /* From the front, so that nobody overtakes. */
 static void advance_all(struct sim *sim, struct file *file, u64 lifetime)
 {
-	struct rc_node *seat, *behind;
+	struct rc_node *node, *behind;
 
 	file->leader_time = 0;
-	for (seat = rc_tree_last(&file->viewers); seat; seat = behind) {
-		behind = rc_tree_prev(seat);
-		advance(sim, container_of(seat, struct viewer, seat), lifetime);
+	for (node = rc_tree_last(&file->viewers); node; node = behind) {
+		behind = rc_tree_prev(node);
+		advance(sim, container_of(node, struct viewer, in_file), lifetime);
 	}
 }
 
@@ -136,7 +136,7 @@ void lock_step(struct sim *sim)
 		if (viewer)
 			advance(sim, viewer, lifetime);
 	}
-	host_keep(sim);
+	host_tick(sim);
 	for (u32 i = 0; i < sim->config->disks; i++)
 		drive_catch_up(sim, &sim->drives[i]);
 }

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the user has said of a generated workload. SIM_GENERATE_HELP has the meanings. */
+/*
+ * What the user has said of a generated workload. SIM_GENERATE_HELP has the meanings. No
+ * lock is needed.
+ */
 #ifndef REELCTL_SIM_RECIPE_H
 #define REELCTL_SIM_RECIPE_H
 

@@ -204,7 +204,8 @@ static void tear_down(struct sim *sim)
 	struct file *file;
 
 	while ((file = rc_entry(rc_tree_first(&sim->playing), struct file, playing)))
-		viewer_leave(sim, container_of(rc_tree_first(&file->viewers), struct viewer, seat));
+		viewer_leave(sim, container_of(rc_tree_first(&file->viewers), struct viewer,
+					       in_file));
 	if (sim->hosted)
 		host_unload(sim);
 	sim->cache.capacity = 0;

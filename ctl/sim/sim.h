@@ -4,6 +4,8 @@
  * module's own policy or a baseline. The same input gives the same result.
  *
  * Sizes are in bytes, rates in bytes a second and times in microseconds.
+ *
+ * No lock is needed.
  */
 #ifndef REELCTL_SIM_SIM_H
 #define REELCTL_SIM_SIM_H

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A workload from a CSV file, with a row for each viewing. */
+/* A workload from a CSV file, with a row for each viewing. No lock is needed. */
 #ifndef REELCTL_SIM_TRACE_H
 #define REELCTL_SIM_TRACE_H
 

@@ -25,7 +25,7 @@ static const struct {
 /* The blocks of one request. */
 struct piece {
 	struct rc_block block;
-	bool owed;		/* demoted, and not encoded since */
+	bool lacks_metadata;	/* demoted, and not encoded since */
 	double plays;		/* by the viewers who count */
 };
 
@@ -83,7 +83,7 @@ static void displace(struct rc_store *store, struct rc_block *block, enum rc_for
 {
 	const struct transcoder *t = container_of(store, struct transcoder, store);
 
-	container_of(block, struct piece, block)->owed =
+	container_of(block, struct piece, block)->lacks_metadata =
 		form == RC_METADATA && !t->config->instant_demotion;
 }
 
@@ -146,7 +146,7 @@ static void count_play(struct transcoder *t, struct piece *piece, double part)
 	double left = (double)m.meta_size / (double)m.size;
 
 	piece->plays += part;
-	if (!piece->owed) {
+	if (!piece->lacks_metadata) {
 		count(t, piece, part, piece->block.form);
 		return;
 	}
@@ -169,7 +169,7 @@ static void serve(struct transcoder *t, struct viewer *v)
 		struct rc_measure m = measure(t, v->piece);
 
 		rc_block_offer(&t->store, block, &m, now);
-		v->piece->owed = false;
+		v->piece->lacks_metadata = false;
 	}
 
 	if (end < v->blocks) {

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * A transcoding proxy with a store of renditions, as in the meta-tailed paper. It
- * refuses nobody. Its titles are TRANSCODER_BLOCKS long, and each is wanted at 384,
- * 256 or 128 kbit/s alike.
+ * A transcoding proxy with a store of renditions, as in the meta-tailed paper. It refuses
+ * nobody. Its titles are TRANSCODER_BLOCKS long, and each is wanted at 384, 256 or 128
+ * kbit/s alike. No lock is needed.
  */
 #ifndef REELCTL_SIM_TRANSCODER_H
 #define REELCTL_SIM_TRANSCODER_H

@@ -40,7 +40,7 @@ struct viewer *viewer_arrive(struct sim *sim)
 	viewer->pos = viewing->offset;
 	viewer->end = viewing->offset + viewing->bytes;
 	viewer->origin = sim_time_at(file->spec, viewing->offset);
-	rc_tree_set(&file->viewers, &viewer->seat, viewer->pos);
+	rc_tree_set(&file->viewers, &viewer->in_file, viewer->pos);
 	rc_tree_set(&sim->playing, &file->playing, viewing->title);
 	return viewer;
 }
@@ -52,7 +52,7 @@ void viewer_leave(struct sim *sim, struct viewer *viewer)
 	host_close(sim, viewer);
 	sim->nr_viewers -= viewer->admitted;
 	rc_tree_remove(&viewer->timer.node);
-	rc_tree_remove(&viewer->seat);
+	rc_tree_remove(&viewer->in_file);
 	if (!file->viewers.count)
 		rc_tree_remove(&file->playing);
 	free(viewer);
@@ -112,7 +112,7 @@ bool viewer_read(struct sim *sim, struct viewer *viewer, u64 end)
 		return false;
 	if (viewer->pos < end)
 		read_once(sim, viewer, end);
-	rc_tree_set(&viewer->file->viewers, &viewer->seat, viewer->pos);
+	rc_tree_set(&viewer->file->viewers, &viewer->in_file, viewer->pos);
 
 	if (viewer->admitted && !viewer->stalled &&
 	    viewer->ready > due + sim->config->patience + sim->step) {

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What outlasts a reboot. docs/configuration.md has the format. Each int is an exit status. */
+/*
+ * What outlasts a reboot. docs/configuration.md has the format. Each int is an exit status.
+ * No lock is needed.
+ */
 #ifndef REELCTL_STATE_STATE_H
 #define REELCTL_STATE_STATE_H
 

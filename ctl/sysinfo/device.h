@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Which disk lies under what, from sysfs. Device 0 stands for none. */
+/* Which disk lies under what, from sysfs. Device 0 stands for none. No lock is needed. */
 #ifndef REELCTL_SYSINFO_DEVICE_H
 #define REELCTL_SYSINFO_DEVICE_H
 

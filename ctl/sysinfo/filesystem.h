@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Filesystems that cannot be watched, and what to watch in their place. */
+/* Filesystems that cannot be watched, and what to watch in their place. No lock is needed. */
 #ifndef REELCTL_SYSINFO_FILESYSTEM_H
 #define REELCTL_SYSINFO_FILESYSTEM_H
 

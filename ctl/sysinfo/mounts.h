@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* This process's mount table, as libmount reads it. */
+/* This process's mount table, as libmount reads it. No lock is needed. */
 #ifndef REELCTL_SYSINFO_MOUNTS_H
 #define REELCTL_SYSINFO_MOUNTS_H
 

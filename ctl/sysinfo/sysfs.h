@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A block device's name and files in sysfs. */
+/* A block device's name and files in sysfs. No lock is needed. */
 #ifndef REELCTL_SYSINFO_SYSFS_H
 #define REELCTL_SYSINFO_SYSFS_H
 

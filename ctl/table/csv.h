@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A table's records, one at a time, each with its line. */
+/* A table's records, one at a time, each with its line. No lock is needed. */
 #ifndef REELCTL_TABLE_CSV_H
 #define REELCTL_TABLE_CSV_H
 

@@ -58,7 +58,7 @@ static const struct {
 struct trial {
 	struct header header;
 	size_t line;
-	int merit;		/* how much of what is needed it has */
+	int score;		/* how much of what is needed it has */
 	char *problem;		/* NULL if it will do */
 };
 
@@ -152,16 +152,16 @@ static bool is_in_hours(const struct label *label)
 				strstr(label->name, "hours") && !strstr(label->unit, "mmss");
 }
 
-static bool is_position(const char *wish)
+static bool is_position(const char *option)
 {
-	return wish && *wish && !wish[strspn(wish, DIGITS)];
+	return option && *option && !option[strspn(option, DIGITS)];
 }
 
 /* *@twin becomes a second column that fits as well, if there is one. */
 static long find_column(const struct label *labels, size_t count, enum role role,
-			const char *wish, long *twin)
+			const char *option, long *twin)
 {
-	char *wanted = wish ? text_letters(wish) : NULL;
+	char *wanted = option ? text_letters(option) : NULL;
 	const char *best = NULL;
 	long found = NO_COLUMN;
 
@@ -174,7 +174,7 @@ static long find_column(const struct label *labels, size_t count, enum role role
 		else if (!wanted && !labels[i].taken)
 			place = place_in(roles[role].names, labels[i].name);
 		/* "Views" is better than "Views (%)", unless brackets were asked for. */
-		if (place && labels[i].has_unit != (wish && strpbrk(wish, "([")))
+		if (place && labels[i].has_unit != (option && strpbrk(option, "([")))
 			place++;
 		if (!place || (best && place > best))
 			continue;
@@ -183,8 +183,8 @@ static long find_column(const struct label *labels, size_t count, enum role role
 		found = (long)i;
 	}
 	free(wanted);
-	if (found == NO_COLUMN && is_position(wish) && strtoul(wish, NULL, 10) - 1 < count)
-		found = strtol(wish, NULL, 10) - 1;
+	if (found == NO_COLUMN && is_position(option) && strtoul(option, NULL, 10) - 1 < count)
+		found = strtol(option, NULL, 10) - 1;
 	return found;
 }
 
@@ -202,16 +202,16 @@ static char *list_cells(const struct records *records)
 	return list;
 }
 
-static bool is_wanted(const struct wishes *wishes, enum role role)
+static bool is_wanted(const struct column_options *given, enum role role)
 {
-	const char *wish = wishes->columns[role];
-	const char *title = wishes->columns[ROLE_TITLE];
+	const char *option = given->columns[role];
+	const char *title = given->columns[ROLE_TITLE];
 
-	if (wish)
-		return strcmp(wish, "none") != 0;
+	if (option)
+		return strcmp(option, "none") != 0;
 	if (role == ROLE_PATH)
 		return !title || !strcmp(title, "none");
-	return role != ROLE_POPULARITY || !wishes->count_rows;
+	return role != ROLE_POPULARITY || !given->count_rows;
 }
 
 static bool has(const struct header *header, enum role role)
@@ -220,14 +220,14 @@ static bool has(const struct header *header, enum role role)
 }
 
 static void assign(struct trial *trial, const struct records *records, struct label *labels,
-		   enum role role, const char *wish)
+		   enum role role, const char *option)
 {
-	long twin = NO_COLUMN, index = find_column(labels, records->count, role, wish, &twin);
+	long twin = NO_COLUMN, index = find_column(labels, records->count, role, option, &twin);
 
 	if (index == NO_COLUMN)
 		return;
 	/* Beside a path, a show is the series. */
-	if (role == ROLE_TITLE && !wish && has(&trial->header, ROLE_PATH) &&
+	if (role == ROLE_TITLE && !option && has(&trial->header, ROLE_PATH) &&
 	    place_in(roles[ROLE_SERIES].names, labels[index].name))
 		return;
 	labels[index].taken = true;
@@ -248,18 +248,18 @@ static void assign(struct trial *trial, const struct records *records, struct la
 }
 
 static char *find_lack(const struct header *header, const struct records *records,
-		       const struct wishes *wishes)
+		       const struct column_options *given)
 {
 	char *cells = list_cells(records), *lack = NULL;
 
 	for (int role = 0; !lack && role < ROLE_END; role++)
-		if (wishes->columns[role] && is_wanted(wishes, role) && !has(header, role))
+		if (given->columns[role] && is_wanted(given, role) && !has(header, role))
 			lack = must_format("there is no column '%s' among %s; give one of those to %s",
-					   wishes->columns[role], cells, roles[role].option);
+					   given->columns[role], cells, roles[role].option);
 	if (!lack && !has(header, ROLE_PATH) && !has(header, ROLE_TITLE))
 		lack = must_format("no column of paths or titles is known among %s; name it with --path-column or --title-column",
 				   cells);
-	if (!lack && !has(header, ROLE_POPULARITY) && !wishes->count_rows)
+	if (!lack && !has(header, ROLE_POPULARITY) && !given->count_rows)
 		lack = must_format("no column of popularity is known among %s; name it with --popularity-column, or give --count-rows if each row is one play",
 				   cells);
 	free(cells);
@@ -290,13 +290,13 @@ static bool is_number(const char *cell)
 
 /* Where columns are given by number, the first record that has them may be a row already. */
 static void judge_positions(struct trial *trial, const struct records *records,
-			    const struct label *labels, const struct wishes *wishes)
+			    const struct label *labels, const struct column_options *given)
 {
 	struct header *header = &trial->header;
 	enum role role = has(header, ROLE_PATH) ? ROLE_PATH : ROLE_TITLE;
 	long name = header->columns[role].index, number = header->columns[ROLE_POPULARITY].index;
 
-	if (!is_position(wishes->columns[role]))
+	if (!is_position(given->columns[role]))
 		return;
 	if (!*records->cells[name] || (number != NO_COLUMN && !*records->cells[number])) {
 		trial->problem = must(strdup("the columns that were given are empty; give others"));
@@ -310,11 +310,11 @@ static void judge_positions(struct trial *trial, const struct records *records,
 	header_free(header);
 	*trial = new_trial(records);
 	for (role = 0; role < ROLE_END; role++)
-		if (is_position(wishes->columns[role]))
-			header->columns[role].index = strtol(wishes->columns[role], NULL, 10) - 1;
+		if (is_position(given->columns[role]))
+			header->columns[role].index = strtol(given->columns[role], NULL, 10) - 1;
 }
 
-static struct trial try_header(const struct records *records, const struct wishes *wishes)
+static struct trial try_header(const struct records *records, const struct column_options *given)
 {
 	struct label *labels = must(calloc(records->count, sizeof(*labels)));
 	struct trial trial = new_trial(records);
@@ -324,14 +324,14 @@ static struct trial try_header(const struct records *records, const struct wishe
 	/* A column that was named is not taken for anything else. */
 	for (int named = 1; named >= 0; named--)
 		for (int role = 0; role < ROLE_END; role++)
-			if (is_wanted(wishes, role) && !!wishes->columns[role] == named)
-				assign(&trial, records, labels, role, wishes->columns[role]);
+			if (is_wanted(given, role) && !!given->columns[role] == named)
+				assign(&trial, records, labels, role, given->columns[role]);
 
 	trial.header.data_line++;
-	trial.problem = trial.problem ?: find_lack(&trial.header, records, wishes);
+	trial.problem = trial.problem ?: find_lack(&trial.header, records, given);
 	if (!trial.problem)
-		judge_positions(&trial, records, labels, wishes);
-	trial.merit = (records->count > 1) + 2 * has(&trial.header, ROLE_POPULARITY) +
+		judge_positions(&trial, records, labels, given);
+	trial.score = (records->count > 1) + 2 * has(&trial.header, ROLE_POPULARITY) +
 		      2 * (has(&trial.header, ROLE_PATH) || has(&trial.header, ROLE_TITLE));
 
 	for (size_t i = 0; i < records->count; i++) {
@@ -376,21 +376,22 @@ static bool take_pair(struct header *header, const struct records *records)
 }
 
 /* @take tells a table with no header by its first record. */
-static bool find_headerless(struct header *header, const char *text, const struct wishes *wishes,
+static bool find_headerless(struct header *header, const char *text,
+			    const struct column_options *given,
 			    bool (*take)(struct header *header, const struct records *records))
 {
 	struct records records;
 	bool found = false;
 
 	for (int role = 0; role < ROLE_END; role++)
-		if (wishes->columns[role])
+		if (given->columns[role])
 			return false;
 	for (const char *separator = SEPARATORS; *separator && !found; separator++) {
 		records_open(&records, text, *separator, true);
 		found = records_next(&records) && take(header, &records);
 		records_close(&records);
 	}
-	if (found && wishes->count_rows)
+	if (found && given->count_rows)
 		header->columns[ROLE_POPULARITY].index = NO_COLUMN;
 	return found;
 }
@@ -399,8 +400,8 @@ static bool is_better(const struct trial *trial, const struct trial *best)
 {
 	if (!best->line || !trial->problem != !best->problem)
 		return !best->line || !trial->problem;
-	if (trial->merit != best->merit)
-		return trial->merit > best->merit;
+	if (trial->score != best->score)
+		return trial->score > best->score;
 	if (trial->line != best->line)
 		return trial->line < best->line;
 	return trial->header.width > best->header.width;
@@ -419,13 +420,13 @@ static void keep_better(struct trial *best, struct trial trial)
 }
 
 static void try_separator(struct trial *best, const char *text, char separator,
-			  const struct wishes *wishes)
+			  const struct column_options *given)
 {
 	struct records records;
 
 	records_open(&records, text, separator, true);
 	for (int i = 0; i <= PREAMBLE_MAX && records_next(&records); i++)
-		keep_better(best, try_header(&records, wishes));
+		keep_better(best, try_header(&records, given));
 	if (records.problem)
 		keep_better(best, (struct trial){
 			.line = records.line, .problem = must(strdup(records.problem)),
@@ -433,19 +434,19 @@ static void try_separator(struct trial *best, const char *text, char separator,
 	records_close(&records);
 }
 
-int header_find(struct header *header, const char *text, const struct wishes *wishes)
+int header_find(struct header *header, const char *text, const struct column_options *given)
 {
 	struct trial best = {};
 	int status = 0;
 
-	if (find_headerless(header, text, wishes, take_jellyfin))
+	if (find_headerless(header, text, given, take_jellyfin))
 		return 0;
 	for (const char *separator = SEPARATORS; *separator; separator++)
-		try_separator(&best, text, *separator, wishes);
+		try_separator(&best, text, *separator, given);
 	*header = best.header;
 	if (!best.line)
 		return bad_input("the table is empty; give one with a header such as 'path,popularity'");
-	if (best.problem && (best.merit > 1 || !find_headerless(header, text, wishes, take_pair)))
+	if (best.problem && (best.score > 1 || !find_headerless(header, text, given, take_pair)))
 		status = bad_input("line %zu: %s", best.line, best.problem);
 	free(best.problem);
 	return status;

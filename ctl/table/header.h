@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Finding a table's separator, its header, and what each column is for. */
+/* Finding a table's separator, its header, and what each column is for. No lock is needed. */
 #ifndef REELCTL_TABLE_HEADER_H
 #define REELCTL_TABLE_HEADER_H
 
@@ -23,7 +23,7 @@ enum role {
 };
 
 /* What the user said: for each role a column's name, its number from 1, "none", or NULL. */
-struct wishes {
+struct column_options {
 	const char *columns[ROLE_END];
 	bool count_rows;	/* each row is one play, so there is no column of popularity */
 };
@@ -49,7 +49,7 @@ struct header {
 const char *role_option(enum role role);
 
 /* Returns an exit status. The header is to be freed in any case. */
-int header_find(struct header *header, const char *text, const struct wishes *wishes);
+int header_find(struct header *header, const char *text, const struct column_options *given);
 void header_free(struct header *header);
 
 #endif

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Numbers and times as people write them. */
+/* Numbers and times as people write them. No lock is needed. */
 #ifndef REELCTL_TABLE_NUMBER_H
 #define REELCTL_TABLE_NUMBER_H
 

@@ -496,7 +496,7 @@ int table_read(struct table *table, const char *file, const struct table_options
 				 options->decimal);
 
 	status = table_input(file, options->encoding, &text) ?:
-		 header_find(&table->header, text, &options->wishes) ?:
+		 header_find(&table->header, text, &options->given) ?:
 		 read_text(table, text, mark);
 	free(text);
 	return status;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A popularity table as it was read, with its repeated rows added up. */
+/* A popularity table as it was read, with its repeated rows added up. No lock is needed. */
 #ifndef REELCTL_TABLE_TABLE_H
 #define REELCTL_TABLE_TABLE_H
 
@@ -35,7 +35,7 @@ struct table {
 };
 
 struct table_options {
-	struct wishes wishes;
+	struct column_options given;
 	const char *encoding;		/* or NULL */
 	const char *decimal;		/* "point", "comma" or NULL */
 };

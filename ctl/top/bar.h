@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* top's bars. Each thing on one has its own character, so that colour is never needed. */
+/*
+ * top's bars. Each thing on one has its own character, so that colour is never needed. No
+ * lock is needed.
+ */
 #ifndef REELCTL_TOP_BAR_H
 #define REELCTL_TOP_BAR_H
 

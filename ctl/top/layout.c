@@ -100,7 +100,7 @@ static void lay_out_settings(struct page *page)
 static const struct {
 	int attr;
 	const char *heading;
-} mishaps[] = {
+} failures[] = {
 	{ REELCACHE_A_REFUSED_DISK, "refused: disk" },
 	{ REELCACHE_A_REFUSED_MEMORY, "memory" },
 	{ REELCACHE_A_REFUSED_LIMIT, "limit" },
@@ -111,8 +111,8 @@ static void lay_out_counter_headings(struct page *page)
 {
 	line_add(&page->line, STYLE_FAINT, "%*s%9s%10s%11s  ", LABEL_WIDTH, "", "hit ratio",
 		 "served", "from disk");
-	for (size_t i = 0; i < ARRAY_SIZE(mishaps); i++)
-		line_add(&page->line, STYLE_FAINT, "  %s", mishaps[i].heading);
+	for (size_t i = 0; i < ARRAY_SIZE(failures); i++)
+		line_add(&page->line, STYLE_FAINT, "  %s", failures[i].heading);
 	end_line(page);
 }
 
@@ -133,11 +133,11 @@ static void lay_out_counters(struct page *page, bool recent)
 	line_add(&page->line, STYLE_PLAIN, "%8s%s%9s%s  ",
 		 brief((uint64_t)((double)served / seconds)).text, unit,
 		 brief((uint64_t)((double)fetched / seconds)).text, unit);
-	for (size_t i = 0; i < ARRAY_SIZE(mishaps); i++) {
-		uint64_t count = counter(page, mishaps[i].attr, recent);
+	for (size_t i = 0; i < ARRAY_SIZE(failures); i++) {
+		uint64_t count = counter(page, failures[i].attr, recent);
 
 		line_add(&page->line, recent && count ? STYLE_ALARM : STYLE_PLAIN, " %*" PRIu64,
-			 (int)strlen(mishaps[i].heading) + 1, count);
+			 (int)strlen(failures[i].heading) + 1, count);
 	}
 	end_line(page);
 }
@@ -201,7 +201,7 @@ static void lay_out_memory(struct page *page)
 	struct portion shown[ARRAY_SIZE(portions)];
 	const size_t uses = ARRAY_SIZE(portions) - 2;
 
-	/* What is lent may be reserved or pinned as well, so the sum can pass the limit. */
+	/* Spare memory may be reserved or pinned as well, so the sum can pass the limit. */
 	attr_number(message_find(page->state, REELCACHE_A_MEMORY_LIMIT), &limit);
 	left = limit;
 	memcpy(shown, portions, sizeof(shown));

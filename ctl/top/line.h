@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A line of a terminal, column by column. What goes past its width is dropped. */
+/*
+ * A line of a terminal, column by column. What goes past its width is dropped. No lock is
+ * needed.
+ */
 #ifndef REELCTL_TOP_LINE_H
 #define REELCTL_TOP_LINE_H
 

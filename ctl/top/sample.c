@@ -48,7 +48,7 @@ static int note_title(const struct message *message, void *context)
 
 	/* A file that has taken the place of one that is playing has its path too. */
 	if (number(attrs[REELCACHE_A_TITLE_STREAMS]))
-		title.viewers = audience_of(&top->audience, title.path, &title.nr_viewers);
+		title.viewers = stream_list_of_title(&top->streams, title.path, &title.nr_viewers);
 	append(top->titles, top->nr_titles, title);
 	return 0;
 }
@@ -71,7 +71,7 @@ static void free_titles(struct top *top)
 		free(top->titles[--top->nr_titles].path);
 	free(top->titles);
 	top->titles = NULL;
-	audience_free(&top->audience);
+	stream_list_free(&top->streams);
 }
 
 /* The kernel fills a dump in the reader's time, so this counts the module's work too. */
@@ -86,7 +86,7 @@ static int list_titles(struct top *top)
 	int status;
 
 	free_titles(top);
-	status = audience_take(&top->audience) ?:
+	status = stream_list_take(&top->streams) ?:
 		 module_dump(REELCACHE_CMD_TITLE_GET, note_title, top);
 	if (top->nr_titles)
 		qsort(top->titles, top->nr_titles, sizeof(*top->titles), busiest_first);

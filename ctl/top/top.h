@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * top. top_sample.c asks the module, top_layout.c makes lines of that, and
- * top_screen.c, which alone knows ncurses, puts them on a terminal.
+ * The live view of 'reelctl top'. sample.c asks the module, layout.c makes lines of that,
+ * and screen.c, which alone knows ncurses, puts them on a terminal. No lock is needed.
  */
 #ifndef REELCTL_TOP_TOP_H
 #define REELCTL_TOP_TOP_H
@@ -26,7 +26,7 @@ struct top {
 	struct message before;		/* the state at the refresh before, or empty */
 	uint64_t time, elapsed_us;
 
-	struct audience audience;
+	struct stream_list streams;
 	struct top_title *titles;	/* busiest first */
 	size_t nr_titles;
 	uint64_t listed, next_listing;

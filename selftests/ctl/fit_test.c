@@ -172,38 +172,38 @@ TEST(degenerate_series_give_a_model_that_the_module_takes)
 	EXPECT_EQ(MIB, fit_measured(&one, &one).transfer);
 }
 
-TEST(tour_gives_each_byte_once)
+TEST(scatter_gives_each_byte_once)
 {
 	for (uint64_t length = 1; length <= 100; length++) {
 		struct stretch stretches[] = { { 0, 0, length }, { 1, 7, 3 }, { 1, 20, 80 } };
-		struct stock stock = { stretches, .nr_stretches = length % 3 + 1 };
-		struct tour tour = tour_begin(&stock, 4, UINT64_MAX - length);
+		struct sample sample = { stretches, .nr_stretches = length % 3 + 1 };
+		struct scatter scatter = scatter_begin(&sample, 4, UINT64_MAX - length);
 		int unread[2][100] = {};
 		struct stretch piece;
 
-		for (size_t i = 0; i < stock.nr_stretches; i++)
+		for (size_t i = 0; i < sample.nr_stretches; i++)
 			for (uint64_t byte = 0; byte < stretches[i].length; byte++)
 				unread[stretches[i].fd][stretches[i].start + byte]++;
-		while (tour_next(&tour, &piece))
+		while (scatter_next(&scatter, &piece))
 			for (uint64_t byte = 0; byte < piece.length; byte++)
 				unread[piece.fd][piece.start + byte]--;
-		tour_end(&tour);
+		scatter_end(&scatter);
 		for (int byte = 0; byte < 100; byte++)
 			ASSERT_FALSE(unread[0][byte] || unread[1][byte]);
 	}
 }
 
 /* Between two random places lies a third of the whole, on average. */
-TEST(tour_seeks_further_than_chance_would)
+TEST(scatter_seeks_further_than_chance_would)
 {
-	struct stock stock = { &(struct stretch){ 0, 0, 3000 }, .nr_stretches = 1 };
-	struct tour tour = tour_begin(&stock, 1, 0);
+	struct sample sample = { &(struct stretch){ 0, 0, 3000 }, .nr_stretches = 1 };
+	struct scatter scatter = scatter_begin(&sample, 1, 0);
 	struct stretch last, piece;
 
-	ASSERT_TRUE(tour_next(&tour, &last));
-	for (; tour_next(&tour, &piece); last = piece)
+	ASSERT_TRUE(scatter_next(&scatter, &last));
+	for (; scatter_next(&scatter, &piece); last = piece)
 		ASSERT_GE(llabs((long long)piece.start - (long long)last.start), 1000);
-	tour_end(&tour);
+	scatter_end(&scatter);
 }
 
 TEST_HARNESS_MAIN

@@ -121,7 +121,7 @@ static void judge_segment(struct run *run, u32 victim, u32 segment, enum rc_form
 	ASSERT_TRUE(worth(t, victim, segment, whole ? RC_WHOLE : RC_METADATA) < best * 1.001);
 }
 
-static void witness(struct transcoder *t, const struct rc_block *block, enum rc_form form)
+static void on_displace(struct transcoder *t, const struct rc_block *block, enum rc_form form)
 {
 	struct run *run = t->context;
 	struct __test_metadata *_metadata = run->metadata;
@@ -195,7 +195,7 @@ static void adopt(struct run *run, struct transcoder *t)
 {
 	free(run->t);
 	run->t = t;
-	t->witness = witness;
+	t->on_displace = on_displace;
 	t->context = run;
 }
 
@@ -252,9 +252,9 @@ static void check_emptied(struct run *run)
 		for (u32 i = 0; i < BLOCKS; i++)
 			lose(run->t, r, i);
 	EXPECT_EQ(0U, rc_store_used(store) + store->whole.length + store->whole.cost);
-	EXPECT_EQ(0U, store->turns.count + store->recent.count);
+	EXPECT_EQ(0U, store->ranked.count + store->recent.count);
 	for (enum rc_zone zone = 0; zone < RC_NR_ZONES; zone++)
-		EXPECT_EQ(0U, store->rooms[zone].idle.count + store->rooms[zone].played.count);
+		EXPECT_EQ(0U, store->spaces[zone].idle.count + store->spaces[zone].played.count);
 }
 
 TEST(invariants_hold)

@@ -73,8 +73,8 @@ TEST(opening_is_63_blocks_and_the_rest_waits_for_a_second_request)
 	EXPECT_EQ(6300U, rc_store_used(&t->store));
 
 	play(t, A, 0, 126, &cheap, 1);
-	EXPECT_EQ(6300U, t->store.rooms[RC_OPENINGS].used);
-	EXPECT_EQ(6400U, t->store.rooms[RC_TAILS].used);
+	EXPECT_EQ(6300U, t->store.spaces[RC_OPENINGS].used);
+	EXPECT_EQ(6400U, t->store.spaces[RC_TAILS].used);
 	for (u32 segment = 0; segment < 7; segment++)
 		EXPECT_EQ(1U << segment, t->renditions[A].segments[segment].whole.count);
 	free(t);

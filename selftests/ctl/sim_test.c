@@ -16,15 +16,15 @@ static struct sim_workload workload;
 static struct sim_config config;
 static struct sim_result result;
 
-FIXTURE(lab) {};
+FIXTURE(simulator) {};
 
-FIXTURE_SETUP(lab)
+FIXTURE_SETUP(simulator)
 {
 	config = sim_defaults();
 	config.step = SIM_STEP_EXACT;
 }
 
-FIXTURE_TEARDOWN(lab)
+FIXTURE_TEARDOWN(simulator)
 {
 	sim_workload_free(&workload);
 }
@@ -68,7 +68,7 @@ static u64 misses(enum sim_policy policy, const char *requests)
  * LRU      * * * 7   1   2 3 0 4     0   3   2		what each miss evicts
  * Belady   * * * 7   1   -           3       -		"-" is not kept
  */
-TEST_F(lab, lru_and_belady_by_hand)
+TEST_F(simulator, lru_and_belady_by_hand)
 {
 	const char *requests = "70120304230321201701";
 
@@ -82,14 +82,14 @@ TEST_F(lab, lru_and_belady_by_hand)
 }
 
 /* LRU has always just evicted what comes next. Belady keeps 0, 1 and 2. */
-TEST_F(lab, loop_that_does_not_fit)
+TEST_F(simulator, loop_that_does_not_fit)
 {
 	EXPECT_EQ(12, misses(SIM_LRU, "012301230123"));
 	EXPECT_EQ(6, misses(SIM_BELADY, "012301230123"));
 }
 
 /* 0 and 1 outlast the scan of 2, 3 and 4, and then keep 2 and 3 from settling in. */
-TEST_F(lab, lfu_by_hand)
+TEST_F(simulator, lfu_by_hand)
 {
 	EXPECT_EQ(5, misses(SIM_LFU, "001123401"));
 	EXPECT_EQ(7, misses(SIM_LRU, "001123401"));
@@ -117,7 +117,7 @@ static u64 fewest_misses(const char *requests, unsigned int cached)
 	return best + 1;
 }
 
-TEST_F(lab, belady_is_the_optimum)
+TEST_F(simulator, belady_is_the_optimum)
 {
 	char requests[13] = "";
 	u64 random = 1;
@@ -135,7 +135,7 @@ TEST_F(lab, belady_is_the_optimum)
  * them. LRU needs four more, as it keeps what the second has passed; with five it
  * has only the first block and the last.
  */
-TEST_F(lab, one_viewer_after_another)
+TEST_F(simulator, one_viewer_after_another)
 {
 	add_titles(1, 20 * MIB, MIB);
 	add_viewing(0, 0);
@@ -152,7 +152,7 @@ TEST_F(lab, one_viewer_after_another)
 }
 
 /* The second viewer reads only what the first had passed before it came: 10 s. */
-TEST_F(lab, interval_is_cached_if_it_fits)
+TEST_F(simulator, interval_is_cached_if_it_fits)
 {
 	add_titles(1, 100 * MIB, RATE);
 	add_viewing(0, 0);
@@ -187,7 +187,7 @@ static void crowd_a_slow_disk(void)
 	config.module.admission = REELCACHE_ADMISSION_ENFORCE;
 }
 
-TEST_F(lab, disks_and_stripes)
+TEST_F(simulator, disks_and_stripes)
 {
 	crowd_a_slow_disk();
 	EXPECT_EQ(6, run(SIM_REELCACHE)->admitted);
@@ -203,7 +203,7 @@ TEST_F(lab, disks_and_stripes)
 	EXPECT_EQ(18, run(SIM_REELCACHE)->admitted);
 }
 
-TEST_F(lab, viewers_stall_without_admission)
+TEST_F(simulator, viewers_stall_without_admission)
 {
 	crowd_a_slow_disk();
 	EXPECT_EQ(0, run(SIM_INTERVAL)->refused);
@@ -216,7 +216,7 @@ TEST_F(lab, viewers_stall_without_admission)
 }
 
 /* Before its last viewer, a large download sweeps the page cache. */
-TEST_F(lab, every_retention_pins_what_is_played)
+TEST_F(simulator, every_retention_pins_what_is_played)
 {
 	add_titles(1, 16 * MIB, RATE);
 	add_titles(1, 32 * MIB, 0);
@@ -239,7 +239,7 @@ TEST_F(lab, every_retention_pins_what_is_played)
 	}
 }
 
-TEST_F(lab, new_episode_is_fetched_ahead)
+TEST_F(simulator, new_episode_is_fetched_ahead)
 {
 	struct sim_title *titles = add_titles(2, 16 * MIB, RATE);
 
@@ -254,7 +254,7 @@ TEST_F(lab, new_episode_is_fetched_ahead)
 	EXPECT_EQ(16 * MIB, result.counts.pin_disk_bytes);
 }
 
-TEST_F(lab, table_pins_a_general_file)
+TEST_F(simulator, table_pins_a_general_file)
 {
 	struct sim_title *titles = add_titles(2, 40960, 0);
 
@@ -267,7 +267,7 @@ TEST_F(lab, table_pins_a_general_file)
 	EXPECT_EQ(0, result.counts.viewers);
 }
 
-TEST_F(lab, frames_loop)
+TEST_F(simulator, frames_loop)
 {
 	u64 ends[] = { 100, 400, 1000 };
 	struct sim_frames frames = { ends, ARRAY_SIZE(ends), NULL };
@@ -281,7 +281,7 @@ TEST_F(lab, frames_loop)
 }
 
 /* It is one stream over its many opens, and takes the title once. */
-TEST_F(lab, player_of_ranges)
+TEST_F(simulator, player_of_ranges)
 {
 	struct sim_viewing *viewing;
 
@@ -296,7 +296,7 @@ TEST_F(lab, player_of_ranges)
 	EXPECT_EQ(90, result.end / RC_SECOND);
 }
 
-TEST_F(lab, coarse_steps_agree_with_exact)
+TEST_F(simulator, coarse_steps_agree_with_exact)
 {
 	char **recipe = (char *[]){ "titles", "20", "viewers", "40", "length", "20min",
 				    "duration", "1h", "bitrate", "1Mbit", NULL };

@@ -12,8 +12,8 @@
 readonly SANITIZE='-fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all'
 readonly SEEDS=$TOP/selftests/fuzz/seeds
 
-# sow TARGET DIR: each seed goes in as it is, gzipped and as UTF-16.
-sow()
+# copy_seeds TARGET DIR: each seed goes in as it is, gzipped and as UTF-16.
+copy_seeds()
 {
 	local seed
 
@@ -29,7 +29,7 @@ fuzz()
 {
 	local dir=$BUILD/selftests/fuzz
 
-	sow "$1" "$dir/$1-corpus"
+	copy_seeds "$1" "$dir/$1-corpus"
 	say "Fuzzing the $1 parser"
 	"$dir/$1_fuzz" -max_total_time="${FUZZ_SECONDS:-600}" -max_len=4096 -timeout=10 \
 		-close_fd_mask=2 -artifact_prefix="$dir/$1-" "$dir/$1-corpus" 2>"$dir/$1.log" || {

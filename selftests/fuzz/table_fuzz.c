@@ -27,8 +27,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	static const struct table_options choices[] = {
 		{},
 		{ .decimal = "comma", .encoding = "WINDOWS-1252" },
-		{ .wishes.count_rows = true },
-		{ .wishes.columns = { [ROLE_TITLE] = "1", [ROLE_POPULARITY] = "2" } },
+		{ .given.count_rows = true },
+		{ .given.columns = { [ROLE_TITLE] = "1", [ROLE_POPULARITY] = "2" } },
 	};
 	struct table table;
 

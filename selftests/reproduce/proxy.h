@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The caches of the papers on retention, in which only storage counts. There are
- * no intervals and no page cache, and what is loaded arrives at once.
+ * The caches of the papers on retention, in which only storage counts. There are no
+ * intervals and no page cache, and what is loaded arrives at once. No lock is needed.
  */
 #ifndef REPRODUCE_PROXY_H
 #define REPRODUCE_PROXY_H

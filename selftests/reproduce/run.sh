@@ -4,7 +4,7 @@
 # Usage: run.sh [EXPERIMENT...]
 #
 # Runs the experiments of docs/papers.md, or those named. Each is a script in
-# experiments/, which uses lib/lab.sh and prints its figures.
+# experiments/, which uses lib/experiment.sh and prints its figures.
 
 . "${0%/*}/../lib/common.sh"
 . "$TOP/selftests/lib/build.sh"

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Writing access logs in the mock system. */
+/* Writing access logs in the mock system. No lock is needed. */
 #ifndef ACCESS_LOG_H
 #define ACCESS_LOG_H
 

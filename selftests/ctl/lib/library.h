@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Media under "media" in the mock system, tables of them, and what a load sent. */
+/*
+ * Media under "media" in the mock system, tables of them, and what a load sent. No lock is
+ * needed.
+ */
 #ifndef LIBRARY_H
 #define LIBRARY_H
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Gives each TEST_F(machine, ...) a mock system of its own. */
+/* Gives each TEST_F(machine, ...) a mock system of its own. No lock is needed. */
 #ifndef MACHINE_H
 #define MACHINE_H
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Runs reelctl in this process against a scripted module. The mock takes the
- * place of libnl's socket calls, so nothing reaches the kernel.
+ * Runs reelctl in this process against a scripted module. The mock takes the place of
+ * libnl's socket calls, so nothing reaches the kernel. No lock is needed.
  */
 #ifndef MOCK_MODULE_H
 #define MOCK_MODULE_H

@@ -8,6 +8,8 @@
  *	dm-0 253:0 on sda1	dm-1 on sda1 and sda2	dm-2 on sda1 and sdb1
  *	dm-3 on dm-0		dm-4 on md0		dm-5 on nothing
  *	dm-6 on dm-2		dm-7 on itself
+ *
+ * No lock is needed.
  */
 #ifndef MOCK_SYSTEM_H
 #define MOCK_SYSTEM_H

@@ -7,8 +7,8 @@ static void displace(struct rc_store *store, struct rc_block *block, enum rc_for
 {
 	struct transcoder *t = container_of(store, struct transcoder, store);
 
-	if (t->witness)
-		t->witness(t, block, form);
+	if (t->on_displace)
+		t->on_displace(t, block, form);
 	t->files[block->rendition - t->renditions][block->index] = form;
 	t->demoted += form == RC_METADATA;
 	t->evicted += form == RC_ABSENT;

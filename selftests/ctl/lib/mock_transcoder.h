@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A host for the store of renditions. It keeps its own note of what it was told to hold. */
+/*
+ * A host for the store of renditions. It keeps its own note of what it was told to hold. No
+ * lock is needed.
+ */
 #ifndef SELFTESTS_MOCK_TRANSCODER_H
 #define SELFTESTS_MOCK_TRANSCODER_H
 
@@ -16,7 +19,7 @@ struct transcoder {
 	u64 now;
 	u64 demoted, evicted;		/* blocks */
 	/* If set, it sees each displacement before it happens. */
-	void (*witness)(struct transcoder *t, const struct rc_block *block, enum rc_form form);
+	void (*on_displace)(struct transcoder *t, const struct rc_block *block, enum rc_form form);
 	void *context;
 };
 

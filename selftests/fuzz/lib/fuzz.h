@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* What the fuzz targets share: their entry point, and their input as a file. No lock is needed. */
 #ifndef FUZZ_H
 #define FUZZ_H
 

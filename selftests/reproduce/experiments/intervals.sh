@@ -4,7 +4,7 @@
 # Dynamic interval caching against the best fixed split: over round lengths, and while
 # popularity shifts. Titles have the frames of $TRACES, or else MPEG-1's constant rate.
 
-. "${0%/*}/../lib/lab.sh"
+. "${0%/*}/../lib/experiment.sh"
 
 readonly rounds=(600 800 1000 1400 1600)
 # An access is a whole rotation, and a seek of 1/70 of the cylinders in a sweep.

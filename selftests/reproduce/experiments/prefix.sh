@@ -3,7 +3,7 @@
 #
 # Popularity-based prefixes against whole files under LFU and LRU.
 
-. "${0%/*}/../lib/lab.sh"
+. "${0%/*}/../lib/experiment.sh"
 
 # The paper gives 21 days, 1.89 million requests, and 2,900 titles of which 285 are new.
 # It gives neither the skew nor how much of a title is watched.

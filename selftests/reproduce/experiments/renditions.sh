@@ -4,7 +4,7 @@
 # Meta-tailed caching against segment caching that minds the network or the CPU.
 # The defaults of "simulate renditions" are the paper's setting.
 
-. "${0%/*}/../lib/lab.sh"
+. "${0%/*}/../lib/experiment.sh"
 
 readonly rivals=(network-minded cpu-minded)
 readonly pairs=({meta-tailed,best-fixed}/{network,cpu}-minded)

@@ -4,7 +4,7 @@
 # Every retention policy, in the whole module, on the same workloads. The winner starts
 # the most viewers from RAM, of those that never read 5% more than the thriftiest.
 
-. "${0%/*}/../lib/lab.sh"
+. "${0%/*}/../lib/experiment.sh"
 
 readonly policies=(prefix window pyramid lrumin)
 readonly server=(viewers 60 titles 1000 duration 48h warm-up 6h round 2s step 32s)
@@ -33,7 +33,7 @@ for memory in 2G 16G; do
 	for policy in "${policies[@]}"; do
 		paste <(summary "$policy $memory" start_hit_ratio) \
 			<(summary "$policy $memory" miss_ratio) | sed "s/^/$policy\t/"
-	done | awk -F'\t' -v memory="$memory" -f "$LAB/winner.awk"
+	done | awk -F'\t' -v memory="$memory" -f "$HELPERS/winner.awk"
 
 	panel "style = 'bars'; set title 'share of starts from RAM, memory $memory'
 		set yrange [0:1.2]; set ytics 0, 0.2, 1; set key top left maxrows 2" \

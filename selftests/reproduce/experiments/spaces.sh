@@ -3,7 +3,7 @@
 #
 # LRUMIN in separate spaces for media and general files, against one shared space.
 
-. "${0%/*}/../lib/lab.sh"
+. "${0%/*}/../lib/experiment.sh"
 
 # The paper has three mixes of the two, and gives no figure for any.
 readonly site=(cache 1G duration 48h warm-up 8h arrivals 10s titles 500 zipf 0.8 leave 0

@@ -3,7 +3,7 @@
 #
 # Life-cycle frequency against LRU, on news that lives for three days.
 
-. "${0%/*}/../lib/lab.sh"
+. "${0%/*}/../lib/experiment.sh"
 
 # The paper gives the cache, the sizes and their mix. Its 5,148 misses at a hit ratio of
 # 0.404 make 8,640 requests, which are taken for a day's. It gives no number of items.

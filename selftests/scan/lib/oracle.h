@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Peaks and backlogs by brute force, from their definitions. */
+/* Peaks and backlogs by brute force, from their definitions. No lock is needed. */
 #ifndef ORACLE_H
 #define ORACLE_H
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the tests of the whole command share. */
+/*
+ * A scratch directory, and running 'reelctl scan' in it against the mock module. No lock is
+ * needed.
+ */
 #ifndef SCRATCH_H
 #define SCRATCH_H
 

@@ -13,7 +13,7 @@
 #include <linux/fs.h>
 
 #include "base/util.h"
-#include "calibrate/stock.h"
+#include "calibrate/sample.h"
 
 #define MAX_FILES	4096
 #define MAX_DEPTH	64
@@ -28,29 +28,29 @@
 /* O_NONBLOCK keeps another program's lease from holding up the open. */
 #define OPEN_FLAGS	(O_RDONLY | O_NOATIME | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC)
 
-struct stock_file {
+struct sample_file {
 	int fd;
 	dev_t dev;
 	uint64_t inode;
 };
 
 struct search {
-	struct stock *stock;
+	struct sample *sample;
 	uint64_t began;
 };
 
-static void add_stretch(struct stock *stock, int fd, uint64_t start, uint64_t end)
+static void add_stretch(struct sample *sample, int fd, uint64_t start, uint64_t end)
 {
-	start += -start % STOCK_ALIGN;
-	end -= end % STOCK_ALIGN;
+	start += -start % SAMPLE_ALIGN;
+	end -= end % SAMPLE_ALIGN;
 	if (end < start + STRETCH_MIN)
 		return;
-	append(stock->stretches, stock->nr_stretches, (struct stretch){ fd, start, end - start });
-	stock->bytes += end - start;
+	append(sample->stretches, sample->nr_stretches, (struct stretch){ fd, start, end - start });
+	sample->bytes += end - start;
 }
 
 /* Neighbouring extents are joined, so that a file's fragmentation is part of what is timed. */
-static void add_stretches(struct stock *stock, int fd, uint64_t size)
+static void add_stretches(struct sample *sample, int fd, uint64_t size)
 {
 	struct fiemap *map;
 	uint64_t start = 0, end = 0, asked;
@@ -70,13 +70,13 @@ static void add_stretches(struct stock *stock, int fd, uint64_t size)
 			if (extent->fe_flags & ~PLAIN_FLAGS)
 				continue;
 			if (extent->fe_logical > end) {
-				add_stretch(stock, fd, start, end);
+				add_stretch(sample, fd, start, end);
 				start = extent->fe_logical;
 			}
 			end = map->fm_start < size ? map->fm_start : size;
 		}
 	} while (map->fm_start > asked && map->fm_start < size);
-	add_stretch(stock, fd, start, end);
+	add_stretch(sample, fd, start, end);
 	free(map);
 }
 
@@ -88,38 +88,38 @@ static bool reads_directly(const struct statx *info)
 	return !(info->stx_mask & STATX_DIOALIGN) || info->stx_dio_offset_align;
 }
 
-static void add_file(struct stock *stock, int dir, const char *name, const struct statx *info)
+static void add_file(struct sample *sample, int dir, const char *name, const struct statx *info)
 {
-	struct stock_file file = {
+	struct sample_file file = {
 		.dev = makedev(info->stx_dev_major, info->stx_dev_minor),
 		.inode = info->stx_ino,
 	};
-	uint64_t before = stock->bytes;
+	uint64_t before = sample->bytes;
 
 	if (info->stx_size < STRETCH_MIN || !reads_directly(info))
 		return;
 	/* A second name would have the same blocks read twice. */
-	for (size_t i = 0; i < stock->nr_files; i++)
-		if (stock->files[i].inode == file.inode && stock->files[i].dev == file.dev)
+	for (size_t i = 0; i < sample->nr_files; i++)
+		if (sample->files[i].inode == file.inode && sample->files[i].dev == file.dev)
 			return;
 
 	file.fd = openat(dir, name, OPEN_FLAGS | O_DIRECT);
 	if (file.fd < 0)
 		return;
-	add_stretches(stock, file.fd, info->stx_size);
-	if (stock->bytes > before)
-		append(stock->files, stock->nr_files, file);
+	add_stretches(sample, file.fd, info->stx_size);
+	if (sample->bytes > before)
+		append(sample->files, sample->nr_files, file);
 	else
 		close(file.fd);
 }
 
 static bool is_over(const struct search *search)
 {
-	const struct stock *stock = search->stock;
-	uint64_t spent = stock->search_ns + now_ns() - search->began;
+	const struct sample *sample = search->sample;
+	uint64_t spent = sample->search_ns + now_ns() - search->began;
 
-	return stock->nr_files == MAX_FILES ||
-	       spent > (stock->bytes < STOCK_PLENTY ? SEARCH_MAX_NS : SEARCH_NS);
+	return sample->nr_files == MAX_FILES ||
+	       spent > (sample->bytes < SAMPLE_PLENTY ? SEARCH_MAX_NS : SEARCH_NS);
 }
 
 static void visit(struct search *search, int parent, const char *name, int depth);
@@ -151,12 +151,12 @@ static void visit(struct search *search, int parent, const char *name, int depth
 		return;
 
 	if (S_ISREG(info.stx_mode))
-		add_file(search->stock, parent, name, &info);
+		add_file(search->sample, parent, name, &info);
 	else if (S_ISDIR(info.stx_mode) && depth < MAX_DEPTH)
 		visit_children(search, parent, name, depth);
 }
 
-/* Should this fail, the stock is only smaller. */
+/* Should this fail, the sample is only smaller. */
 static void allow_many_files(void)
 {
 	struct rlimit limit;
@@ -167,20 +167,20 @@ static void allow_many_files(void)
 	setrlimit(RLIMIT_NOFILE, &limit);
 }
 
-void stock_gather(struct stock *stock, const char *path)
+void sample_gather(struct sample *sample, const char *path)
 {
-	struct search search = { stock, now_ns() };
+	struct search search = { sample, now_ns() };
 
 	allow_many_files();
 	if (!is_over(&search))
 		visit(&search, AT_FDCWD, path, 0);
-	stock->search_ns += now_ns() - search.began;
+	sample->search_ns += now_ns() - search.began;
 }
 
-void stock_free(struct stock *stock)
+void sample_free(struct sample *sample)
 {
-	for (size_t i = 0; i < stock->nr_files; i++)
-		close(stock->files[i].fd);
-	free(stock->files);
-	free(stock->stretches);
+	for (size_t i = 0; i < sample->nr_files; i++)
+		close(sample->files[i].fd);
+	free(sample->files);
+	free(sample->stretches);
 }

@@ -1,21 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Data to time a disk with. It is taken from files, since the unwritten parts of
- * a thin volume, an image or a shingled disk answer without a seek.
+ * Data to time a disk with. It is taken from files, since the unwritten parts of a thin
+ * volume, an image or a shingled disk answer without a seek. No lock is needed.
  */
-#ifndef REELCTL_CALIBRATE_STOCK_H
-#define REELCTL_CALIBRATE_STOCK_H
+#ifndef REELCTL_CALIBRATE_SAMPLE_H
+#define REELCTL_CALIBRATE_SAMPLE_H
 
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
 /* O_DIRECT takes multiples of this on any disk. */
-#define STOCK_ALIGN	4096
+#define SAMPLE_ALIGN	4096
 /* A shorter stretch is not worth having. */
 #define STRETCH_MIN	(256 << 10)
 /* Several times the cache of any drive. */
-#define STOCK_PLENTY	(1ULL << 30)
+#define SAMPLE_PLENTY	(1ULL << 30)
 
 /* Part of a file, all of which an O_DIRECT read has to fetch from the disk. */
 struct stretch {
@@ -23,13 +23,13 @@ struct stretch {
 	uint64_t start, length;
 };
 
-struct stock_file;
+struct sample_file;
 
 /* It begins as all zeros. */
-struct stock {
+struct sample {
 	struct stretch *stretches;
 	size_t nr_stretches;
-	struct stock_file *files;
+	struct sample_file *files;
 	size_t nr_files;
 	uint64_t bytes;
 	uint64_t search_ns;
@@ -39,7 +39,7 @@ struct stock {
  * Adds the file at @path, or those below it on the same mount, for as long as
  * time allows. What cannot be used is passed over. No access time is changed.
  */
-void stock_gather(struct stock *stock, const char *path);
-void stock_free(struct stock *stock);
+void sample_gather(struct sample *sample, const char *path);
+void sample_free(struct sample *sample);
 
 #endif

@@ -8,7 +8,7 @@
 
 . "${BASH_SOURCE[0]%/*}/../../lib/common.sh"
 
-readonly LAB=$TOP/selftests/reproduce/lib
+readonly HELPERS=$TOP/selftests/reproduce/lib
 DATA=${RESULTS:?}/$(basename "$0" .sh).tsv
 : >"$DATA"
 panels=()
@@ -77,7 +77,7 @@ relative()
 # summary SERIES KEY: prints X MEAN LEAST MOST for each x, over the seeds.
 summary()
 {
-	awk -F'\t' -v OFS='\t' -v series="$1" -v key="$2" -f "$LAB/summary.awk" "$DATA"
+	awk -F'\t' -v OFS='\t' -v series="$1" -v key="$2" -f "$HELPERS/summary.awk" "$DATA"
 }
 
 # table KEY FORMAT SERIES...: prints each series' means and ranges, a row for each x.
@@ -97,14 +97,14 @@ table()
 # an x that is a word, and "x_unit" and "y_unit" to what the axes are divided by.
 panel()
 {
-	local series text="reset; load '$LAB/style.gp'; $1"$'\n' count=0
+	local series text="reset; load '$HELPERS/style.gp'; $1"$'\n' count=0
 
 	text+="array names[$(($# - 2))]"$'\n'
 	for series in "${@:3}"; do
 		text+="names[$((++count))] = '$series'"$'\n'"\$data$count <<END"$'\n'
 		text+=$(summary "$series" "$2")$'\nEND\n'
 	done
-	panels+=("${text}load '$LAB/panel.gp'")
+	panels+=("${text}load '$HELPERS/panel.gp'")
 }
 
 # chart NAME: draws the panels so far as NAME.svg, up to three in a row. Half of what

@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "base/util.h"
-#include "renditions/books.h"
+#include "renditions/blocks.h"
 #include "renditions/bytes.h"
 
 #define SELECT_BLOCKS								\
@@ -24,16 +24,16 @@ static void displace(struct rc_store *store, struct rc_block *block, enum rc_for
 {
 	struct entry *entry = container_of(block, struct entry, block);
 
-	remove_parts(container_of(store, struct books, store)->cache, entry->id, block->form,
+	remove_parts(container_of(store, struct blocks, store)->cache, entry->id, block->form,
 		     block->measure.meta_size, form);
 	entry->changed = true;
 }
 
-void books_init(struct books *books, struct cache *cache)
+void blocks_init(struct blocks *blocks, struct cache *cache)
 {
 	const struct settings *settings = &cache->settings;
 
-	*books = (struct books){
+	*blocks = (struct blocks){
 		.cache = cache,
 		.now = wall_clock_us(),
 		.store = {
@@ -44,21 +44,21 @@ void books_init(struct books *books, struct cache *cache)
 	};
 }
 
-void books_free(struct books *books)
+void blocks_free(struct blocks *blocks)
 {
-	for (size_t i = books->count; i--;) {
-		struct entry *entry = books->entries[i];
+	for (size_t i = blocks->count; i--;) {
+		struct entry *entry = blocks->entries[i];
 
-		if (!i || books->entries[i - 1]->block.rendition != entry->block.rendition)
+		if (!i || blocks->entries[i - 1]->block.rendition != entry->block.rendition)
 			free(entry->block.rendition);
 		free(entry);
 	}
-	free(books->entries);
+	free(blocks->entries);
 }
 
-static void take_row(struct books *books, sqlite3_stmt *row)
+static void take_row(struct blocks *blocks, sqlite3_stmt *row)
 {
-	struct entry *last = books->count ? books->entries[books->count - 1] : NULL;
+	struct entry *last = blocks->count ? blocks->entries[blocks->count - 1] : NULL;
 	struct entry *entry = must(calloc(1, sizeof(*entry)));
 	struct rc_block *block = &entry->block;
 
@@ -82,60 +82,61 @@ static void take_row(struct books *books, sqlite3_stmt *row)
 	else
 		block->rendition = must(calloc(1, sizeof(*block->rendition)));
 	block->rendition->played_until = row_number(row, 12);
-	append(books->entries, books->count, entry);
+	append(blocks->entries, blocks->count, entry);
 
 	/* As when the policy has been changed to one that keeps no metadata. */
-	if (!rc_block_restore(&books->store, block)) {
-		displace(&books->store, block, RC_ABSENT);
+	if (!rc_block_restore(&blocks->store, block)) {
+		displace(&blocks->store, block, RC_ABSENT);
 		block->form = RC_ABSENT;
 		block->measure = (struct rc_measure){};
-		rc_block_restore(&books->store, block);
+		rc_block_restore(&blocks->store, block);
 	}
 }
 
-struct entry *books_load_one(struct books *books, struct block_id id)
+struct entry *blocks_load_one(struct blocks *blocks, struct block_id id)
 {
-	for_each_row(row, &books->cache->index, SELECT_BLOCKS "WHERE rendition = ? AND number = ?",
+	for_each_row(row, &blocks->cache->index, SELECT_BLOCKS "WHERE rendition = ? AND number = ?",
 		     N(id.rendition), N(id.number))
-		take_row(books, row);
-	return books_find(books, id);
+		take_row(blocks, row);
+	return blocks_find(blocks, id);
 }
 
-void books_load_all(struct books *books)
+void blocks_load_all(struct blocks *blocks)
 {
-	for_each_row(row, &books->cache->index, SELECT_BLOCKS "ORDER BY rendition, number")
-		take_row(books, row);
+	for_each_row(row, &blocks->cache->index, SELECT_BLOCKS "ORDER BY rendition, number")
+		take_row(blocks, row);
 }
 
-struct entry *books_find(const struct books *books, struct block_id id)
+struct entry *blocks_find(const struct blocks *blocks, struct block_id id)
 {
-	for (size_t i = 0; i < books->count; i++)
-		if (books->entries[i]->id.rendition == id.rendition &&
-		    books->entries[i]->id.number == id.number)
-			return books->entries[i];
+	for (size_t i = 0; i < blocks->count; i++)
+		if (blocks->entries[i]->id.rendition == id.rendition &&
+		    blocks->entries[i]->id.number == id.number)
+			return blocks->entries[i];
 	return NULL;
 }
 
-void books_enforce_budget(struct books *books)
+void blocks_enforce_budget(struct blocks *blocks)
 {
-	if (!books->cache->index.error)
-		rc_store_set_budget(&books->store, books->cache->settings.budget, books->now);
+	if (!blocks->cache->index.error)
+		rc_store_set_budget(&blocks->store, blocks->cache->settings.budget, blocks->now);
 }
 
-void books_drop(struct books *books, struct entry *entry)
+void blocks_drop(struct blocks *blocks, struct entry *entry)
 {
-	displace(&books->store, &entry->block, RC_ABSENT);
-	rc_block_drop(&books->store, &entry->block);
+	displace(&blocks->store, &entry->block, RC_ABSENT);
+	rc_block_drop(&blocks->store, &entry->block);
 }
 
-int books_open(const struct books *books, const struct entry *entry, enum part part)
+int blocks_open(const struct blocks *blocks, const struct entry *entry, enum part part)
 {
 	const struct rc_measure *measure = &entry->block.measure;
 	int fd;
 
 	if (part == PART_SEGMENT)
-		return part_open(books->cache, entry->id, part, measure->size - measure->meta_size);
-	fd = part_open(books->cache, entry->id, part, measure->meta_size);
+		return part_open(blocks->cache, entry->id, part,
+				 measure->size - measure->meta_size);
+	fd = part_open(blocks->cache, entry->id, part, measure->meta_size);
 	if (fd >= 0 && bytes_crc(fd) != entry->meta_crc) {
 		close(fd);
 		return -1;
@@ -143,12 +144,12 @@ int books_open(const struct books *books, const struct entry *entry, enum part p
 	return fd;
 }
 
-void books_save(const struct books *books)
+void blocks_save(const struct blocks *blocks)
 {
-	struct index *index = &books->cache->index;
+	struct index *index = &blocks->cache->index;
 
-	for (size_t i = 0; i < books->count; i++) {
-		const struct entry *entry = books->entries[i];
+	for (size_t i = 0; i < blocks->count; i++) {
+		const struct entry *entry = blocks->entries[i];
 		const struct rc_block *block = &entry->block;
 		const struct rc_measure *m = &block->measure;
 
@@ -163,7 +164,7 @@ void books_save(const struct books *books)
 	}
 }
 
-void books_forget(struct cache *cache, uint64_t source)
+void blocks_forget(struct cache *cache, uint64_t source)
 {
 	struct index *index = &cache->index;
 
@@ -177,7 +178,7 @@ void books_forget(struct cache *cache, uint64_t source)
 	index_run(index, "DELETE FROM source WHERE ? IN (0, id)", N(source));
 }
 
-void books_fade(struct cache *cache, uint64_t now)
+void blocks_age(struct cache *cache, uint64_t now)
 {
 	struct index *index = &cache->index;
 
