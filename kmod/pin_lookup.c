@@ -99,9 +99,13 @@ static struct reel_title *get_title(struct dentry *dentry, const struct lookup *
 	struct reel_title *title;
 
 	reel_identify(dentry, &identity);
-	if (!reel_title_exists(&identity.key) && reel_title_fits() && !reel_memory_exhausted())
-		reel_title_create(dentry, &identity, &lookup->where);
 	spin_lock(&reel_lock);
+	if (!reel_title_find(&identity.key)) {
+		spin_unlock(&reel_lock);
+		if (reel_title_fits() && !reel_memory_exhausted())
+			reel_title_create(dentry, &identity, &lookup->where);
+		spin_lock(&reel_lock);
+	}
 	title = bind(lookup->key, &identity.key);
 	spin_unlock(&reel_lock);
 	return title;
