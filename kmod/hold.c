@@ -411,7 +411,7 @@ bool reel_is_cached(const struct reel_part *part, struct rc_range range)
 	return reel_find_hole(part->mapping, reel_part_index(part, range.start), last) > last;
 }
 
-/* How much of @range is held, has been read, and is still the file's. */
+/* How much of @range is held, has been read, and is still the title's. */
 static u64 held_within(struct reel_title *title, struct rc_range range)
 {
 	XA_STATE(xas, &title->holds, range.start >> PAGE_SHIFT);
@@ -423,7 +423,7 @@ static u64 held_within(struct reel_title *title, struct rc_range range)
 		return 0;
 	xas_lock(&xas);
 	xas_for_each(&xas, folio, (range.end - 1) >> PAGE_SHIFT) {
-		if (folio_test_uptodate(folio) && READ_ONCE(folio->mapping))
+		if (folio_test_uptodate(folio) && !has_left(title, folio))
 			bytes += min_t(u64, folio_size(folio),
 				       range.end - ((u64)xas.xa_index << PAGE_SHIFT));
 		if (++seen % XA_CHECK_SCHED)
