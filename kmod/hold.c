@@ -2,7 +2,6 @@
 #include <linux/memcontrol.h>
 #include <linux/pagemap.h>
 #include <linux/sched/mm.h>
-#include <linux/wait_bit.h>
 
 #include "accounting.h"
 #include "hold.h"
@@ -12,8 +11,6 @@
 #define BATCH		64
 /* How much of the page cache is searched at once. */
 #define PROBE_MAX	SZ_64M
-/* How long a fetch may wait for room that other tasks are making. */
-#define SWEEP_WAIT	(HZ / 10)
 
 struct batch {
 	unsigned int count;
@@ -21,7 +18,16 @@ struct batch {
 	struct folio *folios[BATCH];
 };
 
-static atomic_t sweepers;		/* tasks in reel_release_spent() */
+/* A task's pass over a title's holds, to release the unwanted ones. It is on that task's stack. */
+struct sweep {
+	struct rc_node node;		/* in @sweeps, if it took the title off the policy's queue */
+	struct reel_title *title;
+	bool rewritten;			/* some holds may have left the file */
+};
+
+/* Sweeps in progress, in the order in which they began. Under reel_lock. */
+static struct rc_tree sweeps;
+static u64 last_sweep;
 
 /*
  * A cgroup that reaches its limit calls no shrinker and no notifier of ours, so
@@ -57,110 +63,6 @@ static bool has_left(const struct reel_title *title, struct folio *folio)
 	left = !mapping || (title->segment_set && !READ_ONCE(mapping->host->i_nlink));
 	rcu_read_unlock();
 	return left;
-}
-
-/*
- * Makes *@slot the hold at the index of @xas, and takes over its reference. It leaves in
- * *@slot the folio that the caller must put, or NULL. Returns false if the budget has no room.
- */
-static bool store(struct reel_title *title, struct xa_state *xas, struct folio **slot,
-		  long max_pages)
-{
-	struct folio *folio = *slot, *old = xas_load(xas);
-	long pages = folio_nr_pages(folio) - (old ? folio_nr_pages(old) : 0);
-	bool fits;
-
-	/* A title's retirement or truncation is followed by a release, under this lock. */
-	if (old == folio || !READ_ONCE(title->watch) || has_left(title, folio))
-		return true;
-	fits = atomic_long_add_return(pages, &reel_held_pages) <= max_pages;
-	if (fits)
-		xas_store(xas, folio);
-	if (fits && !xas_error(xas)) {
-		WRITE_ONCE(title->held_pages, title->held_pages + pages);
-		*slot = old;
-	} else {
-		atomic_long_sub(pages, &reel_held_pages);
-	}
-	return fits;
-}
-
-/* Empties @found, and returns what reel_hold() does. */
-static unsigned int hold_batch(struct reel_title *title, const struct reel_part *part,
-			       struct folio_batch *found, long max_pages)
-{
-	unsigned int i = 0, count = folio_batch_count(found), left_out = 0;
-	struct folio **folios = found->folios;
-	XA_STATE(xas, &title->holds, 0);
-
-	do {
-		xas_lock(&xas);
-		for (; i < count; i++) {
-			xas_set(&xas, (part->span.start >> PAGE_SHIFT) + folios[i]->index);
-			if (counts_against_limit(folios[i]))
-				left_out |= REEL_FOR_CGROUP;
-			else if (!store(title, &xas, &folios[i], max_pages))
-				left_out |= REEL_FOR_BUDGET;
-			if (xas_error(&xas))
-				break;
-		}
-		xas_unlock(&xas);
-	} while (xas_nomem(&xas, REEL_GFP));
-
-	for (i = 0; i < count; i++)
-		if (folios[i])
-			folio_put(folios[i]);
-	folio_batch_init(found);
-	return left_out;
-}
-
-/* Which pages of @part a range of its title covers, if any. */
-static bool find_pages(const struct reel_part *part, struct rc_range range, pgoff_t *first,
-		       pgoff_t *last)
-{
-	u64 start = max(range.start, part->span.start), end = min(range.end, part->span.end);
-
-	*first = reel_part_index(part, start);
-	*last = reel_part_index(part, end - 1);
-	return start < end;
-}
-
-/**
- * reel_hold() - hold what the page cache has of a range, within the budget
- * @title: a title that the caller has a reference to
- * @part: one of its files, which the caller keeps alive
- * @range: in the title; what lies outside @part is left out
- *
- * Return: why it left out folios, as REEL_FOR_CGROUP and REEL_FOR_BUDGET; or 0.
- */
-unsigned int reel_hold(struct reel_title *title, const struct reel_part *part,
-		       struct rc_range range)
-{
-	unsigned int left_out = 0;
-	struct folio_batch found;
-	pgoff_t index, last;
-	u64 limit;
-
-	if (!find_pages(part, range, &index, &last))
-		return 0;
-	spin_lock(&reel_lock);
-	limit = rc_limit(&reel_policy);
-	spin_unlock(&reel_lock);
-	if (reel_held() + (range.end - range.start) > limit)
-		reel_release_spent(false);
-
-	folio_batch_init(&found);
-	while (filemap_get_folios(part->mapping, &index, last, &found)) {
-		left_out |= hold_batch(title, part, &found, limit >> PAGE_SHIFT);
-		cond_resched();
-	}
-
-	/* The policy may have changed its mind meanwhile. */
-	spin_lock(&reel_lock);
-	if (title->watch)
-		rc_title_changed(&reel_policy, &title->pol);
-	spin_unlock(&reel_lock);
-	return left_out;
 }
 
 /*
@@ -232,8 +134,8 @@ void reel_release_all(struct reel_title *title)
 
 /*
  * Frees a file's spent pages from @start to the end of @last, so that reclaim
- * need not search for them among the holds. It stays a little behind, where a
- * viewer may not quite have got to yet. The lock on @last keeps the inode.
+ * need not search for them among the holds. It spares the last RC_OVERLAP bytes,
+ * which a viewer may read again. The lock on @last keeps the inode.
  */
 static void evict(u64 start, struct folio *last)
 {
@@ -281,27 +183,6 @@ static u64 take_unwanted(struct reel_title *title, u64 offset, struct batch *bat
 	return take(title, range, false, batch);
 }
 
-static void sweep(struct reel_title *title, bool evicting)
-{
-	struct batch batch;
-	u64 offset = 0;
-
-	batch.count = 0;
-	while (offset != U64_MAX) {
-		bool spent;
-
-		spin_lock(&reel_lock);
-		offset = take_unwanted(title, offset, &batch);
-		spent = evicting && batch.count && title->watch &&
-			rc_may_evict(&reel_policy, &title->pol, batch.start);
-		spin_unlock(&reel_lock);
-
-		if (spent)
-			evict_batch(&batch);
-		put_batch(&batch);
-	}
-}
-
 static void reload_pin(struct reel_title *title)
 {
 	spin_lock(&reel_lock);
@@ -312,46 +193,204 @@ static void reload_pin(struct reel_title *title)
 	spin_unlock(&reel_lock);
 }
 
+static void run_sweep(struct sweep *sweep, bool evicting)
+	__must_hold(&reel_lock)
+{
+	struct reel_title *title = sweep->title;
+	struct batch batch;
+	u64 offset = 0;
+
+	kref_get(&title->ref);
+	spin_unlock(&reel_lock);
+	if (sweep->rewritten && release(title, true))
+		reload_pin(title);
+
+	batch.count = 0;
+	while (offset != U64_MAX) {
+		bool spent;
+
+		spin_lock(&reel_lock);
+		offset = take_unwanted(title, offset, &batch);
+		spent = evicting && batch.count && title->watch &&
+			rc_may_evict(&reel_policy, &title->pol, batch.start);
+		/* Before the title is put, because others take their references from here. */
+		if (offset == U64_MAX)
+			rc_tree_remove(&sweep->node);
+		spin_unlock(&reel_lock);
+
+		if (spent)
+			evict_batch(&batch);
+		put_batch(&batch);
+	}
+	reel_title_put(title);
+	spin_lock(&reel_lock);
+}
+
+/* Sweeps the titles that the policy has queued so far. Viewers keep on adding more. */
+static void sweep_changed(bool evicting)
+	__must_hold(&reel_lock)
+{
+	unsigned int left = reel_policy.changed.count;
+	struct rc_title *pol;
+
+	while (left-- && (pol = rc_next_changed(&reel_policy))) {
+		struct reel_title *title = to_reel_title(pol);
+		struct sweep sweep = { .title = title, .rewritten = title->rewritten };
+
+		title->rewritten = false;
+		rc_tree_set(&sweeps, &sweep.node, ++last_sweep);
+		run_sweep(&sweep, evicting);
+	}
+}
+
 /*
- * Lets go of all that the policy no longer wants. It allocates nothing, so reclaim
+ * Releases all that the policy no longer wants. It allocates nothing, so reclaim
  * may call it, and it enters a filesystem only if it is to @evict as well.
  */
 void reel_release_spent(bool evict)
 {
-	struct rc_title *pol;
-	unsigned int left;
-
-	atomic_inc(&sweepers);
 	spin_lock(&reel_lock);
-	/* Viewers keep on adding to the queue. */
-	for (left = reel_policy.changed.count; left; left--) {
-		struct reel_title *title;
-		bool rewritten;
-
-		pol = rc_next_changed(&reel_policy);
-		if (!pol)
-			break;
-		title = to_reel_title(pol);
-		kref_get(&title->ref);
-		rewritten = title->rewritten;
-		title->rewritten = false;
-		spin_unlock(&reel_lock);
-
-		if (rewritten && release(title, true))
-			reload_pin(title);
-		sweep(title, evict);
-		reel_title_put(title);
-		spin_lock(&reel_lock);
-	}
+	sweep_changed(evict);
 	spin_unlock(&reel_lock);
-	if (atomic_dec_and_test(&sweepers))
-		wake_up_var(&sweepers);
 }
 
-/* Waits for the titles that other tasks have taken off the queue. Not for event handlers. */
-void reel_await_releases(void)
+/*
+ * Releases unwanted holds if @bytes more would not fit, and returns the limit on all holds.
+ * The policy counts on the room that other tasks' sweeps are about to make. A reader must
+ * not wait for those tasks, so it sweeps their titles too.
+ */
+static u64 make_room(u64 bytes)
 {
-	wait_var_event_timeout(&sweepers, !atomic_read(&sweepers), SWEEP_WAIT);
+	u64 limit, next = 0, last;
+	struct rc_node *node;
+
+	spin_lock(&reel_lock);
+	limit = rc_limit(&reel_policy);
+	if (reel_held() + bytes > limit)
+		sweep_changed(false);
+
+	last = last_sweep;
+	while (reel_held() + bytes > limit && (node = rc_tree_ceil(&sweeps, next)) &&
+	       node->key <= last) {
+		const struct sweep *other = container_of(node, struct sweep, node);
+		struct sweep sweep = { .title = other->title, .rewritten = other->rewritten };
+
+		next = node->key + 1;
+		run_sweep(&sweep, false);
+	}
+	spin_unlock(&reel_lock);
+	return limit;
+}
+
+/*
+ * Makes *@slot the hold at the index of @xas, and takes over its reference. It leaves in
+ * *@slot the folio that the caller must put, or NULL. Returns false if the budget has no room.
+ */
+static bool store(struct reel_title *title, struct xa_state *xas, struct folio **slot,
+		  long max_pages)
+{
+	struct folio *folio = *slot, *old = xas_load(xas);
+	long pages = folio_nr_pages(folio) - (old ? folio_nr_pages(old) : 0);
+	bool fits;
+
+	/* A retirement or truncation that this misses is followed by a release, under this lock. */
+	if (old == folio || !READ_ONCE(title->watch) || has_left(title, folio))
+		return true;
+	fits = atomic_long_add_return(pages, &reel_held_pages) <= max_pages;
+	if (fits)
+		xas_store(xas, folio);
+	if (fits && !xas_error(xas)) {
+		WRITE_ONCE(title->held_pages, title->held_pages + pages);
+		*slot = old;
+	} else {
+		atomic_long_sub(pages, &reel_held_pages);
+	}
+	return fits;
+}
+
+/* Empties @found, and returns what reel_hold() does. */
+static unsigned int hold_batch(struct reel_title *title, const struct reel_part *part,
+			       struct folio_batch *found, long max_pages)
+{
+	unsigned int i = 0, count = folio_batch_count(found), left_out = 0;
+	struct folio **folios = found->folios;
+	XA_STATE(xas, &title->holds, 0);
+
+	do {
+		xas_lock(&xas);
+		for (; i < count; i++) {
+			xas_set(&xas, (part->span.start >> PAGE_SHIFT) + folios[i]->index);
+			if (counts_against_limit(folios[i]))
+				left_out |= REEL_FOR_CGROUP;
+			else if (!store(title, &xas, &folios[i], max_pages))
+				left_out |= REEL_FOR_BUDGET;
+			if (xas_error(&xas))
+				break;
+		}
+		xas_unlock(&xas);
+	} while (xas_nomem(&xas, REEL_GFP));
+
+	for (i = 0; i < count; i++)
+		if (folios[i])
+			folio_put(folios[i]);
+	folio_batch_init(found);
+	return left_out;
+}
+
+/* Which pages of @part a range of its title covers, if any. */
+static bool find_pages(const struct reel_part *part, struct rc_range range, pgoff_t *first,
+		       pgoff_t *last)
+{
+	u64 start = max(range.start, part->span.start), end = min(range.end, part->span.end);
+
+	*first = reel_part_index(part, start);
+	*last = reel_part_index(part, end - 1);
+	return start < end;
+}
+
+static unsigned int try_hold(struct reel_title *title, const struct reel_part *part,
+			     struct rc_range range)
+{
+	unsigned int left_out = 0;
+	struct folio_batch found;
+	pgoff_t index, last;
+	u64 limit;
+
+	if (!find_pages(part, range, &index, &last))
+		return 0;
+	limit = make_room(range.end - range.start);
+
+	folio_batch_init(&found);
+	while (filemap_get_folios(part->mapping, &index, last, &found)) {
+		left_out |= hold_batch(title, part, &found, limit >> PAGE_SHIFT);
+		cond_resched();
+	}
+
+	/* The policy may have stopped wanting the range meanwhile. */
+	spin_lock(&reel_lock);
+	if (title->watch)
+		rc_title_changed(&reel_policy, &title->pol);
+	spin_unlock(&reel_lock);
+	return left_out;
+}
+
+/**
+ * reel_hold() - hold what the page cache has of a range, within the budget
+ * @title: a title that the caller has a reference to
+ * @part: one of its files, which the caller keeps alive
+ * @range: in the title; what lies outside @part is left out
+ *
+ * It never waits for I/O, nor for another task to release holds.
+ *
+ * Return: why it left out folios, as REEL_FOR_CGROUP and REEL_FOR_BUDGET; or 0.
+ */
+unsigned int reel_hold(struct reel_title *title, const struct reel_part *part,
+		       struct rc_range range)
+{
+	unsigned int left_out = try_hold(title, part, range);
+
+	/* Another task may have taken the room that the first try saw. */
+	return left_out & REEL_FOR_BUDGET ? try_hold(title, part, range) : left_out;
 }
 
 /*

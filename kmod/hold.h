@@ -24,7 +24,6 @@ struct reel_pinned {
 unsigned int reel_hold(struct reel_title *title, const struct reel_part *part,
 		       struct rc_range range);
 void reel_release_spent(bool evict);
-void reel_await_releases(void);
 void reel_release_all(struct reel_title *title);
 
 /* What the page cache has, whether it is held or not. */

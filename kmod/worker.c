@@ -123,25 +123,19 @@ static void read_piece(struct reel_title *title, const struct reel_part *part,
 	pgoff_t first = reel_part_index(part, piece.start);
 	pgoff_t last = reel_part_index(part, piece.end - 1);
 	struct address_space *mapping = part->mapping;
-	bool may_reread = !urgent, may_wait = true;
-	unsigned int tries, left_out;
+	bool may_reread = !urgent;
+	unsigned int tries;
 
 	/* Read-ahead may stop short, and a page may be evicted before it is held. */
 	for (tries = 0; tries < TRIES_MAX; tries++) {
 		read_ahead(mapping, first, last);
-		left_out = reel_hold(title, part, piece);
-		if ((left_out & REEL_FOR_CGROUP) && may_reread) {
+		if ((reel_hold(title, part, piece) & REEL_FOR_CGROUP) && may_reread) {
 			/* Read by us, the pages are charged to no cgroup and can be held. */
 			invalidate_mapping_pages(mapping, first, last);
 			may_reread = false;
 		}
-		if ((left_out & REEL_FOR_BUDGET) && may_wait) {
-			/* The policy has found room, which another task may still be clearing. */
-			reel_await_releases();
-			may_wait = false;
-		} else if (reel_find_hole(mapping, first, last) > last) {
+		if (reel_is_cached(part, piece))
 			break;
-		}
 	}
 }
 
