@@ -62,7 +62,7 @@ static unsigned int *quota_of(enum reel_object kind, kuid_t uid)
 	return &quotas[kind].by_user[hash_32(__kuid_val(uid), USER_BITS)];
 }
 
-/* A user gets half of what the others leave, so that none can shut them out. */
+/* A user may have half of what the others leave, so that no user can shut the others out. */
 bool reel_quota_left(enum reel_object kind, kuid_t uid)
 {
 	return quotas[kind].total + *quota_of(kind, uid) < quota_max[kind];

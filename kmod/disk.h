@@ -24,7 +24,6 @@ struct reel_disk {
 
 #define to_reel_disk(p)		container_of(p, struct reel_disk, pol)
 
-struct reel_disk *reel_disk_slot(unsigned int slot);
 struct reel_disk *reel_disk_find(dev_t dev);
 void reel_disk_set_kind(struct reel_disk *disk, enum reelcache_disk_kind kind);
 bool reel_disk_is_known(const struct reel_disk *disk);
@@ -32,6 +31,8 @@ void reel_disk_get(struct reel_disk *disk);
 void reel_disk_put(struct reel_disk *disk);
 void reel_disk_wake(struct rc_policy *p, struct rc_disk *pol);
 
+/* Under reel_lock or reel_setup_lock. */
+struct reel_disk *reel_disk_slot(unsigned int slot);
 /* Under reel_setup_lock, without reel_lock. */
 int reel_disk_assign_slot(dev_t dev, struct netlink_ext_ack *extack);
 /* With no lock, after the workers have stopped. */

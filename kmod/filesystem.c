@@ -64,6 +64,7 @@ struct reel_fs *reel_fs_get(struct super_block *sb, dev_t dev, struct netlink_ex
 {
 	struct reel_fs *fs;
 
+	lockdep_assert_held(&reel_setup_lock);
 	spin_lock(&reel_lock);
 	fs = find_fs(sb);
 	if (fs && dev && dev != fs->disk->dev) {
@@ -113,13 +114,13 @@ static int handle_event(struct fsnotify_group *group, u32 mask, const void *data
 	if (!(mask & FS_OPEN_PERM))
 		return 0;
 
-	/* The event carries the path that is inside the file, whose f_op is set by now. */
+	/* The event's path is the one inside the struct file. Its f_op is set by now. */
 	file = container_of(path, struct file, f_path);
 	reel_hook_file(file);
 	return reel_open_admit(file);
 }
 
-/* A watch that is ending may outlast the superblock, whose address another can get. */
+/* A watch that is ending may outlast the superblock, whose address may then be reused. */
 static void fs_freeing_mark(struct fsnotify_mark *mark, struct fsnotify_group *group)
 {
 	spin_lock(&reel_lock);

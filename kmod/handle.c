@@ -95,7 +95,7 @@ void reel_lease_grant(struct reel_handle *handle, const struct rc_read *read, u6
 	u64 base = read->segment.start, end = read->lease.end;
 
 	lockdep_assert_held(&reel_lock);
-	/* A segment's file ends somewhere in its last page, and the policy has to hear of that. */
+	/* The policy must hear of the read that ends a segment, somewhere in its last page. */
 	if (read->segment.end)
 		end = min(end, read->segment.end - PAGE_SIZE);
 	if (read->lease.start >= end || read->lease.start < base || !list_empty(&lease->link))
@@ -174,6 +174,7 @@ void reel_lease_poll(struct reel_disk *disk)
 {
 	unsigned int left;
 
+	lockdep_assert_held(&reel_lock);
 	for (left = disk->nr_leases; left && disk->nr_leases; left--) {
 		struct reel_handle *handle;
 

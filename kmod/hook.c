@@ -47,6 +47,7 @@ static const struct file_operations *real_fops(const struct file *file)
 	return &reel_unwrap(READ_ONCE(file->f_op))->file;
 }
 
+/* Every read comes through here. Only one that leaves its lease goes any further. */
 static __always_inline void note_read(struct file *file, u64 pos, size_t len, struct reel_cost cost)
 {
 	struct rc_range range = { pos, pos + len };
@@ -249,7 +250,7 @@ static int hook_descriptor(const void *unused, struct file *file, unsigned int f
 	return 0;
 }
 
-/* After a change to the watches or the extensions, for files that are open already. */
+/* Hooks the files that are open already, after a change to the watches or the extensions. */
 void reel_hook_open_files(void)
 {
 	int index = srcu_read_lock(&reel_watch_srcu);

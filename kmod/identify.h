@@ -32,6 +32,7 @@ struct reel_file_id {
 	u64 stem;
 };
 
+/* Which title a file belongs to, and enough to tell whether that has changed. */
 struct reel_identity {
 	struct reel_key key;		/* with no reference to the inode */
 	struct reel_file_id id;

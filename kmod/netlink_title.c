@@ -30,7 +30,7 @@ static int parse_burst(struct genl_info *info, const struct nlattr *nest,
 	if (outside(bytes, 0, REELCACHE_BURST_MAX) || outside(opening, 0, nla_get_u64(bytes)))
 		return refuse(info, nest, "a burst must be from its opening to 16 TiB");
 
-	/* Nobody would give one viewer gigabytes of read-ahead. */
+	/* A bound that needs gigabytes of read-ahead would never be chosen, so it is left out. */
 	if (nla_get_u64(bytes) <= U32_MAX)
 		profile->bounds[profile->nr_bounds++] = (struct rc_bound){
 			.rate = nla_get_u64(rate),

@@ -112,7 +112,6 @@ static struct reel_title *get_title(struct dentry *dentry, const struct lookup *
 }
 
 /* If lookup_seq has risen, the file may have come since we looked, and another lookup is due. */
-/* Unless the file may have come since we looked, in which case we will be back. */
 static void mark_missing(const struct lookup *lookup)
 {
 	struct rc_item *item;

@@ -12,9 +12,10 @@
 #ifndef _REELCACHE_PIN_LOOKUP_H
 #define _REELCACHE_PIN_LOOKUP_H
 
-#include "core.h"
+#include <linux/types.h>
 
 bool reel_pin_lookup_is_due(void);
-void reel_pin_lookup(void) __must_hold(&reel_lock);
+/* It drops the lock for each item, and may wait for a disk. */
+void reel_pin_lookup(void);
 
 #endif /* _REELCACHE_PIN_LOOKUP_H */

@@ -51,7 +51,7 @@ static struct reel_handle *place_read(struct file *file, struct reel_handle *han
 	return handle;
 }
 
-/* For a read that continues no stream. */
+/* For step 2, if the read continues no stream. */
 static struct reel_handle *begin_stream(struct file *file, struct reel_title *title,
 					const struct reel_part *part, struct rc_read *read)
 	__must_hold(&reel_lock)
@@ -241,7 +241,7 @@ static void note_other_read(struct file *file, u64 end, u64 missed)
 		reel_catalog_request(file, &where);
 }
 
-/* For a read that no lease covers. */
+/* The way in for a read that no lease covers. */
 void reel_read_note(struct file *file, struct rc_range range, struct reel_cost cost)
 {
 	/* A direct read is noted before it is made, and only a handle is charged afterwards. */
@@ -260,11 +260,11 @@ bool reel_read_is_followed(struct file *file)
 {
 	int index = srcu_read_lock(&reel_watch_srcu);
 	struct reel_location where;
-	bool matters, refusable;
+	bool followed, refusable;
 
-	matters = reel_handle_exists(file) || reel_is_viewing(file, &where, &refusable);
+	followed = reel_handle_exists(file) || reel_is_viewing(file, &where, &refusable);
 	srcu_read_unlock(&reel_watch_srcu, index);
-	return matters;
+	return followed;
 }
 
 /*

@@ -154,6 +154,7 @@ bool reel_segment_add(struct reel_segment_set *set, struct reel_number number, u
 {
 	u32 index;
 
+	lockdep_assert_held(&reel_lock);
 	if (!set->first_known)
 		set_first(set, number);
 	index = rank(set, number.value);

@@ -7,12 +7,12 @@
 
 /* A search of a directory's cached names gives up after so many. */
 #define SEARCH_MAX	REELCACHE_MAX_SEGMENTS
-/* A search that passes so many is long, and its result is remembered. */
+/* A search that looks at so many is long, and its result is remembered. */
 #define SEARCH_LONG	256
 #define FOUND_TIME	(60 * HZ)
 #define MISSED_TIME	HZ
 #define RESULT_BITS	6
-/* Once long searches have passed so many names in a second, the rest are cut short. */
+/* Once long searches have looked at so many names in a second, the rest are cut short. */
 #define SEARCH_BUDGET	(4 * SEARCH_MAX)
 
 struct search {
@@ -35,7 +35,7 @@ static struct search *result_of(const struct search *search)
 	return &results[hash_long((unsigned long)search->dir + search->evidence, RESULT_BITS)];
 }
 
-/* Returns how many names @search may pass, or 0 if it has been given a remembered result. */
+/* Returns how many names @search may look at, or 0 if it has been given a remembered result. */
 static u32 begin_search(struct search *search)
 {
 	const struct search *last = result_of(search);

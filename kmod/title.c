@@ -86,8 +86,10 @@ void reel_title_move(struct reel_title *title, struct reel_watch *watch)
 /* Puts a new title in the table and under @watch. It fails if the key is taken. */
 int reel_title_insert(struct reel_title *title, struct reel_watch *watch)
 {
-	int err = rhashtable_lookup_insert_fast(&live_titles, &title->by_key, table_params);
+	int err;
 
+	lockdep_assert_held(&reel_lock);
+	err = rhashtable_lookup_insert_fast(&live_titles, &title->by_key, table_params);
 	if (err)
 		return err;
 	title->disk = watch->disk;

@@ -59,9 +59,11 @@ void reel_title_count_io(struct reel_title *title, u64 served, u64 read);
 void reel_title_count_read(struct reel_title *title, const struct rc_read *read, u64 missed);
 void reel_io_totals(u64 *served, u64 *read);
 
-/* Without reel_lock. */
+/* With or without reel_lock. */
 bool reel_title_exists(const struct reel_key *key);
 bool reel_title_fits(void);
+
+/* Without reel_lock. */
 struct reel_title *reel_title_alloc(const struct reel_key *key);
 void reel_title_put(struct reel_title *title);
 void reel_title_rename(struct reel_title *title, char *path);

@@ -82,6 +82,7 @@ void reel_title_retire(struct reel_title *title)
 {
 	struct reel_handle *handle, *next;
 
+	lockdep_assert_held(&reel_lock);
 	kref_get(&title->ref);
 	if (title->watch) {
 		list_for_each_entry_safe(handle, next, &title->handles, link)

@@ -22,7 +22,7 @@ static struct reel_watch *alloc_watch(struct dentry *dir, const char *name)
 	if (!buffer)
 		return NULL;
 	inner = dentry_path_raw(dir, buffer, PATH_MAX);
-	/* Nothing is pinned under a directory that lies so deep. */
+	/* Its path is too long, so nothing under it can be looked up or pinned. */
 	if (IS_ERR(inner))
 		inner = "";
 	watch = reel_alloc(struct_size(watch, path, size + strlen(inner) + 1), GFP_KERNEL);
@@ -165,7 +165,7 @@ static void end_watch(struct reel_watch *watch)
 	reel_mark_drop(&watch->mark);
 }
 
-/* Ends the watch on @root, or else the first called @name, or else the first. */
+/* Ends the first watch that has @root or @name, whichever is given, or any if neither is. */
 static bool end_matching(const struct inode *root, const char *name)
 {
 	struct rc_node *node;

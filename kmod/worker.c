@@ -130,7 +130,7 @@ static void read_piece(struct reel_title *title, const struct reel_part *part,
 	for (tries = 0; tries < TRIES_MAX; tries++) {
 		read_ahead(mapping, first, last);
 		if ((reel_hold(title, part, piece) & REEL_FOR_CGROUP) && may_reread) {
-			/* Read by us, the pages are charged to no cgroup and can be held. */
+			/* Pages that this thread reads are charged to no cgroup, and can be held. */
 			invalidate_mapping_pages(mapping, first, last);
 			may_reread = false;
 		}
@@ -287,7 +287,7 @@ static int work(void *data)
 	struct reel_worker *worker = data;
 
 	set_freezable();
-	/* If this fails, the rounds only go without their head start. */
+	/* If this fails, fetches merely have no priority over other reads. */
 	set_task_ioprio(current, IOPRIO_PRIO_VALUE(IOPRIO_CLASS_RT, IOPRIO_NORM));
 	while (!kthread_should_stop() || worker->nr_pending || worker->nr_issued) {
 		collect(worker);
