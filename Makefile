@@ -106,4 +106,4 @@ help:
 	@echo 'make cluster           two hosts behind HAProxy  [SEED=1] [WORKLOADS=overflow]'
 	@echo 'make reproduce         the experiments of the papers, simulated  [EXPERIMENTS=window]'
 	@echo
-	@echo 'docs/testing.md has the rest.'
+	@echo 'docs/contributing.md has the rest.'

@@ -48,7 +48,7 @@
  * REELCACHE_CMD_PROFILE_SET
  *	Takes enum reelcache_profile_attr: what a scan has found in one regular
  *	file, which need not be watched. It holds until the file's size or time
- *	of modification changes. The path of a segment stands for its whole run.
+ *	of modification changes. The path of a segment stands for its whole set.
  *
  * REELCACHE_CMD_POPULARITY_SET
  *	Takes the whole table, as any number of REELCACHE_A_TABLE_ROW, in place of
@@ -268,7 +268,7 @@ enum reelcache_attr {
 	REELCACHE_A_REFUSED_LATE,
 	REELCACHE_A_REFUSED_OBSERVED,
 	REELCACHE_A_REFUSED_SHARED,
-	REELCACHE_A_WITHDRAWN,		/* guarantees lost, other than by idling */
+	REELCACHE_A_WITHDRAWN,		/* guarantees lost, but not by idling or speed */
 	REELCACHE_A_DEADLINES_MISSED,
 
 	REELCACHE_A_BUFFER_US,		/* u64 setting: a player's read-ahead; 0 sets auto */
@@ -359,7 +359,7 @@ enum reelcache_title_attr {
 	REELCACHE_A_TITLE_DISK_BYTES,	/* u64 */
 	REELCACHE_A_TITLE_RATE_SOURCE,	/* u32: enum reelcache_rate_source */
 	REELCACHE_A_TITLE_BURST,	/* u64: read-ahead reserved beyond two rounds */
-	REELCACHE_A_TITLE_SEGMENTS,	/* u32: of a run, whose PATH has "*" for the number */
+	REELCACHE_A_TITLE_SEGMENTS,	/* u32: in a set, whose PATH has "*" for the number */
 
 	/* From its profile, if it has one. All u64. */
 	REELCACHE_A_TITLE_DURATION_US,
@@ -423,7 +423,7 @@ enum reelcache_table_attr {
 
 /*
  * A row's PATH starts with that of its watch, as it was given, and has no symbolic
- * link, "." or "..". A run goes by the path of its first segment. A row that has a
+ * link, "." or "..". Segments go by the path of the first one. A row that has a
  * SERIES and a POPULARITY of 0 is a new episode, and starts as its series does.
  */
 enum reelcache_row_attr {
