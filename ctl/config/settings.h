@@ -31,8 +31,8 @@ struct setting {
 
 extern const struct setting setting_table[];
 
-#define for_each_setting(setting) \
-	for (const struct setting *setting = setting_table; (setting)->field.attr; (setting)++)
+#define for_each_setting(each) \
+	for (const struct setting *(each) = setting_table; (each)->field.attr; (each)++)
 
 /* Returns NULL if there is no such setting. */
 const struct setting *setting_find(const char *keyword);

@@ -46,7 +46,7 @@ static const char *shown(void)
 	return mock.out;
 }
 
-static void stock(void)
+static void add_files(void)
 {
 	system_mount(ROOT_ON_SDA);
 	library("a.mp4");
@@ -70,7 +70,7 @@ TEST_F(machine, file_of_the_first_release_is_read_whole_and_prints_back)
 {
 	char *text;
 
-	stock();
+	add_files();
 	mock.resolve_error = -NLE_OBJ_NOTFOUND;
 	ASSERT_EQ(0, table_input(SOURCES "/configuration-1.conf", NULL, &text));
 	system_write("./conf", text);
@@ -129,7 +129,7 @@ TEST_F(machine, reads_the_same_from_windows)
 		{ "WINDOWS-1252", "rate 6Mbit # é\r\nwatch %s/café\r\n" },
 	};
 
-	stock();
+	add_files();
 	for (size_t i = 0; i < ARRAY_SIZE(files); i++) {
 		save_as(files[i][0], files[i][1]);
 		EXPECT_EQ(0, reelctl("setconf", "table", "--dry-run"));
@@ -185,7 +185,7 @@ TEST_F(machine, error_names_its_line_and_nothing_is_sent)
 	};
 	char text[256];
 
-	stock();
+	add_files();
 	mock_loaded(false);
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
 		snprintf(text, sizeof(text), "round 1s\r\n\r\n%s", cases[i][0]);
@@ -221,7 +221,7 @@ TEST_F(machine, empty_or_huge_file_is_refused)
 
 TEST_F(machine, only_what_differs_is_sent)
 {
-	stock();
+	add_files();
 	mock_loaded(false);
 	EXPECT_EQ(0, setconf(SAME "round auto\nperiod auto\nrate 500000B/s"));
 	EXPECT_EQ(0, changes);
@@ -238,7 +238,7 @@ TEST_F(machine, only_what_differs_is_sent)
 
 TEST_F(machine, disk_gets_its_kinds_figure_for_one_left_out)
 {
-	stock();
+	add_files();
 	mock_loaded(false);
 	mock_reply(DISK_GET, U32(DISK_DEV, SDA), U32(DISK_KIND, REELCACHE_DISK_SSD),
 		   U64(DISK_ACCESS_US, 5000), U64(DISK_TRANSFER, MIB), FLAG(DISK_CONFIGURED));
@@ -254,7 +254,7 @@ TEST_F(machine, stale_table_fails_a_reload_but_not_a_boot)
 {
 	static const char text[] = SAME "watch @/media\npopularity @/table count-rows";
 
-	stock();
+	add_files();
 	system_write("./table", "path\ngone.mp4");
 	mock_loaded(false);
 	EXPECT_EQ(0, setconf(text));
@@ -270,7 +270,7 @@ TEST_F(machine, table_is_loaded_again_only_when_it_has_changed)
 	static const char text[] = SAME "watch @/media\npopularity @/table count-rows";
 	char note[REELCACHE_SOURCE_LEN + 1];
 
-	stock();
+	add_files();
 	library_watch("media");
 	EXPECT_EQ(0, reelctl("popularity", "load", "table", "--count-rows"));
 	snprintf(note, sizeof(note), "%s", sent_string(POPULARITY_SET, TABLE_SOURCE));
@@ -301,7 +301,7 @@ TEST_F(machine, note_of_another_program_is_not_printed)
 
 TEST_F(machine, refusal_by_the_module_names_its_line)
 {
-	stock();
+	add_files();
 	mock_loaded(false);
 	mock_ack(REELCACHE_CMD_WATCH_ADD, ENOSPC, "the limit is reached");
 	EXPECT_EQ(2, setconf(SAME "rate 6Mbit\nwatch @/media"));
@@ -311,7 +311,7 @@ TEST_F(machine, refusal_by_the_module_names_its_line)
 
 TEST_F(machine, refused_table_takes_the_settings_back)
 {
-	stock();
+	add_files();
 	mock_loaded(false);
 	mock_loaded(true, U64(RATE, 750000));
 	mock_reply(WATCH_GET, STRING(WATCH_PATH, "/old"), U64(WATCH_ID, 1));

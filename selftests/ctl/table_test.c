@@ -11,7 +11,7 @@
 #define FULL	"4398046511104"
 #define HALF	"2199023255552"
 
-static void stock(void)
+static void add_files(void)
 {
 	library("a.mp4", "b.mp4", "c.mp4", "Am\xc3\xa9lie.mp4", "x, \"y\"\nz.mp4", "12\" cut.mp4",
 		"\"Weird\" Al.mp4");
@@ -44,7 +44,7 @@ TEST_F(machine, layouts_load_as_the_clean_one)
 		"title,Views (%),Views\na,1,1200\nb,9,30\n",
 	};
 
-	stock();
+	add_files();
 	for (size_t i = 0; i < ARRAY_SIZE(tables); i++) {
 		EXPECT_ROWS(CLEAN, tables[i]);
 		EXPECT_STREQ("", mock.err);
@@ -68,7 +68,7 @@ TEST_F(machine, encodings_are_recognised)
 		"UTF-16", "UTF-16LE", "UTF-16BE", "UTF-32", "WINDOWS-1252",
 	};
 
-	stock();
+	add_files();
 	for (size_t i = 0; i < ARRAY_SIZE(encodings); i++) {
 		write_encoded("path\tviews\tseries\r\nAm\xc3\xa9lie.mp4\t7\t\xe2\x82\xac\r\n",
 			      encodings[i]);
@@ -79,7 +79,7 @@ TEST_F(machine, encodings_are_recognised)
 
 TEST_F(machine, another_encoding_takes_an_option)
 {
-	stock();
+	add_files();
 	library("\xd0\xaf.mp4");
 	EXPECT_REFUSAL("give --encoding", PLAIN "\xdf.mp4,1\n");
 	EXPECT_ROWS("\xd0\xaf.mp4 1", PLAIN "\xdf.mp4,1\n", "--encoding", "CP1251");
@@ -89,7 +89,7 @@ TEST_F(machine, another_encoding_takes_an_option)
 
 TEST_F(machine, names_may_have_quotes)
 {
-	stock();
+	add_files();
 	EXPECT_ROWS("x, \"y\"\nz.mp4 1|a.mp4 2", PLAIN "\"x, \"\"y\"\"\nz.mp4\",1\na.mp4,2\n");
 	EXPECT_ROWS("12\" cut.mp4 1|\"Weird\" Al.mp4 2|a.mp4 3",
 		    "path\tviews\n12\" cut.mp4\t1\n\"Weird\" Al.mp4\t2\n\"a.mp4\"\t3\n");
@@ -127,7 +127,7 @@ TEST_F(machine, what_is_no_number_is_refused)
 	};
 	char table[256];
 
-	stock();
+	add_files();
 	for (size_t i = 0; i < ARRAY_SIZE(cells); i++) {
 		snprintf(table, sizeof(table), "path;views\na.mp4;1\nb.mp4;%s\n", cells[i]);
 		EXPECT_REFUSAL("line 3: the popularity '", table);
@@ -138,7 +138,7 @@ TEST_F(machine, what_is_no_number_is_refused)
 
 TEST_F(machine, column_settles_a_doubtful_number)
 {
-	stock();
+	add_files();
 	EXPECT_ROWS("a.mp4 1234|b.mp4 2000000", "path;popularity\na.mp4;1.234\nb.mp4;2.000.000\n");
 	EXPECT_ROWS("a.mp4 " HALF "|b.mp4 " FULL, "path;popularity\na.mp4;1,250\nb.mp4;2,5\n");
 	EXPECT_ROWS("a.mp4 " HALF "|b.mp4 " FULL, PLAIN "a.mp4,1.250\nb.mp4,2.5\n");
@@ -150,7 +150,7 @@ TEST_F(machine, doubtful_number_names_the_option)
 {
 	static const char table[] = "path;popularity\nb.mp4;3\na.mp4;1.500\n";
 
-	stock();
+	add_files();
 	EXPECT_REFUSAL("line 3: the popularity '1.500' is ambiguous", table);
 	EXPECT_IN(mock.err, "'--decimal point' or '--decimal comma'");
 	EXPECT_ROWS("b.mp4 3|a.mp4 1500", table, "--decimal", "comma");
@@ -162,14 +162,14 @@ TEST_F(machine, doubtful_number_names_the_option)
 
 TEST_F(machine, times_and_plain_numbers_need_a_unit_to_mix)
 {
-	stock();
+	add_files();
 	EXPECT_REFUSAL("line 3: the popularity has no unit", PLAIN "a.mp4,2:00:00\nb.mp4,3\n");
 	EXPECT_ROWS("a.mp4 2|b.mp4 3", "path,Watch time (hours)\na.mp4,2:00:00\nb.mp4,3\n");
 }
 
 TEST_F(machine, header_settles_a_short_clock)
 {
-	stock();
+	add_files();
 	EXPECT_ROWS("a.mp4 " FULL "|b.mp4 " HALF, "path,hours viewed\na.mp4,2:30\nb.mp4,1.25\n");
 	EXPECT_ROWS("a.mp4 9000|b.mp4 60", "path,watch time (h:mm)\na.mp4,2:30\nb.mp4,1 min\n");
 	EXPECT_ROWS("a.mp4 150|b.mp4 95400", "path,watch time\na.mp4,2:30\nb.mp4,1 day 2:30\n");
@@ -180,7 +180,7 @@ TEST_F(machine, header_settles_a_short_clock)
 
 TEST_F(machine, small_m_is_not_guessed)
 {
-	stock();
+	add_files();
 	EXPECT_ROWS("a.mp4 1200000|b.mp4 900000", "path,views\na.mp4,1.2m\nb.mp4,900k\n");
 	EXPECT_ROWS("a.mp4 2|b.mp4 3", "path,hours viewed\na.mp4,120m\nb.mp4,3h\n");
 	EXPECT_REFUSAL("line 2: the popularity is ambiguous, as its 'm'",
@@ -191,14 +191,14 @@ TEST_F(machine, small_m_is_not_guessed)
 
 TEST_F(machine, proportions_survive_the_scale)
 {
-	stock();
+	add_files();
 	EXPECT_ROWS("a.mp4 " FULL "|b.mp4 1|c.mp4 0", PLAIN "a.mp4,0.5\nb.mp4,1e-30\nc.mp4,0\n");
 	EXPECT_ROWS("a.mp4 " FULL "|b.mp4 " HALF, PLAIN "a.mp4,2e30\nb.mp4,1e30\n");
 }
 
 TEST_F(machine, optional_columns_are_sent)
 {
-	stock();
+	add_files();
 	EXPECT_ROWS("a.mp4 7 series=S pin=30000000 resume=61500000|b.mp4 0 series=S|c.mp4 1 pin=0",
 		    "path,popularity,series,seconds,resume\na.mp4,5,S,30,1:00:00\n"
 		    "a.mp4,2,S,10,61.5\nb.mp4,,S,,\nc.mp4,1,n/a,0\n");
@@ -218,7 +218,7 @@ TEST_F(machine, unknown_unit_is_not_taken_for_seconds)
 	};
 	char table[256], part[64];
 
-	stock();
+	add_files();
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
 		snprintf(table, sizeof(table), "path,views,%s\na.mp4,1,50\n", names[i]);
 		snprintf(part, sizeof(part), "the column '%s', whose unit", names[i]);
@@ -232,7 +232,7 @@ TEST_F(machine, unknown_unit_is_not_taken_for_seconds)
 
 TEST_F(machine, blanks_are_reported)
 {
-	stock();
+	add_files();
 	EXPECT_ROWS("a.mp4 0|b.mp4 0|c.mp4 1", PLAIN "a.mp4,\nb.mp4,-\n,9\nc.mp4,1\n");
 	EXPECT_IN(mock.err, "line 2 and 1 more: a blank popularity counts as 0");
 	EXPECT_IN(mock.err, "line 4: a row with no path or title is left out");
@@ -241,7 +241,7 @@ TEST_F(machine, blanks_are_reported)
 
 TEST_F(machine, film_may_be_called_total)
 {
-	stock();
+	add_files();
 	library("Total.mp4");
 	EXPECT_ROWS(CLEAN "|Total.mp4 7", "title,views\na,1200\nb,30\nTotal,7\n");
 }
@@ -250,7 +250,7 @@ TEST_F(machine, options_name_the_columns)
 {
 	static const char table[] = "Rang;Werk;Aufrufe;Reihe\n1;a;1200;R\n2;b;30;\n";
 
-	stock();
+	add_files();
 	EXPECT_REFUSAL("line 1: no column of paths or titles is known among 'Rang', 'Werk'", table);
 	EXPECT_REFUSAL("--popularity-column, or give --count-rows", table, "--title-column=werk");
 	EXPECT_REFUSAL("there is no column 'Abrufe'", table, "--title-column=werk",
@@ -268,7 +268,7 @@ TEST_F(machine, damage_is_refused_with_its_line)
 {
 	static const char nul[] = PLAIN "a.mp4,1\n\0\0\0";
 
-	stock();
+	add_files();
 	EXPECT_REFUSAL("line 3: a quotation mark is not closed", PLAIN "a.mp4,1\n\"b.mp4,2\n");
 	EXPECT_REFUSAL("line 2: a quotation mark", PLAIN "\"a.mp4,1\n\"b.mp4\",2\n");
 	EXPECT_REFUSAL("line 2 has 3 cells", PLAIN "a.mp4,1,200\n");
@@ -288,7 +288,7 @@ TEST_F(machine, limits_are_named)
 {
 	static char table[2 << 20];
 
-	stock();
+	add_files();
 	snprintf(table, sizeof(table), PLAIN "%04096d,1\n", 0);
 	EXPECT_REFUSAL("line 2: the name is over the limit of 4095 bytes", table);
 	snprintf(table, sizeof(table), "path,views,series\na.mp4,1,%0256d\n", 0);
@@ -302,7 +302,7 @@ TEST_F(machine, limits_are_named)
 
 TEST_F(machine, table_with_no_rows_clears_only_if_asked)
 {
-	stock();
+	add_files();
 	EXPECT_REFUSAL("--allow-empty", PLAIN);
 	EXPECT_EQ(0, load(PLAIN, "--allow-empty"));
 	EXPECT_EQ(1, mock.requests[REELCACHE_CMD_POPULARITY_SET]);
@@ -317,7 +317,7 @@ TEST_F(machine, random_damage_is_survived)
 	static const char noise[] = "\";,\t\n\r\\/:.-e0 \xc3\xff[(";
 	char table[sizeof(sound)];
 
-	stock();
+	add_files();
 	srand(1);
 	for (int round = 0; round < 150; round++) {
 		int status;

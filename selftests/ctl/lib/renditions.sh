@@ -8,7 +8,7 @@ here=$(realpath "${BASH_SOURCE[0]%/*}/..")
 TMPDIR=$(mktemp -d -t reelcache.XXXXXX)
 export TMPDIR
 trap 'rm -rf "$TMPDIR"' EXIT
-# shellcheck source=../lib/checks.sh
+# shellcheck source=selftests/lib/checks.sh
 . "$here/../lib/checks.sh"
 
 readonly MOCK_BYTES=18800
