@@ -51,7 +51,7 @@ bool rc_readahead_fits(const struct rc_policy *p, u64 readahead)
 	return readahead <= rc_limit(p) - (rc_is_dynamic(p) ? 0 : rc_cache_pool(p));
 }
 
-/* Neighbours read at different moments, so intervals vary in size. Plans allow for that. */
+/* Neighbours read at different moments, so intervals vary in size. This allows for that. */
 static u64 slack(const struct rc_usage *usage)
 {
 	return rc_min(usage->readahead / 8 + usage->drift, usage->intervals / 8);

@@ -39,7 +39,7 @@ void rc_pin_check(struct rc_policy *p, struct rc_title *title, u64 held)
 	}
 }
 
-/* A stream is at @offset. If that is pinned, has the disk woken for what follows the pin. */
+/* Queues a read that wakes the disk, if a stream at @offset will run off the end of a pin. */
 void rc_wake_beyond_pin(struct rc_policy *p, struct rc_title *title, u64 offset)
 {
 	struct rc_pin *pin = &title->pin;
@@ -107,7 +107,7 @@ bool rc_next_fill(struct rc_policy *p, struct rc_disk *disk, struct rc_fetch *fe
 
 	range = rc_pin_unfetched(title);
 	range.end = rc_min(range.end, range.start + piece_size(p, disk));
-	if (range.start >= range.end)
+	if (rc_range_is_empty(range))
 		return false;
 	time = rc_read_time(disk, range.end - range.start);
 	if (disk->fed.count && time + disk->other > rc_round_end(p) - p->now)

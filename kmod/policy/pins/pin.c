@@ -43,7 +43,7 @@ void rc_queue_fill(struct rc_policy *p, struct rc_title *title)
 	if (!pin->bytes)
 		rc_tree_remove(&pin->waking);
 	/* Pins that have their memory go first, as one that gets none blocks the queue. */
-	if (range.start < range.end)
+	if (!rc_range_is_empty(range))
 		rc_tree_set(&disk->unfilled, &pin->unfilled, U64_MAX);
 	else if (title->item && pin->cover.prefix < title->item->quota.prefix)
 		rc_tree_set(&disk->unfilled, &pin->unfilled, title->item->rank.key);

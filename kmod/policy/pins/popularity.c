@@ -23,8 +23,9 @@ static void count(struct rc_policy *p, struct rc_item *item, u64 bytes, bool is_
 /* A download on a fast link looks like a player that fills its buffer, for a while. */
 static bool is_too_fast(const struct rc_policy *p, const struct rc_stream *s)
 {
-	return !s->sample.valid && rc_duration(s->pos - s->sample.pos, s->title->need.rate) >
-				 TOO_FAST_FACTOR * (p->now - s->sample.time);
+	return !s->sample.valid &&
+	       rc_duration(s->pos - s->sample.pos, s->title->need.rate) >
+	       TOO_FAST_FACTOR * (p->now - s->sample.time);
 }
 
 /* Call this after an advance. Once a stream keeps a viewer's pace, all that it read counts. */

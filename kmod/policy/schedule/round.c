@@ -65,7 +65,7 @@ static bool fetch_to(struct rc_policy *p, struct rc_stream *s, u64 end, struct r
 	rc_tree_remove(&s->in_low);
 	rc_account(p, s);
 	rc_reclaim_spare(p);
-	if (fetch->range.start >= fetch->range.end)
+	if (rc_range_is_empty(fetch->range))
 		return false;
 	rc_note_given(p, fetch);
 	return true;

@@ -18,7 +18,7 @@
 #define DROP_FACTOR		4
 /* A pace above any Blu-ray's is probably a download's, so it counts only while it lasts. */
 #define RATE_USUAL_MAX		(200000000 / 8)
-/* Such a pace never counts if the title would be over in less than this. */
+/* A pace that high never counts if the title would be over in less than this. */
 #define TITLE_SECONDS_MIN	60
 /* A rate is lowered towards the pace plus this part, by this part of the way at a time. */
 #define MARGIN_PARTS		8
@@ -67,7 +67,7 @@ void rc_rate_start(struct rc_policy *p, struct rc_stream *s)
 	rc_sample_restart(p, s);
 }
 
-/* Call this after a stream has left. An unusually high rate goes with the last stream. */
+/* Call this after a stream has left. With the last one, an unusually high rate is forgotten. */
 void rc_rate_review(struct rc_policy *p, struct rc_title *title)
 {
 	if (!title->streams.count && title->source == REELCACHE_RATE_LEARNED &&

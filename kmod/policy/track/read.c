@@ -17,7 +17,7 @@ static void grant_lease(struct rc_policy *p, struct rc_stream *s, struct rc_read
 	u64 end = rc_min(rc_min(s->pos + LEASE_MAX, rc_excess(last, 1)), rc_fed_until(p, s));
 	u64 wanted_end;
 
-	/* If what it reads is kept for another, data that is not held has to be adopted. */
+	/* While its reads are kept for another stream, those of unheld data need adopting. */
 	if (rc_wanted(s->title, s->pos - 1, &wanted_end))
 		end = rc_min(end, rc_held_until(s));
 	read->lease = (struct rc_range){ s->pos, rc_min(end, rc_next_pos(s)) };
@@ -44,7 +44,7 @@ static bool advance(struct rc_policy *p, struct rc_stream *s, u64 pos, const str
 	return pos > held;
 }
 
-/* Returns false if that was the end of the stream. */
+/* Advances a stream by one read, and acts on that. Returns false if the stream has ended. */
 static bool step(struct rc_policy *p, struct rc_stream *s, struct rc_handle *handle,
 		 struct rc_read *read)
 {
