@@ -8,6 +8,12 @@
 # "test" or "all", as in programs.txt, or the default "any": every program, at its usual
 # length. A program that TESTS names runs whatever its tier, and a kernel that KERNELS
 # names runs as much as 6.12 does.
+#
+# docs/contributing.md explains the variables. JOBS defaults to one more than the processors,
+# at most 12, and for the debug kernel to half the processors, at least 2. PROCESSORS and
+# TIMEOUT default to what programs.txt says, or else to 1 and the limit in kernel/settings. The
+# debug kernel gets three times that limit. A kselftest that fails by a known fault of QEMU
+# (STALE_CODE in vm/run.sh) is run once more.
 
 . "${0%/*}/lib/common.sh"
 . "$TOP/selftests/lib/build.sh"

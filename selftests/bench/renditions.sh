@@ -4,7 +4,11 @@
 # Usage: [SEED=NUMBER] [VIEWINGS=N] renditions.sh
 #
 # Puts the same requests to a cache of each policy, with real encodes, on the host.
-# docs/renditions.md gives the method.
+# docs/performance.md has the results.
+#
+# 110 viewers (VIEWINGS) choose among ten titles of 12 s by a Zipf law, and four in ten leave
+# early. The caches have no opening, as the default one would cover a whole title. CPU time is
+# that of reelctl and its children.
 
 . "${0%/*}/../lib/common.sh"
 . "$TOP/selftests/lib/build.sh"

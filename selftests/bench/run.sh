@@ -1,12 +1,47 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# Usage: [SEED=TEXT] [KERNEL=NAME] [SET=WORDS] [TRACES=FILES] [STOCK=no]
-#	 [CHARTS=FILE] [RETENTIONS=WORDS] [SEEDS=WORDS] [CASES=WORDS] [SIDES=WORDS]
-#	 [JOBS=N] [RESULTS=DIR] run.sh [WORKLOAD]...
+# Usage: [VARIABLE=VALUE]... run.sh [WORKLOAD]...
 #
-# Runs each workload without and with the module, in guests side by side, and
-# fails if a target is missed. docs/benchmarks.md gives the method.
+# Runs each workload without and with the module, in guests side by side, and fails if a
+# target is missed. docs/performance.md has the results, and what the workloads have in common.
+#
+#	sharing   0.7 viewers arrive a second, and each reads evenly from one open
+#	overload  the same with 1.4 a second, on the slow disk
+#	ranges    as sharing, but each request is a new open that reads 2 to 6 s flat out
+#	hls       as sharing, but a title is 30 segments, each read flat out when it is due
+#	crowd     as overload, by range requests and beside a backup. A tenth of the viewers
+#	          pause once, for 5 to 45 s, and a tenth seek once
+#	premiere  60 viewers open one title at the same instant, on the slow disk
+#	traces    see lib/traces.sh
+#
+# Most take about five minutes, and report/sides.awk has their targets. The other workloads
+# are in lib/pins.sh (startup, wake, charts), lib/costs.sh (warm, costs) and lib/rivals.sh.
+#
+#	SEED             any text (1)
+#	KERNEL           6.1, 6.12 or debug (6.12)
+#	SET              words for a last "reelctl set", such as 'round 1s'
+#	STOCK            "no" runs only the module in overload, crowd, premiere and traces
+#	BUFFER_SECONDS   how far ahead players read in ranges and crowd (30), and in hls (0)
+#	ARRIVAL_SECONDS  for how long viewers arrive (180); shorten it to try the scripts
+#	PLAY_SECONDS     for how long each plays (120); premiere ignores both of these
+#	TRACES           files of frame sizes, without which traces is left out
+#	CHARTS, RETENTIONS                  see lib/pins.sh
+#	SEEDS, CASES, SIDES, JOBS, RESULTS  see lib/rivals.sh
+#
+# Viewers are judged from outside. Whoever was not refused counts as admitted until it pauses
+# or seeks, even if the module gave it no guarantee. Disk bytes and requests are the guest's
+# block device's counts, less the backup's bytes.
+#
+# Each guest leaves a directory under build/results/bench-*/:
+#
+#	result                     the figures behind the report
+#	viewers.log                each viewer's title, arrival, habits and fate
+#	events.json                the output of "reelctl monitor"
+#	statuses.json              "reelctl status", every 15 s
+#	status.json, titles.json   the module's state at the end
+#	trace.csv, simulated.json  the simulator's input and output
+#	backup.log                 seconds, the backup's bytes, and those that came from the disk
 
 . "${0%/*}/../lib/common.sh"
 . "$TOP/selftests/lib/build.sh"
@@ -121,7 +156,7 @@ check_usage()
 		[[ $workload != *' '* && " ${WORKLOAD_NAMES[*]} " == *" $workload "* ]] ||
 			die "no workload '$workload': choose from ${WORKLOAD_NAMES[*]}"
 		[[ $workload != traces || ${#traces[@]} -gt 0 ]] ||
-			die "traces needs TRACES, the paths of frame traces: see docs/benchmarks.md"
+			die "traces needs TRACES, the paths of frame traces: see docs/performance.md"
 		[[ $workload != charts ]] || check_charts
 		[[ $workload != rivals ]] || check_rivals
 	done
@@ -144,9 +179,9 @@ trace_seconds=${PLAY_SECONDS:-180}
 if (($# == 0)); then
 	for workload in "${WORKLOAD_NAMES[@]}"; do
 		if [[ $workload == traces && ${#traces[@]} == 0 ]]; then
-			say "Leaving out the workload traces, since TRACES names none: see docs/benchmarks.md"
+			say "Leaving out the workload traces, since TRACES names none: see docs/performance.md"
 		elif [[ $workload == charts && -z ${CHARTS-} ]]; then
-			say "Leaving out the workload charts, since CHARTS is not set: see docs/pin-benchmarks.md"
+			say "Leaving out the workload charts, since CHARTS is not set: see docs/performance.md"
 		elif [[ $workload != warm ]]; then
 			set -- "$@" "$workload"
 		fi

@@ -1,10 +1,21 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# Usage: [SEED=TEXT] [KERNEL=NAME] [ARRIVAL_SECONDS=N] [PLAY_SECONDS=N] run.sh [overflow] [sharing]
+# Usage: [SEED=TEXT] [KERNEL=NAME] [SET=WORDS] [ARRIVAL_SECONDS=N] [PLAY_SECONDS=N]
+#	run.sh [overflow] [sharing]
 #
-# Plays viewers through docs/haproxy.cfg and two guests, and fails if a target is
-# missed. docs/cluster.md gives the method.
+# Plays viewers through docs/haproxy.cfg and two guests, in about six minutes, and fails if a
+# target is missed. bench/run.sh explains the variables, and docs/performance.md has the
+# results. Every viewer must get every byte of its title without a stall, so the host has to
+# be idle.
+#
+# overflow: six viewers of each kind (one request, range requests and HLS) play titles that
+# hash to the first host, which has room for four. Some must be refused at the open and some
+# at the first read. By nginx's logs, the second host must serve all of those, and nobody may
+# change hosts afterwards.
+#
+# sharing: the same viewers of 20 titles are routed by title, and then round-robin. Routing by
+# title must read less from the disks.
 
 . "${0%/*}/../lib/common.sh"
 . "$TOP/selftests/lib/build.sh"

@@ -5,6 +5,11 @@
 #
 # nginx serves real video from a slow disk, first without the module and then with the
 # configuration in README.md. It fails unless the second does better.
+#
+# The guest's own viewers fetch by HTTP, and mpv and ffmpeg join them from the host. Each mpv
+# must play to the end, and each picture that ffmpeg decodes must have the checksum that the
+# host gets from the file. bench/run.sh explains the variables. ARRIVAL_SECONDS (70) and
+# PLAY_SECONDS also apply.
 
 . "${0%/*}/../lib/common.sh"
 . "$TOP/selftests/lib/build.sh"

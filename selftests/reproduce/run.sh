@@ -1,10 +1,17 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# Usage: run.sh [EXPERIMENT...]
+# Usage: [SEEDS=NUMBERS] [TRACES=FILES] run.sh [EXPERIMENT...]
 #
-# Runs the experiments of docs/papers.md, or those named. Each is a script in
-# experiments/, which uses lib/experiment.sh and prints its figures.
+# Runs the experiments of docs/papers.md, or those named, on each of SEEDS (1 2 3). Each is a
+# script in experiments/, which uses lib/experiment.sh and prints its figures. To add one, put
+# a script there. "intervals" takes most of the time, and needs TRACES to give that page's figures.
+#
+# build/results/reproduce/ gets each experiment's figures (.txt), every run's results (.tsv)
+# and its chart (.svg). A run is not repeated until the programs or its inputs change.
+#
+# The experiments prefix, window and spaces run the module's retention code in proxy.c, with
+# all memory for pins, whole files as openings, and no intervals or page cache.
 
 . "${0%/*}/../lib/common.sh"
 . "$TOP/selftests/lib/build.sh"

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # Runs one command, or a series of kselftests, in a new guest.
-# docs/testing.md describes the guest.
+# docs/contributing.md describes the guest.
 
 . "${0%/*}/../lib/common.sh"
 . "$TOP/selftests/lib/build.sh"

@@ -4,6 +4,11 @@
 # Sourced by init, to run the programs that /series lists, one after another. Each has
 # four disks that no other has touched, and a directory of its own as /out. The guest ends
 # early if one fails, or leaves it in a state that cannot be undone.
+#
+# After each program the guest ends its processes, unmounts the disks, unloads reelcache, removes
+# the program's files and cgroups, and drops the page cache. Other kernel modules stay loaded. A
+# mount, block device, swap area or vm sysctl that is left changed cannot be undone, and the end
+# of the program's console.log shows the difference.
 
 readonly DRIVER=/sys/bus/virtio/drivers/virtio_blk
 readonly RESTORED=/proc/sys/fs/file-max

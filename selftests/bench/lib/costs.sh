@@ -3,6 +3,14 @@
 #
 # The workload "costs": reads timed in a guest, and the policy's instructions counted
 # on the host. The workload "warm" is its first part alone. Needs sides.sh and blank.sh.
+#
+# "warm" times 64 KiB reads of cached data from a title, from an unwatched file beside it, and
+# from two directories on a filesystem with no watch. The first of those stands for the stock
+# kernel, and the second shows the noise. src/reads.c says how the times are taken.
+#
+# "costs" also fails if a read or an admission costs over 1.5 times as much with 10,000 streams
+# as with 1,000. Emulation distorts such ratios, which is why callgrind counts instructions
+# too. Its profiles are left in build/results/bench-*/costs/.
 
 # count_instructions DIR NAME STREAMS TITLES: prints NAME, and what each sort of event takes.
 count_instructions()

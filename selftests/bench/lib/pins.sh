@@ -1,8 +1,34 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
 #
-# The workloads that judge how titles start. docs/pin-benchmarks.md gives the
-# method. Needs sides.sh, blank.sh, disk.sh and run.sh's constants.
+# The workloads that judge how titles start. report/pins.awk has their targets. Needs
+# sides.sh, blank.sh, disk.sh and run.sh's constants.
+#
+# The module gets a table of the first popularity, and its pins are full before the first
+# viewer. The side "vmtouch" locks as much memory, in equal prefixes of the same titles. The
+# time to the first byte runs from before the open to the end of the first 128 KiB read.
+#
+# startup: three viewers a second each play 3 s of one of 200 titles, while tar reads the
+# library from the slow disk. A start counts if the module has pinned its title, the title has
+# been played before, and the first fifth of the run is over. So the stock kernel is not blamed
+# for a cold cache.
+#
+# wake: the disk of guest/spindown.sh sleeps for 40 s, and then one viewer plays for 30 s. The
+# 20 titles are equally popular, so each has a pin of 12 to 14 s.
+#
+# charts: five viewers a second play for a few seconds, choosing by the hours viewed in
+# Netflix's weekly top ten. CHARTS is the path of its all-weeks-global.tsv, without which the
+# workload is left out. A season enters the library just before the week in which it first
+# charts. A start is served from RAM if mincore finds the title's first MiB just before the
+# open. The first week does not count. RETENTIONS, which takes any of window, pyramid and
+# lrumin, runs those policies in place of the usual sides.
+#
+# Besides the files that run.sh lists, each guest leaves:
+#
+#	programme        from when each title has which weight
+#	starts           each start's time, seconds to the first byte, 1 if in RAM, and title
+#	pins             the bytes of each pin before the first viewer
+#	popularity.json  "reelctl popularity show" at the end
 
 readonly PIN_WORKLOADS=(startup wake charts)
 readonly STARTS_SECONDS=${ARRIVAL_SECONDS:-160} WEEK_SECONDS=10
@@ -15,7 +41,7 @@ is_pin_workload()
 check_charts()
 {
 	[[ -n ${CHARTS-} ]] ||
-		die "charts needs CHARTS, the path of Netflix's weekly top ten: see docs/pin-benchmarks.md"
+		die "charts needs CHARTS, the path of Netflix's weekly top ten: see docs/performance.md"
 	[[ -f $CHARTS && -r $CHARTS ]] || die "cannot read the charts '$CHARTS'"
 	[[ "${RETENTIONS-} " =~ ^(\ |((window|pyramid|lrumin)\ +)+)$ ]] ||
 		die "RETENTIONS takes any of window, pyramid and lrumin"

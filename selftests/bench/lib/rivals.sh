@@ -1,9 +1,33 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
 #
-# The workload "rivals": the module beside what one would do in its place, over
-# several seeds. docs/performance.md gives the method. Needs sides.sh, simulated.sh,
-# blank.sh and disk.sh.
+# The workload "rivals": the module beside what one would use in its place, over several
+# seeds. Needs sides.sh, simulated.sh, blank.sh and disk.sh.
+#
+# SEEDS lists the seeds (1 2 3), and JOBS guests play at once. Runs with the same RESULTS
+# directory add up to one report, whose chart is rivals.svg. CASES chooses among:
+#
+#	sharing             0.7 viewers a second, on 20 titles
+#	ahead-30, ahead-90  the same, by range requests that keep so many seconds ahead
+#	overload            1.4 a second, on the slow disk
+#	server              1 a second, on 300 titles of four bit rates on the slow disk;
+#	                    four in ten leave early
+#	fits                0.2 a second, on 4 titles
+#	distinct            20 viewers, each with a title of its own
+#
+# SIDES chooses among these. The last three can be joined with "+":
+#
+#	module                 only a watch; on the slow disk, also calibrate and enforce
+#	tuned                  the same, always calibrated, and told the titles' rate
+#	stock-6.1, stock-6.12  Debian's kernels as they come
+#	readahead-K            no module, and a read_ahead_kb of K
+#	cap-N-K                the same, and a newcomer who finds N playing is refused
+#	vmtouch, vmtouch-MIB   no module, and the most popular titles locked in RAM beforehand,
+#	                       which does not count as read from the disk
+#
+# The sharing and ahead cases also get "belady", which is simulated on the same reads with as
+# much memory as a stock guest's page cache holds. A guest's CPU time is the time for which it
+# was not idle, so it includes waiting for the host.
 
 read -ra rival_seeds <<<"${SEEDS:-1 2 3}"
 rival_jobs=${JOBS:-$(nproc)}
@@ -42,7 +66,8 @@ check_rivals()
 			die "no case '$word': choose from ${RIVAL_CASES[*]}"
 	done
 	for word in ${SIDES-}; do
-		[[ $word =~ $RIVAL_SIDE ]] || die "no side '$word': see docs/performance.md"
+		[[ $word =~ $RIVAL_SIDE ]] ||
+			die "no side '$word': see selftests/bench/lib/rivals.sh"
 	done
 }
 
@@ -162,7 +187,8 @@ run_rivals()
 	local guests i last wave=()
 
 	mapfile -t guests < <(list_guests)
-	((${#guests[@]})) || die "CASES and SIDES choose no guest: see docs/performance.md"
+	((${#guests[@]})) ||
+		die "CASES and SIDES choose no guest: see selftests/bench/lib/rivals.sh"
 	[[ ${guests[*]} != */server/* ]] || list_server_titles | blank_image "$2.server"
 	[[ "${guests[*]} " != *'/stock-6.1 '* ]] || "$TOP/selftests/vm/kernel.sh" 6.1 >/dev/null
 	measure_cache "$1"

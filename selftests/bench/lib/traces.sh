@@ -2,6 +2,17 @@
 # shellcheck shell=bash
 #
 # Titles with the frame sizes of a real trace. Needs common.sh and blank.sh.
+#
+# The workload "traces" makes a run of each file in TRACES, whose format frames.awk gives.
+# 100 viewers arrive within 20 s, and each plays 180 s of a scanned title of its own, so nothing
+# is shared. A title is an MP4 file with all of the trace's frames, filled with zeros.
+#
+# A trace may begin quietly, so its frames are rotated until one of its worst stretches ends
+# 162 s in. That keeps the mean, the peak and the bursts, and brings all viewers to their worst
+# together. A drift that lasts longer than a run is not tested.
+#
+# The viewers who would fit at the mean or the peak rate are not played. They are the "room"
+# that the idle module reports with "rate" set to that figure.
 
 readonly TRACE_TITLES=100 CUTS=4
 

@@ -3,6 +3,10 @@
 #
 # Dynamic interval caching against the best fixed split: over round lengths, and while
 # popularity shifts. Titles have the frames of $TRACES, or else MPEG-1's constant rate.
+#
+# The disks, memory, lengths, popularity and arrivals are the paper's. Unlike the paper, the
+# module can also start a viewer from a trail. The best split is found on the first seed, and
+# another seed's may differ. bench/lib/frames.awk gives the format of a trace.
 
 . "${0%/*}/../lib/experiment.sh"
 

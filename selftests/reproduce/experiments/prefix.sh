@@ -2,6 +2,13 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # Popularity-based prefixes against whole files under LFU and LRU.
+#
+# The workload is generated from the statistics of the paper's log. The Zipf exponent, the
+# number of series, the caches' sizes and the share who leave early are assumed. A start takes
+# 100 ms on a hit and 200 ms on a miss, as in the paper.
+#
+# The module differs from the paper in two ways. It fills a quota at once, where the paper
+# waits for the title's next request, and its sums leave out titles that get no segment.
 
 . "${0%/*}/../lib/experiment.sh"
 

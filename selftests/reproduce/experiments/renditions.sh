@@ -3,6 +3,15 @@
 #
 # Meta-tailed caching against segment caching that minds the network or the CPU.
 # The defaults of "simulate renditions" are the paper's setting.
+#
+# The paper gives the titles, the cache, the arrivals, the three rates, and the size and cost of
+# metadata. The rest is assumed: a block is 1.8 s, the cache is counted in blocks of the middle
+# rate, all rates are equally wanted, and everyone plays to the end. A run is 28 days, of which
+# the last 14 count.
+#
+# Encoding at 384, 256 and 128 kbit/s is taken to cost 1.2 : 1 : 0.95, and a title 0.5 to 1.5
+# times the mean. That is roughly how libx264's user time varied on the two MP4 clips of Debian's
+# forensics-samples-files, at 352x288 from a 512 kbit/s encode.
 
 . "${0%/*}/../lib/experiment.sh"
 

@@ -3,6 +3,9 @@
 #
 # Every retention policy, in the whole module, on the same workloads. The winner starts
 # the most viewers from RAM, of those that never read 5% more than the thriftiest.
+#
+# Shares within one point of each other are a tie, which disk traffic decides. The rule and the
+# workloads were fixed before any run. "opening" keeps its default throughout.
 
 . "${0%/*}/../lib/experiment.sh"
 

@@ -2,6 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # LRUMIN in separate spaces for media and general files, against one shared space.
+#
+# The paper gives no workload, so all of this one is assumed.
 
 . "${0%/*}/../lib/experiment.sh"
 

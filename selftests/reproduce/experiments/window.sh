@@ -2,6 +2,10 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # Life-cycle frequency against LRU, on news that lives for three days.
+#
+# The paper's mix is 50% text of 10 KiB, 30% images of 40 KiB and 20% video of 30 MiB. 100 new
+# files a day and the Zipf exponent are assumed. The module fixes the smoothing at the paper's
+# best, 0.1, and unlike the paper it keeps small files in a space of their own.
 
 . "${0%/*}/../lib/experiment.sh"
 
