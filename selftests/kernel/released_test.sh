@@ -15,8 +15,8 @@ readonly SLACK=$((512 * KIB))
 # With this round and rate, a viewer who is stepped by hand never counts as idle.
 readonly STEPPED=(round 32s rate 32KiB/s)
 
-# Each viewer's pipe, and how many MiB have been read from it.
-declare -A pipe played
+# By viewer. What has been read from a pipe is in /tmp/VIEWER.
+declare -A pipe
 
 # text ARGUMENT...: reelctl succeeds with no complaint. Its output is kept for shows().
 text()
@@ -42,17 +42,6 @@ current()
 defaults_are_auto()
 {
 	current '.memory_auto and .buffer_auto' status
-}
-
-# soon COMMAND...: it succeeds within 20 s.
-soon()
-{
-	local end=$((SECONDS + 20))
-
-	until "$@"; do
-		((SECONDS < end)) || return
-		sleep 0.2
-	done
 }
 
 evict()
@@ -94,15 +83,16 @@ start()
 	local fd
 
 	exec {fd}< <(as_server dd if="$2" bs=128K status=none)
-	pipe[$1]=$fd played[$1]=0
+	pipe[$1]=$fd
 	: >"/tmp/$1"
 }
 
 # play VIEWER MIB
 play()
 {
-	dd bs=1M count="$2" iflag=fullblock status=none <&"${pipe[$1]}" >>"/tmp/$1"
-	((played[$1] += $2))
+	dd bs=1M count="$2" iflag=fullblock status=none <&"${pipe[$1]}" >/tmp/piece
+	(($(stat -c %s /tmp/piece) == $2 * MIB))
+	cat /tmp/piece >>"/tmp/$1"
 }
 
 # Leaves the follower of title 1 at 6 MiB and the leader at 12, with nothing unheld in RAM.
@@ -129,7 +119,7 @@ follower_cost()
 	before=$(disk_bytes)
 	evict $MEDIA/1.mp4
 	play follower 3
-	mktitle 1 $((played[follower] * MIB)) | cmp - /tmp/follower >&2 || return
+	mktitle 1 "$(stat -c %s /tmp/follower)" | cmp - /tmp/follower >&2
 	echo $(($(disk_bytes) - before))
 }
 
@@ -184,12 +174,13 @@ status_reads_the_defaults()
 	# A null is an attribute that the module did not send.
 	printed 'del(.hit_ratio, .split) | all(. != null)'
 	text
-	shows 'buffer +(60 s|1 min)'
+	shows 'buffer: 1 min$'
 	shows 'nothing is watched'
 }
 
 set_changes_only_what_it_names()
 {
+	text watch $MEDIA user www-data
 	text set rate 8Mbit round 3s admission enforce split 0.25 extensions mp4,mkv \
 		pin-share 50% retention window learning off period 5min opening 10s
 	defaults_are_auto
@@ -243,13 +234,13 @@ reports_show_the_viewers()
 	printed 'length == 1 and (.[0] | .streams == 2 and .size_bytes == 60 * 1048576 and
 		.held_bytes >= 6 * 1048576 and .served_bytes >= 18 * 1048576)'
 	text titles
-	shows "60(\.0)? MiB .* $MEDIA/1.mp4"
+	shows "60 MiB .* $MEDIA/1.mp4"
 
 	ctl 0 status
 	printed ".admitted == 2 and .held_bytes >= 6 * 1048576 and .watches[0].path == \"$MEDIA\" and
 		.disks[0].disk == \"${REELCACHE_DISK##*/}\""
 	text status
-	shows 'admitted +2$'
+	shows ' admitted: 2$'
 
 	ctl 0 top
 	printed '.titles | length == 1'
@@ -258,7 +249,7 @@ reports_show_the_viewers()
 
 	text metrics
 	shows '^reelcache_up 1$'
-	shows '^reelcache_admitted_total 2$'
+	shows '^reelcache_admissions_total 2$'
 	text metrics /tmp/metrics.prom
 	grep -qx 'reelcache_up 1' /tmp/metrics.prom
 
@@ -279,7 +270,7 @@ disk_model_refuses_a_viewer_and_monitor_tells()
 	ctl 0 disk $MEDIA
 	printed '.access_us == 10e6 and .transfer_bytes_per_s == 65536 and .configured and .room == 1'
 	text disk $MEDIA
-	shows 'transfer +64(\.0)? KiB/s'
+	shows 'transfer: 64 KiB/s'
 
 	rm -f /tmp/*.listening
 	"$REELCTL" monitor --json >/tmp/events.json 2>/tmp/json.listening &
@@ -320,7 +311,7 @@ table_pins_and_loads_back()
 	printed 'map([(.path | ltrimstr("'$MEDIA'/")), .resident_bytes / 1048576]) ==
 		[["2.mp4", 12], ["3.mp4", 4]]'
 	text popularity show
-	shows "12(\.0)? MiB .* $MEDIA/2.mp4"
+	shows "12 MiB .* $MEDIA/2.mp4"
 
 	text popularity save /tmp/saved.csv
 	text state save popularity /tmp/state.csv
@@ -402,7 +393,7 @@ setconf_applies_a_file_and_takes_it_back()
 	table_is_pinned
 	current '.configured and .access_us == 7000' disk $MEDIA
 
-	text setconf - </dev/null
+	text setconf - <<<'# the defaults'
 	soon keeps $MEDIA/2.mp4 0
 	current '.watches == [] and .pin_share_ratio == 0.1' status
 }

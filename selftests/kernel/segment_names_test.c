@@ -168,7 +168,7 @@ TEST_F(packager, viewers_play_through_a_full_disk_and_share)
 	struct viewer first = { .uid = UID_SERVER }, other;
 	int64_t before;
 
-	/* Where the first number is high, the module must list the directory to place the viewer. */
+	/* If the first number is high, the module must list the directory to place the viewer. */
 	snprintf(first.path, sizeof(first.path), "%s", path_of(names, 0));
 	ASSERT_EQ(0, viewer_open(&first) ?: viewer_read_to(&first, VIEWER_CHUNK));
 	ASSERT_TRUE(has_segments(names, LENGTH));

@@ -43,6 +43,17 @@ said()
 	[[ $(<"$scratch/err") == *"$1"* ]]
 }
 
+# soon COMMAND...: it succeeds within $SOON_SECONDS, or else 20 s.
+soon()
+{
+	local deadline=$((SECONDS + ${SOON_SECONDS:-20}))
+
+	until "$@"; do
+		((SECONDS < deadline)) || return
+		sleep 0.5
+	done
+}
+
 # attach DIR MOUNT-ARGUMENT...
 attach()
 {

@@ -4,18 +4,9 @@
 # In the guest: the service and its main job. Needs checks.sh.
 
 export REELCTL=reelctl DEBIAN_FRONTEND=noninteractive HOME=/root
+# For soon(). Services are slow to start in an emulated guest.
+export SOON_SECONDS=120
 readonly MIB=$((1 << 20))
-
-# soon COMMAND...: it succeeds within two minutes.
-soon()
-{
-	local deadline=$((SECONDS + 120))
-
-	until "$@"; do
-		((SECONDS < deadline)) || return
-		sleep 1
-	done
-}
 
 # shows COMMAND FILTER: the filter is true of what that command of reelctl prints.
 shows()
