@@ -247,6 +247,17 @@ WORLD_TEST(flood_of_starts_keeps_nobody_out_for_long, 64 * MIB, 2)
 	EXPECT_STATE(BYDISK, real[1]);
 }
 
+WORLD_TEST(flood_of_starts_never_gets_a_reservation_back, 64 * MIB, 2)
+{
+	for (unsigned int tick = 0; tick < 240; tick++) {
+		world_run(w, TICK / MS);
+		for (unsigned int i = 0; i < 16; i++)
+			start_and_leave(w, 2 + i);
+		if (tick >= 40)
+			ASSERT_EQ(0U, w->disks[0].load);
+	}
+}
+
 WORLD_TEST(random_seeks_earn_no_reservation, 64 * MIB, 2)
 {
 	struct viewer *seeker = viewer_start(w, 0);
@@ -355,6 +366,69 @@ TEST(extreme_sizes_and_rates_do_not_overflow)
 	EXPECT_EQ(MIB, read.served);
 	EXPECT_EQ(0U, w->policy.streams.count);
 	world_destroy(w);
+}
+
+/* A viewer whose first read has been announced, and has yet to return. */
+static struct rc_stream *start_first_read(struct world *w)
+{
+	struct rc_stream *s = zalloc(sizeof(*s));
+	struct viewer *v = &w->viewers[w->nr_viewers++];
+	struct rc_read read = { 0 };
+
+	v->title = &w->titles[0];
+	viewer_open(w, v);
+	rc_begin(&w->policy, &v->handle, s, &read, w->now);
+	return s;
+}
+
+WORLD_TEST(first_read_goes_before_its_own_readahead, 64 * MIB, 1)
+{
+	struct rc_stream *s = start_first_read(w);
+
+	world_serve(w);
+	EXPECT_EQ(BYDISK, (int)s->state);
+	EXPECT_EQ(0U, w->nr_fetches);
+	viewer_read(w, &w->viewers[0], CHUNK);
+	world_serve(w);
+	EXPECT_LT(0U, w->nr_fetches);
+}
+
+WORLD_TEST(first_read_may_wait_for_a_disk_to_spin_up, 64 * MIB, 1)
+{
+	start_first_read(w);
+	world_run(w, 20000);
+	EXPECT_TRUE(viewer_start(w, 1)->refused);
+	EXPECT_STATE(BYDISK, &w->viewers[0]);
+}
+
+WORLD_TEST(waiting_viewer_who_does_not_fit_is_passed_over, 5 * MIB, 1)
+{
+	static const struct rc_profile large = { .mean = 4 * RATE, .peak = 4 * RATE };
+	struct viewer *first = viewer_start(w, 0), *too_large, *small;
+
+	world_set_admission(w, REELCACHE_ADMISSION_OBSERVE);
+	world_describe(w, &w->titles[1], &large);
+	too_large = viewer_start(w, 1);
+	too_large->chunk = 4 * CHUNK;
+	world_run(w, 4000);
+	small = viewer_start(w, 2);
+	world_run(w, 4000);
+	EXPECT_STATE(BEST_EFFORT, small);
+
+	world_remove(w, first->title);
+	EXPECT_STATE(BEST_EFFORT, too_large);
+	EXPECT_STATE(BYDISK, small);
+}
+
+WORLD_TEST(slower_disk_withdraws_one_viewer_rather_than_a_pair, 64 * MIB, 3)
+{
+	struct viewer *alone = viewer_start(w, 1);
+	struct pair pair = settled_pair(w, 0, 6);
+
+	world_set_shares(w, 0, 1);
+	EXPECT_STATE(BEST_EFFORT, alone);
+	EXPECT_STATE(BYDISK, pair.leader);
+	EXPECT_STATE(BYCACHE, pair.follower);
 }
 
 TEST_HARNESS_MAIN

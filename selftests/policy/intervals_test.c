@@ -285,4 +285,32 @@ WORLD_TEST(late_fetch_is_a_missed_deadline, 64 * MIB, 2)
 	EXPECT_EQ(2U, w->disks[0].deadlines_missed);
 }
 
+WORLD_TEST(follower_who_stops_is_withdrawn_and_no_other, 64 * MIB, 2)
+{
+	struct pair front = start_pair(w, 0, 6), rear;
+
+	world_run(w, 40000);
+	world_set_memory(w, 12 * MIB);
+	rear = settled_pair(w, 0, 6);
+	EXPECT_STATE(BYCACHE, front.follower);
+	EXPECT_STATE(BYCACHE, rear.follower);
+
+	world_set_memory(w, 11 * MIB);
+	front.follower->chunk = 0;
+	world_run(w, 2750);
+	EXPECT_STATE(BEST_EFFORT, front.follower);
+	EXPECT_STATE(BYCACHE, rear.follower);
+	EXPECT_EQ(1U, w->policy.stats.withdrawn);
+}
+
+WORLD_TEST(idle_hours_do_not_lengthen_the_life_of_a_trail, 64 * MIB, 4)
+{
+	w->now = 3600 * RC_SECOND;
+	watch_for(w, 0, 4);
+	watch_for(w, 0, 4);
+	EXPECT_LT(0U, world_held(&w->titles[0]));
+	world_run(w, 60000);
+	EXPECT_HELD(0, 0);
+}
+
 TEST_HARNESS_MAIN

@@ -342,4 +342,29 @@ WORLD_TEST(second_look_is_a_pause_only_if_the_file_stays_open, 64 * MIB, 4)
 	}
 }
 
+/* The title's rate is an eighth of what is assumed, so a burst seems to play out early. */
+WORLD_TEST(regular_silences_stop_counting_as_pauses, 64 * MIB, 1)
+{
+	struct viewer *v = player_start(w, 0, 2 * MIB, 0);
+
+	v->chunk = CHUNK / 8;
+	world_run(w, 100000);
+	for (unsigned int i = 0; i < 100; i++) {
+		world_run(w, 1000);
+		ASSERT_EQ(1U, w->policy.streams.count);
+	}
+}
+
+WORLD_TEST(silence_after_the_first_segment_is_no_pause, 64 * MIB, 1)
+{
+	struct viewer *v;
+
+	w->titles[0].segment = 4 * CHUNK;
+	v = player_start(w, 0, 4 * CHUNK, 0);
+	v->chunk = CHUNK / 8;
+	world_run(w, 7000);
+	EXPECT_STATE(BYDISK, v);
+	EXPECT_TRUE(viewer_start(w, 1)->refused);
+}
+
 TEST_HARNESS_MAIN

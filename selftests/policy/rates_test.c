@@ -238,4 +238,37 @@ WORLD_TEST(round_goes_out_whole_only_when_time_is_short, 64 * MIB, 1)
 	}
 }
 
+WORLD_TEST(rate_that_was_learned_far_too_high_is_given_back, 64 * MIB, 8)
+{
+	struct viewer *fast = viewer_start(w, 0), *v;
+
+	fast->chunk = 8 * CHUNK;
+	world_run(w, 14000);
+	v = viewer_start(w, 0);
+	EXPECT_EQ(8 * RATE, viewer_stream(v)->need.rate);
+	world_run(w, 60000);
+	EXPECT_GE(2 * RATE, viewer_stream(v)->need.rate);
+}
+
+/* The title is too large for the model of the page cache, so the reads go to the policy alone. */
+WORLD_TEST(rate_above_200_mbit_goes_with_the_last_stream, 1024 * MIB, 8)
+{
+	struct viewer v = { .title = &w->titles[0] };
+	struct rc_title *title = &v.title->pol;
+	struct rc_read first = { 0 };
+
+	v.title->size = 8192 * MIB;
+	viewer_open(w, &v);
+	rc_begin(&w->policy, &v.handle, zalloc(sizeof(struct rc_stream)), &first, w->now);
+	for (u64 pos = 0; pos < 640 * MIB; pos += 8 * MIB, w->now += TICK)
+		rc_follow(&w->policy, &v.handle,
+			  &(struct rc_read){ .range = { pos, pos + 8 * MIB } }, w->now);
+	EXPECT_EQ(32 * MIB, title->need.rate);
+
+	viewer_close(w, &v);
+	rc_tick(&w->policy, w->now += 600 * RC_SECOND);
+	EXPECT_EQ(RATE, title->need.rate);
+	world_remove(w, v.title);
+}
+
 TEST_HARNESS_MAIN

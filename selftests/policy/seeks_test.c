@@ -160,4 +160,35 @@ WORLD_TEST(viewer_who_has_left_is_gone_in_two_rounds_from_play_out, 64 * MIB, 1)
 	EXPECT_EQ(0U, w->policy.streams.count);
 }
 
+WORLD_TEST(skipped_segment_keeps_the_disk_share, 64 * MIB, 1)
+{
+	struct viewer *v;
+
+	w->titles[0].segment = 2 * CHUNK;
+	v = player_start(w, 0, 2 * CHUNK, 0);
+	world_run(w, 10000);
+	viewer_seek(v, v->pos + 2 * CHUNK);
+	for (unsigned int i = 0; i < 40; i++) {
+		world_run(w, TICK / MS);
+		EXPECT_STATE(BYDISK, v);
+	}
+}
+
+WORLD_TEST(seeks_at_random_do_not_take_the_share_of_a_player, 64 * MIB, 1)
+{
+	struct viewer *player = player_start(w, 0, 2 * MIB, 0), *seeker;
+
+	world_run(w, 10000);
+	seeker = request(w, 20 * MIB);
+	seeker->chunk = 0;
+	for (unsigned int i = 0; i < 100; i++) {
+		seeker->pos = 50 * MIB - i * 300 * KIB;
+		viewer_read(w, seeker, 1);
+	}
+	seeker->pos = player->pos + 4 * CHUNK;
+	viewer_read(w, seeker, 1);
+	EXPECT_STATE(BEST_EFFORT, seeker);
+	EXPECT_STATE(BYDISK, player);
+}
+
 TEST_HARNESS_MAIN

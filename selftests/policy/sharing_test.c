@@ -167,4 +167,16 @@ WORLD_TEST(lease_covers_nothing_that_would_have_to_be_adopted, 64 * MIB, 0)
 	EXPECT_EQ(pair.leader->pos, pair.leader->lease.end);
 }
 
+WORLD_TEST(no_fetch_for_a_viewer_whose_data_could_not_be_kept, 2 * MIB, 1)
+{
+	struct viewer *v;
+
+	world_set_admission(w, REELCACHE_ADMISSION_OBSERVE);
+	viewer_start(w, 0);
+	v = viewer_start(w, 1);
+	world_run(w, 130000);
+	EXPECT_TRUE(v->finished);
+	EXPECT_EQ(2 * TITLE_SIZE, w->fetched);
+}
+
 TEST_HARNESS_MAIN
