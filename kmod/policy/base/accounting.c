@@ -107,9 +107,6 @@ static void charge(struct rc_policy *p, struct rc_stream *s, u64 edge)
 		usage.readahead = rc_readahead(p, s->need);
 		usage.fetched = rc_min(s->ahead - s->pos, usage.readahead);
 		load = rc_disk_share(p, disk, s->need.rate);
-		/* Only a busy disk could not take back a follower whose interval is given up. */
-		if (rc_disk_is_busy(p, disk))
-			usage.drift = rc_large_read(p, s) + s->need.burst / 2;
 	} else {
 		disk->unmet -= s->unmet;
 		s->unmet = 0;
@@ -124,7 +121,6 @@ static void charge(struct rc_policy *p, struct rc_stream *s, u64 edge)
 	p->usage.fetched += usage.fetched - s->usage.fetched;
 	p->usage.intervals += usage.intervals - s->usage.intervals;
 	p->usage.filled += usage.filled - s->usage.filled;
-	p->usage.drift += usage.drift - s->usage.drift;
 	disk->load += load - s->load;
 	s->title->intervals += usage.intervals - s->usage.intervals;
 	rc_set_stretch(p, s->title, s->title->stretch.key);

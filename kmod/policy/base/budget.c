@@ -54,7 +54,7 @@ bool rc_readahead_fits(const struct rc_policy *p, u64 readahead)
 /* Neighbours read at different moments, so intervals vary in size. This allows for that. */
 static u64 slack(const struct rc_usage *usage)
 {
-	return rc_min(usage->readahead / 8 + usage->drift, usage->intervals / 8);
+	return rc_min(usage->readahead, usage->intervals) / 8;
 }
 
 bool rc_fits(const struct rc_policy *p, const struct rc_usage *usage, bool with_slack)

@@ -28,11 +28,6 @@ static inline struct rc_need rc_need_of(const struct rc_bound *bound)
 	return (struct rc_need){ bound->rate, bound->bytes };
 }
 
-static inline struct rc_need rc_assumed_need(const struct rc_policy *p)
-{
-	return (struct rc_need){ .rate = p->config.rate };
-}
-
 /* The longest that the stream has lately waited between two bursts of reads. */
 static inline u64 rc_idle_time(const struct rc_stream *s)
 {

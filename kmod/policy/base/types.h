@@ -57,7 +57,6 @@ struct rc_usage {
 	u64 fetched;		/* the part of @readahead that has data */
 	u64 intervals;		/* reserved for intervals */
 	u64 filled;		/* the part of @intervals that has data */
-	u64 drift;		/* what bursts may add to the intervals for a moment */
 };
 
 /* A range of data that is kept in spare memory, with no guarantee. */

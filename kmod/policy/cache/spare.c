@@ -9,8 +9,6 @@
 
 /* The most ranges that are looked at to see whether a new one should replace them. */
 #define SPARES_COMPARED		64
-/* One cut takes this part of a range, so that a large shortfall is spread over many. */
-#define CUT_PARTS		4
 
 /* The margin is there because the host keeps whole pages, and releases them a little late. */
 static u64 idle_in(const struct rc_policy *p, u64 pool)
@@ -73,8 +71,7 @@ bool rc_worth_reserving(const struct rc_policy *p, struct rc_stream *s)
 void rc_cut_spare(struct rc_policy *p, u64 bytes)
 {
 	struct rc_spare *spare = rc_entry(rc_tree_last(&p->spares), struct rc_spare, node);
-	u64 most = rc_max(spare->bytes / CUT_PARTS, rc_readahead(p, rc_assumed_need(p)));
-	u64 left = rc_excess(spare->bytes, rc_min(bytes, most));
+	u64 left = rc_excess(spare->bytes, bytes);
 	struct rc_stream *s;
 
 	if (spare->kind == RC_SPARE_TRAIL) {

@@ -192,7 +192,5 @@ void rc_decay_recent(struct rc_policy *p)
 	p->recent.arrived /= 2;
 	p->recent.played /= 2;
 	p->recent.seeks /= 2;
-	/* During a flood, one wasted reservation stays counted until the next ones lapse. */
-	if (p->recent.wasted > 1 || p->recent.arrived < RC_FLOOD / 2)
-		p->recent.wasted /= 2;
+	p->recent.wasted /= 2;
 }

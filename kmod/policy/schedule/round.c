@@ -145,15 +145,12 @@ static bool feed_best_effort(struct rc_policy *p, struct rc_stream *s, struct rc
 	return true;
 }
 
-/* A reader with no guarantee has to read for a while first, as most only probe the file. */
-static bool may_be_fed(const struct rc_policy *p, struct rc_stream *s)
+/* A reader with no guarantee has to be seen playing first, as most only probe the file. */
+static bool may_be_fed(struct rc_stream *s)
 {
-	if (rc_is_admitted(s))
-		return rc_is_fed(s) && s->ahead < last_to_fetch(s);
-	if (s->downloading || s->ahead >= last_to_fetch(s))
+	if (s->ahead >= last_to_fetch(s))
 		return false;
-	return s->played || (s->pos - s->origin >= low_water(p, s) && !rc_scan_suspected(p) &&
-			     p->recent.seeks < RC_FLOOD);
+	return rc_is_admitted(s) ? rc_is_fed(s) : s->played && !s->downloading;
 }
 
 /* Call this after an advance. It queues a stream that is low for an extra fetch. */
@@ -161,7 +158,7 @@ void rc_check_low(struct rc_policy *p, struct rc_stream *s)
 {
 	struct rc_disk *disk = s->title->disk;
 
-	if (s->in_low.tree || !is_low(p, s) || !may_be_fed(p, s))
+	if (s->in_low.tree || !is_low(p, s) || !may_be_fed(s))
 		return;
 	rc_tree_set(&disk->low, &s->in_low,
 		    ++p->serial | (rc_is_admitted(s) ? 0 : BEST_EFFORT_TURN));

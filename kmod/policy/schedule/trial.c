@@ -109,6 +109,7 @@ u32 rc_disk_room(const struct rc_policy *p, const struct rc_disk *disk)
 u32 rc_room(struct rc_policy *p)
 {
 	u32 most = rc_excess(REELCACHE_MAX_STREAMS, p->streams.count + p->pause_timers.count);
+	struct rc_need need = { .rate = p->config.rate };
 	struct rc_trial trial;
 	struct rc_disk *disk;
 	u32 room = 0;
@@ -117,7 +118,7 @@ u32 rc_room(struct rc_policy *p)
 	for (disk = rc_first_disk(p); disk && room < most;) {
 		enum reelcache_cause cause;
 
-		cause = rc_trial_add_share(p, &trial, disk, rc_assumed_need(p));
+		cause = rc_trial_add_share(p, &trial, disk, need);
 		if (cause == REELCACHE_CAUSE_MEMORY)
 			break;
 		if (cause == REELCACHE_CAUSE_DISK)

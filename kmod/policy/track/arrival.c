@@ -58,18 +58,15 @@ static enum reelcache_cause admit_newcomer(struct rc_policy *p, struct rc_stream
 	enum reelcache_cause cause;
 
 	p->recent.arrived++;
-	rc_admit_waiting(p, title->disk);
 	if (rc_scan_suspected(p)) {
 		in_ram.end = rc_max(in_ram.end, s->ahead);
 		return rc_would_admit(p, title, &in_ram, s->pos);
 	}
 
 	cause = rc_admit(p, s, &in_ram, RC_NEW_CLAIM);
-	if (cause)
-		return cause;
-	read->adopt = in_ram;
-	rc_recache(p);
-	return REELCACHE_CAUSE_NONE;
+	if (!cause)
+		read->adopt = in_ram;
+	return cause;
 }
 
 /* Tries to admit a new stream. If the read is refused, the stream is ended. */

@@ -20,7 +20,7 @@
 #define RATE_USUAL_MAX		(200000000 / 8)
 /* A pace that high never counts if the title would be over in less than this. */
 #define TITLE_SECONDS_MIN	60
-/* A rate is lowered towards the pace plus this part, by this part of the way at a time. */
+/* A rate is lowered to the pace plus this part of it. */
 #define MARGIN_PARTS		8
 
 /* Streams that are playing take the new rate at the end of their samples, if there is room. */
@@ -127,7 +127,7 @@ static u64 with_margin(u64 pace)
 static void learn_title_rate(struct rc_policy *p, struct rc_stream *s, u64 pace)
 {
 	struct rc_title *title = s->title;
-	u64 rate = title->need.rate, surplus = rc_excess(rate, with_margin(pace));
+	u64 rate = title->need.rate;
 	u64 learning_time = SAMPLES_TO_LEARN * shortest_sample(p);
 
 	if (exceeds(p, s, s->samples.bytes, s->samples.time, rate)) {
@@ -135,9 +135,7 @@ static void learn_title_rate(struct rc_policy *p, struct rc_stream *s, u64 pace)
 			return;
 		rate = pace;
 	} else if (s->samples.time >= learning_time) {
-		if (title->source == REELCACHE_RATE_LEARNED && rate < DROP_FACTOR * pace)
-			surplus /= MARGIN_PARTS;
-		rate -= surplus;
+		rate = rc_min(rate, with_margin(pace));
 		title->confirmed_until = p->now + learning_time + rc_idle_time(s);
 	} else {
 		return;
