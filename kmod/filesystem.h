@@ -18,6 +18,7 @@ struct reel_fs {
 
 /* Under reel_setup_lock. */
 struct reel_fs *reel_fs_get(struct super_block *sb, dev_t dev, struct netlink_ext_ack *extack);
+
 void reel_fs_put(struct reel_fs *fs);
 int reel_fs_init(void);
 void reel_fs_exit(void);

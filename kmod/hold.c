@@ -20,7 +20,7 @@ struct batch {
 
 /* A task's pass over a title's holds, to release the unwanted ones. It is on that task's stack. */
 struct sweep {
-	struct rc_node node;		/* in @sweeps, if it took the title off the policy's queue */
+	struct rc_node node;		/* in @sweeps, unless it only helps another sweep */
 	struct reel_title *title;
 	bool rewritten;			/* some holds may have left the file */
 };
@@ -112,24 +112,18 @@ static void put_batch(struct batch *batch)
 }
 
 /* Returns true if there was anything to release. */
-static bool release(struct reel_title *title, bool only_stale)
+static bool release_stale(struct reel_title *title)
 {
 	struct rc_range range = { 0, U64_MAX };
 	struct batch batch;
 	bool any = false;
 
 	while (range.start != U64_MAX) {
-		range.start = take(title, range, only_stale, &batch);
+		range.start = take(title, range, true, &batch);
 		any |= batch.count > 0;
 		put_batch(&batch);
 	}
 	return any;
-}
-
-/* For a retired title. */
-void reel_release_all(struct reel_title *title)
-{
-	release(title, false);
 }
 
 /*
@@ -202,7 +196,7 @@ static void run_sweep(struct sweep *sweep, bool evicting)
 
 	kref_get(&title->ref);
 	spin_unlock(&reel_lock);
-	if (sweep->rewritten && release(title, true))
+	if (sweep->rewritten && release_stale(title))
 		reload_pin(title);
 
 	batch.count = 0;
@@ -210,6 +204,7 @@ static void run_sweep(struct sweep *sweep, bool evicting)
 		bool spent;
 
 		spin_lock(&reel_lock);
+		sweep->rewritten = false;
 		offset = take_unwanted(title, offset, &batch);
 		spent = evicting && batch.count && title->watch &&
 			rc_may_evict(&reel_policy, &title->pol, batch.start);
@@ -226,6 +221,27 @@ static void run_sweep(struct sweep *sweep, bool evicting)
 	spin_lock(&reel_lock);
 }
 
+/* Sweeps a title where make_room() can find it. */
+static void sweep_title(struct reel_title *title, bool evicting)
+	__must_hold(&reel_lock)
+{
+	struct sweep sweep = { .title = title, .rewritten = title->rewritten };
+
+	title->rewritten = false;
+	rc_tree_set(&sweeps, &sweep.node, ++last_sweep);
+	run_sweep(&sweep, evicting);
+}
+
+/*
+ * Call this in the same section of the lock that retires @title, because the policy may
+ * already have promised its room to another.
+ */
+void reel_release_all(struct reel_title *title)
+	__must_hold(&reel_lock)
+{
+	sweep_title(title, false);
+}
+
 /* Sweeps the titles that the policy has queued so far. Viewers keep on adding more. */
 static void sweep_changed(bool evicting)
 	__must_hold(&reel_lock)
@@ -233,14 +249,8 @@ static void sweep_changed(bool evicting)
 	unsigned int left = reel_policy.changed.count;
 	struct rc_title *pol;
 
-	while (left-- && (pol = rc_next_changed(&reel_policy))) {
-		struct reel_title *title = to_reel_title(pol);
-		struct sweep sweep = { .title = title, .rewritten = title->rewritten };
-
-		title->rewritten = false;
-		rc_tree_set(&sweeps, &sweep.node, ++last_sweep);
-		run_sweep(&sweep, evicting);
-	}
+	while (left-- && (pol = rc_next_changed(&reel_policy)))
+		sweep_title(to_reel_title(pol), evicting);
 }
 
 /*
@@ -254,6 +264,11 @@ void reel_release_spent(bool evict)
 	spin_unlock(&reel_lock);
 }
 
+static bool has_room(u64 bytes)
+{
+	return reel_held() + bytes <= rc_limit(&reel_policy);
+}
+
 /*
  * Releases unwanted holds if @bytes more would not fit, and returns the limit on all holds.
  * The policy counts on the room that other tasks' sweeps are about to make. A reader must
@@ -265,19 +280,18 @@ static u64 make_room(u64 bytes)
 	struct rc_node *node;
 
 	spin_lock(&reel_lock);
-	limit = rc_limit(&reel_policy);
-	if (reel_held() + bytes > limit)
+	if (!has_room(bytes))
 		sweep_changed(false);
 
 	last = last_sweep;
-	while (reel_held() + bytes > limit && (node = rc_tree_ceil(&sweeps, next)) &&
-	       node->key <= last) {
+	while (!has_room(bytes) && (node = rc_tree_ceil(&sweeps, next)) && node->key <= last) {
 		const struct sweep *other = container_of(node, struct sweep, node);
 		struct sweep sweep = { .title = other->title, .rewritten = other->rewritten };
 
 		next = node->key + 1;
 		run_sweep(&sweep, false);
 	}
+	limit = rc_limit(&reel_policy);
 	spin_unlock(&reel_lock);
 	return limit;
 }
@@ -323,12 +337,14 @@ static unsigned int hold_batch(struct reel_title *title, const struct reel_part 
 			if (counts_against_limit(folios[i]))
 				left_out |= REEL_FOR_CGROUP;
 			else if (!store(title, &xas, &folios[i], max_pages))
-				left_out |= REEL_FOR_BUDGET;
+				left_out |= REEL_FOR_MEMORY;
 			if (xas_error(&xas))
 				break;
 		}
 		xas_unlock(&xas);
 	} while (xas_nomem(&xas, REEL_GFP));
+	if (i < count)
+		left_out |= REEL_FOR_MEMORY;
 
 	for (i = 0; i < count; i++)
 		if (folios[i])
@@ -382,7 +398,7 @@ static unsigned int try_hold(struct reel_title *title, const struct reel_part *p
  *
  * It never waits for I/O, nor for another task to release holds.
  *
- * Return: why it left out folios, as REEL_FOR_CGROUP and REEL_FOR_BUDGET; or 0.
+ * Return: why it left out folios, as REEL_FOR_CGROUP and REEL_FOR_MEMORY; or 0.
  */
 unsigned int reel_hold(struct reel_title *title, const struct reel_part *part,
 		       struct rc_range range)
@@ -390,7 +406,7 @@ unsigned int reel_hold(struct reel_title *title, const struct reel_part *part,
 	unsigned int left_out = try_hold(title, part, range);
 
 	/* Another task may have taken the room that the first try saw. */
-	return left_out & REEL_FOR_BUDGET ? try_hold(title, part, range) : left_out;
+	return left_out & REEL_FOR_MEMORY ? try_hold(title, part, range) : left_out;
 }
 
 /*

@@ -12,8 +12,8 @@
 #include "part.h"
 
 /* Why folios were not held. */
-#define REEL_FOR_CGROUP	BIT(0)
-#define REEL_FOR_BUDGET	BIT(1)
+#define REEL_FOR_CGROUP	BIT(0)		/* they count against a cgroup's limit */
+#define REEL_FOR_MEMORY	BIT(1)		/* the budget is full, or an allocation failed */
 
 /* How many bytes of a pin are in RAM. */
 struct reel_pinned {
@@ -24,7 +24,8 @@ struct reel_pinned {
 unsigned int reel_hold(struct reel_title *title, const struct reel_part *part,
 		       struct rc_range range);
 void reel_release_spent(bool evict);
-void reel_release_all(struct reel_title *title);
+
+void reel_release_all(struct reel_title *title) __must_hold(&reel_lock);
 
 /* What the page cache has, whether it is held or not. */
 u64 reel_resident(const struct reel_part *part, struct rc_range range);

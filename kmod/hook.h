@@ -26,6 +26,7 @@
 
 /* Under reel_watch_srcu or in an event handler. It never sleeps. */
 void reel_hook_file(struct file *file);
+
 void reel_hook_open_files(void);
 int reel_hook_init(void);
 void reel_hook_exit(void);

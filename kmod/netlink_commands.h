@@ -42,6 +42,7 @@ void reel_netlink_event(struct rc_policy *p, const struct rc_event *event);
 extern const struct nla_policy reel_row_policy[REELCACHE_A_ROW_RESUME_US + 1];
 /* Where the table in force came from, or empty. Under reel_lock. */
 extern char reel_table_source[REELCACHE_SOURCE_LEN + 1];
+
 int reel_cmd_popularity_set(struct sk_buff *request, struct genl_info *info);
 int reel_dump_rows(struct sk_buff *skb, struct netlink_callback *cb);
 

@@ -78,20 +78,17 @@ void reel_title_create(struct dentry *dentry, const struct reel_identity *identi
 
 /* Retires a title if it is live, and releases its holds. */
 void reel_title_retire(struct reel_title *title)
-	__releases(&reel_lock)
+	__must_hold(&reel_lock)
 {
 	struct reel_handle *handle, *next;
 
 	lockdep_assert_held(&reel_lock);
-	kref_get(&title->ref);
 	if (title->watch) {
 		list_for_each_entry_safe(handle, next, &title->handles, link)
 			reel_handle_close(handle);
 		rc_title_remove(&reel_policy, &title->pol, reel_now());
 	}
-	spin_unlock(&reel_lock);
 	reel_release_all(title);
-	reel_title_put(title);
 }
 
 /* The inode may be freed as soon as this returns. */
@@ -101,6 +98,7 @@ static void title_freeing_mark(struct fsnotify_mark *mark, struct fsnotify_group
 
 	spin_lock(&reel_lock);
 	reel_title_retire(title);
+	spin_unlock(&reel_lock);
 
 	if (READ_ONCE(title->inode_gone))
 		return;
@@ -142,10 +140,9 @@ void reel_title_recheck(struct reel_title *title, struct inode *inode)
 	spin_lock(&reel_lock);
 	title->renamed = true;
 	atomic_inc(&reel_moves);
-	if (where.watch || !left)
-		spin_unlock(&reel_lock);
-	else
+	if (!where.watch && left)
 		reel_title_retire(title);
+	spin_unlock(&reel_lock);
 }
 
 /* Tells the policy the size of a title that is a single file. The caller keeps @inode. */
@@ -207,6 +204,7 @@ static int handle_event(struct fsnotify_mark *mark, u32 mask, struct inode *inod
 	if ((mask & FS_MOVE_SELF) && title->segment_set) {
 		spin_lock(&reel_lock);
 		reel_title_retire(title);
+		spin_unlock(&reel_lock);
 	} else if (mask & FS_MOVE_SELF) {
 		reel_title_recheck(title, inode);
 	}

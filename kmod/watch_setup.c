@@ -154,11 +154,8 @@ static void end_watch(struct reel_watch *watch)
 	__releases(&reel_lock)
 {
 	reel_watch_unlink(watch);
-	while (!list_empty(&watch->titles)) {
+	while (!list_empty(&watch->titles))
 		reel_title_retire(list_first_entry(&watch->titles, struct reel_title, link));
-		cond_resched();
-		spin_lock(&reel_lock);
-	}
 	spin_unlock(&reel_lock);
 
 	reel_fs_put(watch->fs);

@@ -11,6 +11,7 @@
 
 /* Under reel_setup_lock. */
 struct reel_disk *reel_worker_claim_disk(dev_t dev, struct netlink_ext_ack *extack);
+
 void reel_worker_stop_all(void);
 
 #endif /* _REELCACHE_WORKER_H */
