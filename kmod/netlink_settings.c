@@ -166,4 +166,9 @@ void reel_put_settings(struct reel_message *m)
 	put_u32(m, REELCACHE_A_SPLIT, config->split);
 	for (i = 0; i < extensions->count; i++)
 		put_string(m, REELCACHE_A_EXTENSION, extensions->names[i]);
+	put_u32(m, REELCACHE_A_PIN_SHARE, config->pin_share);
+	put_u32(m, REELCACHE_A_RETENTION, config->retention);
+	put_u32(m, REELCACHE_A_LEARNING, config->learning);
+	put_u64(m, REELCACHE_A_PERIOD_US, rc_period(&reel_policy));
+	put_u64(m, REELCACHE_A_OPENING_US, config->opening);
 }

@@ -31,11 +31,6 @@ static void put_gauges(struct reel_message *m, struct rc_policy *p)
 
 static void put_pins(struct reel_message *m, const struct rc_policy *p)
 {
-	put_u32(m, REELCACHE_A_PIN_SHARE, p->config.pin_share);
-	put_u32(m, REELCACHE_A_RETENTION, p->config.retention);
-	put_u32(m, REELCACHE_A_LEARNING, p->config.learning);
-	put_u64(m, REELCACHE_A_PERIOD_US, rc_period(p));
-	put_u64(m, REELCACHE_A_OPENING_US, p->config.opening);
 	put_u64(m, REELCACHE_A_PINNED, p->pins.bytes);
 	put_u64(m, REELCACHE_A_PIN_QUOTA, rc_catalog_quota(&p->catalog));
 	put_u64(m, REELCACHE_A_PIN_QUOTA_GENERAL, p->catalog.groups[RC_GENERAL].quota);

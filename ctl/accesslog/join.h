@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * Joins a log's requests into viewings. It keeps a record for each title and each viewing,
- * and none for a request. docs/plan.md has the rules. No lock is needed.
+ * and none for a request. reelctl-plan(8) has the rules. No lock is needed.
  */
 #ifndef REELCTL_ACCESSLOG_JOIN_H
 #define REELCTL_ACCESSLOG_JOIN_H

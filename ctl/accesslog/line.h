@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * One line of an access log in the common or combined format. docs/plan.md has the forms. No
- * lock is needed.
+ * One line of an access log in the common or combined format. reelctl-plan(8) has the forms.
+ * No lock is needed.
  */
 #ifndef REELCTL_ACCESSLOG_LINE_H
 #define REELCTL_ACCESSLOG_LINE_H

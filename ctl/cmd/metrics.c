@@ -86,7 +86,7 @@ static const struct metric module_metrics[] = {
 	NUMBER(CONTINUED, "continuations_total", "First reads that continued a stream."),
 	NUMBER(SEEKS, "seeks_total", "Reads that landed elsewhere in a title."),
 	NUMBER(DOWNLOADS, "downloads_total", "Readers that were too fast to be viewers."),
-	NUMBER(WITHDRAWN, "withdrawals_total", "Guarantees lost, other than by idling."),
+	NUMBER(WITHDRAWN, "withdrawals_total", "Guarantees lost, other than by idling or downloading."),
 	NUMBER(DEADLINES_MISSED, "deadlines_missed_total", "Deadlines missed on all disks."),
 	NUMBER(REFUSED_DISK, "refusals_total", "Newcomers who did not fit, by cause.",
 	       "cause", "disk"),

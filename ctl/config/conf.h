@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * A whole configuration, as a file has it or as the module does. docs/configuration.md has
+ * A whole configuration, as a file has it or as the module does. reelcache.conf(5) has
  * the format. Each int is an exit status. No lock is needed.
  */
 #ifndef REELCTL_CONFIG_CONF_H

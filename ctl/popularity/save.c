@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* popularity save. Later releases have to read what this writes: see docs/popularity.md. */
+/* popularity save. Later releases have to read what this writes: see reelctl-popularity(8). */
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The results of earlier scans. docs/scan.md has the format. Each int is an exit status.
+ * The results of earlier scans. reelctl-scan(8) has the format. Each int is an exit status.
  * store_open() holds flock() on a file beside the store until store_close(). store_read()
  * needs no lock, as the store is replaced whole.
  */

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * What outlasts a reboot. docs/configuration.md has the format. Each int is an exit status.
+ * What outlasts a reboot. reelctl(8) has the format, under FILES. Each int is an exit status.
  * No lock is needed.
  */
 #ifndef REELCTL_STATE_STATE_H

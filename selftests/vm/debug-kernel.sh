@@ -10,7 +10,7 @@
 options=$(grep '^CONFIG_' "$TOP/selftests/vm/debug.config")
 
 # KASAN and UBSAN leave out code that never touches the module's objects, and the
-# other checkers' own books, which are where an emulated guest spends its time.
+# other checkers' own bookkeeping, which is where an emulated guest spends its time.
 readonly PLAIN_DIRS=(arch/x86/{events,kernel,mm,pci} block crypto drivers
 	fs/{9p,jbd2,kernfs,netfs,proc,sysfs} kernel/{events,irq,trace} net/{9p,ipv4,ipv6,unix})
 readonly PLAIN_FILES=(build_policy debugobjects extable fair kmemleak lockdep stacktrace)

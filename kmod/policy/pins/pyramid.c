@@ -8,6 +8,7 @@
 #include "pyramid.h"
 #include "retention.h"
 
+/* The play time of a block. An opening has 63 blocks, so it lasts nearly 8 s. */
 #define BLOCK_TIME		(RC_SECOND / 8)
 /* References are counted in sixteenths, so that they can decay. */
 #define ONE			16

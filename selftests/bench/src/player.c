@@ -66,7 +66,7 @@ static void load_steps(const struct play_config *config, struct viewer *viewer)
 
 void player_prepare(const struct play_config *config, struct viewer *viewer, uint64_t *random)
 {
-	double dice;
+	double draw;
 
 	viewer->length = config->length;
 	if (config->mean_length)
@@ -81,12 +81,12 @@ void player_prepare(const struct play_config *config, struct viewer *viewer, uin
 		return;
 
 	viewer->burst = random_between(random, BURST_SECONDS_MIN, BURST_SECONDS_MAX);
-	dice = random_between(random, 0, 1);
-	if (dice >= config->interrupters)
+	draw = random_between(random, 0, 1);
+	if (draw >= config->interrupters)
 		return;
 	viewer->interrupt_time =
 		viewer->arrival + config->length * random_between(random, 0.05, 0.35);
-	if (dice < config->interrupters / 2) {
+	if (draw < config->interrupters / 2) {
 		viewer->interrupt = INTERRUPT_PAUSE;
 		viewer->interrupt_seconds =
 			random_between(random, PAUSE_SECONDS_MIN, PAUSE_SECONDS_MAX);
