@@ -16,8 +16,8 @@ reelcache-y += $(addprefix kmod/policy/pins/, cover.o episode.o fill.o item.o lr
 	pin.o popularity.o prefix.o pyramid.o quota.o retention.o wanted.o window.o)
 reelcache-y += $(addprefix kmod/policy/schedule/, admit.o balance.o round.o trial.o \
 	tune.o)
-reelcache-y += $(addprefix kmod/policy/track/, arrival.o end.o match.o pace.o rate.o \
-	read.o seek.o segment.o title.o)
+reelcache-y += $(addprefix kmod/policy/track/, arrival.o end.o follow.o match.o pace.o rate.o \
+	seek.o segment.o title.o)
 reelcache-y += kmod/policy/core.o
 
 ccflags-y := -I$(src)/include/uapi

@@ -56,7 +56,8 @@ static void add_files(void)
 	system_write("./table", "path\na.mp4\na.mp4");
 }
 
-static const char first_release[] =
+/* configuration-1.conf, as reelctl prints it. A new setting adds a line here, but not there. */
+static const char printed_back[] =
 	"memory 512M\nround 1500ms\nrate 6Mbit\nbuffer 90s\nadmission enforce\nsplit 0.38\n"
 	"extensions mp4,mkv\npin-share 0.00005\nretention window\nlearning off\nperiod 2h\n"
 	"opening 45s\n\n"
@@ -76,9 +77,9 @@ TEST_F(machine, file_of_the_first_release_is_read_whole_and_prints_back)
 	system_write("./conf", text);
 	free(text);
 	EXPECT_EQ(0, reelctl("setconf", "conf", "--dry-run"));
-	EXPECT_STREQ(first_release, shown());
-	EXPECT_EQ(0, setconf(first_release, "--dry-run"));
-	EXPECT_STREQ(first_release, shown());
+	EXPECT_STREQ(printed_back, shown());
+	EXPECT_EQ(0, setconf(printed_back, "--dry-run"));
+	EXPECT_STREQ(printed_back, shown());
 
 	EXPECT_EQ(0, reelctl("setconf", "conf", "--dry-run", "--json"));
 	EXPECT_JSON("/memory_bytes", "536870912");

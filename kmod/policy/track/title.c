@@ -1,5 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Adds, resizes, expires and removes titles. */
+/*
+ * Adds, resizes, expires and removes titles.
+ *
+ * A title lasts while it has a handle, a stream or a quota. A stream that stops before the
+ * end counts as paused for PAUSE_TIME (pace.c). When nothing is left, rc_title_check_idle()
+ * starts a timer of REMEMBER_TIME (base/accounting.c), after which rc_expire_title() removes
+ * the title. Its trail has a timer of its own (cache/trail.c), and goes with it at the latest.
+ */
 #include "track.h"
 
 /* The most idle titles that are remembered. */

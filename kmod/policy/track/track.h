@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * The track layer turns opens, reads and closes into streams, measures their pace, and
- * looks after titles. To follow a read, start at rc_follow() in read.c.
+ * looks after titles. To follow a read, start at rc_follow() in follow.c.
  *
  * The host serialises every call into the policy; the module does so with reel_lock.
  */

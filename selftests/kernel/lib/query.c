@@ -4,6 +4,7 @@
 #include <netlink/genl/genl.h>
 
 #include "query.h"
+#include "sample_requests.h"
 
 void query_match(const struct nlmsghdr *reply, void *arg)
 {
@@ -44,10 +45,9 @@ static bool is_set_by_request(int cmd, int type)
 {
 	switch (cmd) {
 	case REELCACHE_CMD_GET:
-		return type <= REELCACHE_A_EXTENSION || type == REELCACHE_A_BUFFER_US ||
+		return sample_attr(sample_of(REELCACHE_CMD_SET, 0), type) ||
 		       type == REELCACHE_A_PROFILES || type == REELCACHE_A_ROWS ||
-		       type == REELCACHE_A_POPULARITY_SOURCE ||
-		       (type >= REELCACHE_A_PIN_SHARE && type <= REELCACHE_A_OPENING_US);
+		       type == REELCACHE_A_POPULARITY_SOURCE;
 	case REELCACHE_CMD_POPULARITY_GET:
 		return type <= REELCACHE_A_ROW_RESUME_US;
 	case REELCACHE_CMD_DISK_GET:

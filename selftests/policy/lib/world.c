@@ -68,17 +68,15 @@ static const struct rc_ops ops = {
 
 struct world *world_create(u64 memory, unsigned int shares)
 {
-	struct rc_config config = {
-		.memory = memory,
-		.round = ROUND,
-		.rate = RATE,
-		.admission = REELCACHE_ADMISSION_ENFORCE,
-		.split = REELCACHE_SPLIT_DYNAMIC,
-		.learning = true,
-		.opening = 8 * RC_SECOND,
-	};
+	struct rc_config config = rc_defaults(memory);
 	struct world *w = zalloc(sizeof(*w));
 
+	config.round = ROUND;
+	config.auto_round = false;
+	config.rate = RATE;
+	config.admission = REELCACHE_ADMISSION_ENFORCE;
+	config.pin_share = 0;
+	config.opening = 8 * RC_SECOND;
 	rc_init(&w->policy, &ops, &config);
 	for (unsigned int i = 0; i < NR_DISKS; i++) {
 		world_set_shares(w, i, shares);
