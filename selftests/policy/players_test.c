@@ -368,3 +368,15 @@ WORLD_TEST(silence_after_the_first_segment_is_no_pause, 64 * MIB, 1)
 }
 
 TEST_HARNESS_MAIN
+
+WORLD_TEST(rise_in_the_rate_makes_no_download_of_a_player, 256 * MIB, 32)
+{
+	static const struct rc_profile faster = { .mean = 10 * RATE, .peak = 10 * RATE };
+	/* That is 80 s at the old rate, and 8 s at the new. */
+	struct viewer *v = player_start(w, 0, 40 * MIB, 0);
+
+	world_describe(w, v->title, &faster);
+	player_fetch(w, v, 2 * MIB);
+	EXPECT_EQ(0U, w->policy.stats.downloads);
+	EXPECT_STATE(BYDISK, v);
+}

@@ -112,9 +112,14 @@ static u64 buffer_time(const struct rc_policy *p, const struct rc_stream *s)
 /* A download is a reader with no steady pace that is further ahead than a player buffers. */
 static bool is_download(struct rc_policy *p, struct rc_stream *s)
 {
-	if (s->downloading || s->sample.valid ||
-	    s->lead <= buffer_time(p, s) + play_time(s, s->title->need.burst))
+	u64 lead;
+
+	if (s->downloading || s->sample.valid)
 		return s->downloading;
+	/* The lead is too long if it was counted at a rate that has since been raised. */
+	lead = rc_min(s->lead, play_time(s, s->pos - s->origin));
+	if (lead <= buffer_time(p, s) + play_time(s, s->title->need.burst))
+		return false;
 
 	s->downloading = true;
 	p->stats.downloads++;
