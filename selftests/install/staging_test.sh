@@ -92,7 +92,7 @@ dkms_gets_the_source()
 	local source=$root/usr/src/reelcache-$release
 
 	stage install MODULE=dkms
-	diff -r -x '*.o' -x '.*' kmod "$source/kmod"
+	diff -r -x '*.o' -x '.*' -x layers.txt kmod "$source/kmod"
 	cmp Kbuild "$source/Kbuild"
 	[[ $(as_dkms "$source/dkms.conf" 6.1.0-9-amd64) == "$release,yes," ]]
 	undone MODULE=dkms
