@@ -367,8 +367,6 @@ WORLD_TEST(silence_after_the_first_segment_is_no_pause, 64 * MIB, 1)
 	EXPECT_TRUE(viewer_start(w, 1)->refused);
 }
 
-TEST_HARNESS_MAIN
-
 WORLD_TEST(rise_in_the_rate_makes_no_download_of_a_player, 256 * MIB, 32)
 {
 	static const struct rc_profile faster = { .mean = 10 * RATE, .peak = 10 * RATE };
@@ -380,3 +378,5 @@ WORLD_TEST(rise_in_the_rate_makes_no_download_of_a_player, 256 * MIB, 32)
 	EXPECT_EQ(0U, w->policy.stats.downloads);
 	EXPECT_STATE(BYDISK, v);
 }
+
+TEST_HARNESS_MAIN
