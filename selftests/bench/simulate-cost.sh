@@ -17,7 +17,7 @@ readonly DAY=(titles 100000 viewers 10000 length 30min-90min duration 26h until 
 	      ram 256G memory 25% disks 12 stripe 10 round 2s admission enforce)
 # A fiftieth of that server.
 readonly SMALL=(titles 2000 viewers 200 length 30min-90min duration 6h until 6h warm-up 2h
-		ram 5G memory 25% round 2s admission enforce)
+		ram 5G round 2s admission enforce)
 # Its intervals last for seconds.
 readonly DENSE=(titles 20 arrivals 500ms length 10min-50min bitrate 1.5Mbit leave 0 duration 90min
 		until 90min warm-up 50min memory 256M stripe 10 access 7ms transfer 167Mbit
@@ -58,19 +58,19 @@ compare()
 measure_error()
 {
 	# Half a round's bytes, which makes the exact run four times as fast.
-	local small=("${SMALL[@]}" read 512K)
+	local small=("${SMALL[@]}" memory 25% read 512K)
 
 	{
 		printf 'exact, and by %s\tmiss ratio\tadmitted\tstart hit\tcache ratio\t\n' "$STEP"
 		compare 'like the day' "${small[@]}" stripe 3
-		compare 'all RAM in the budget' "${small[@]}" memory 5G stripe 3
+		compare 'all RAM in the budget' "${SMALL[@]}" memory 5G read 512K stripe 3
 		compare 'steep popularity' "${small[@]}" stripe 3 zipf 1.2
 		compare 'too few disks' "${small[@]}" stripe 1
 		compare 'those two together' "${small[@]}" stripe 1 zipf 1.2
 		compare 'lru' "${small[@]}" stripe 20 policy lru
 		compare 'belady' "${small[@]}" stripe 20 policy belady
 		{
-			compare 'reads of over a round' "${SMALL[@]}" stripe 1 read 1M
+			compare 'reads of over a round' "${SMALL[@]}" memory 25% read 1M stripe 1
 			compare 'short intervals' "${DENSE[@]}"
 		} | cut -f 1-5
 	} | awk -F '\t' '{ printf "%-22s %-12s %-10s %-12s %-12s %s\n", $1, $2, $3, $4, $5, $6 }'
