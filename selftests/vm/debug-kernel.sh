@@ -12,7 +12,8 @@ options=$(grep '^CONFIG_' "$TOP/selftests/vm/debug.config")
 # KASAN and UBSAN leave out code that never touches the module's objects, and the
 # other checkers' own bookkeeping, which is where an emulated guest spends its time.
 readonly PLAIN_DIRS=(arch/x86/{events,kernel,mm,pci} block crypto drivers
-	fs/{9p,jbd2,kernfs,netfs,proc,sysfs} kernel/{events,irq,trace} net/{9p,ipv4,ipv6,unix})
+	fs/{9p,jbd2,kernfs,netfs,proc,sysfs} kernel/{events,irq,trace} lib/{raid6,zstd}
+	net/{9p,ipv4,ipv6,unix})
 readonly PLAIN_FILES=(build_policy debugobjects extable fair kmemleak lockdep stacktrace)
 
 # Only the module's stack frames get KASAN's guards. Others outgrow tinyconfig's limit even so.
@@ -61,7 +62,7 @@ build()
 
 	need_packages gcc libc6-dev make bc bison flex libelf-dev libssl-dev kmod perl xz-utils
 	tarball=$(linux_source)
-	say "Building the debug kernel, once: about 10 minutes on two cores"
+	say "Building the debug kernel, once: about 15 minutes on two cores"
 	mkdir source
 	cd source
 	tar -xf "$tarball" --strip-components=1
