@@ -18,7 +18,7 @@ static const unsigned int quota_max[] = {
 
 static struct quota quotas[ARRAY_SIZE(quota_max)];
 static atomic_long_t allocated;
-atomic_long_t reel_held_pages;
+atomic_long_t reel_held_pages, reel_pinned_pages, reel_incoming_pages;
 
 /* Returns zeroed memory, which counts as bookkeeping. */
 void *reel_alloc(size_t size, gfp_t gfp)

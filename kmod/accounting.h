@@ -15,12 +15,19 @@ enum reel_object {
 	REEL_HANDLE,
 };
 
-/* Of all titles. Only hold.c changes it. */
-extern atomic_long_t reel_held_pages;
+/* Of all titles. Only hold_table.c changes these. */
+extern atomic_long_t reel_held_pages, reel_pinned_pages;
+/* That workers are reading, and are about to hold. */
+extern atomic_long_t reel_incoming_pages;
 
 static inline u64 reel_held(void)
 {
 	return (u64)atomic_long_read(&reel_held_pages) << PAGE_SHIFT;
+}
+
+static inline u64 reel_pinned(void)
+{
+	return (u64)atomic_long_read(&reel_pinned_pages) << PAGE_SHIFT;
 }
 
 void *reel_alloc(size_t size, gfp_t gfp);

@@ -5,6 +5,7 @@
 #include "catalog.h"
 #include "disk.h"
 #include "item.h"
+#include "pin_lookup.h"
 #include "segment_set.h"
 #include "tick.h"
 #include "watch.h"
@@ -93,7 +94,7 @@ void reel_catalog_request(struct file *file, const struct reel_location *where)
 	item = reel_policy.config.learning ? get_item(path, &row, 0) : NULL;
 	if (item) {
 		rc_item_request(&reel_policy, item, i_size_read(file_inode(file)), reel_now());
-		reel_tick_queue_lookup();
+		reel_pin_lookup_poll();
 	}
 	spin_unlock(&reel_lock);
 	reel_free(path);

@@ -11,6 +11,7 @@
 
 #include <linux/fs.h>
 #include <linux/fsnotify_backend.h>
+#include <linux/list_lru.h>
 #include <linux/pagemap.h>
 #include <linux/shrinker.h>
 #include <linux/slab.h>
@@ -39,6 +40,10 @@
 
 #if defined(CONFIG_PREEMPTION) && !defined(CONFIG_TASKS_RCU)
 #error "reelcache needs CONFIG_TASKS_RCU on a preemptible kernel, to be unloaded safely"
+#endif
+
+#ifndef CONFIG_TRACEPOINTS
+#error "reelcache needs CONFIG_TRACEPOINTS, to learn that a held page has left its file"
 #endif
 
 #ifndef CONFIG_SYSFS
@@ -141,25 +146,55 @@ static inline struct timespec64 compat_mtime(const struct inode *inode)
 #endif
 }
 
-/* No page may come in while a hole is being punched. */
-static inline void compat_read_ahead(struct readahead_control *control, unsigned long pages)
+#ifndef HAVE_MAX_FOLIO_ORDER
+static inline unsigned int mapping_min_folio_order(struct address_space *mapping)
 {
-#ifdef HAVE_READAHEAD_CALLER_LOCKS
-	filemap_invalidate_lock_shared(control->mapping);
-	page_cache_ra_unbounded(control, pages, 0);
-	filemap_invalidate_unlock_shared(control->mapping);
+	return 0;
+}
+
+static inline unsigned int mapping_max_folio_order(struct address_space *mapping)
+{
+	return mapping_large_folio_support(mapping) ? PMD_SHIFT - PAGE_SHIFT : 0;
+}
+#endif
+
+/* The kernel does not export the function that its own test needs. */
+static inline bool compat_folio_is_cma(struct folio *folio)
+{
+#if defined(CONFIG_CMA) && defined(CONFIG_SPARSEMEM)
+	unsigned long pfn = folio_pfn(folio), *flags = section_to_usemap(__pfn_to_section(pfn));
+	unsigned long bit = ((pfn & (PAGES_PER_SECTION - 1)) >> pageblock_order) *
+			    NR_PAGEBLOCK_BITS;
+	int type = (READ_ONCE(flags[bit / BITS_PER_LONG]) >> (bit % BITS_PER_LONG)) &
+		   MIGRATETYPE_MASK;
+
+	return is_migrate_cma(type) || type == MIGRATE_ISOLATE;
 #else
-	page_cache_ra_unbounded(control, pages, 0);
+	return false;
 #endif
 }
+
+#ifndef HAVE_LIST_LRU_ADD_OBJ
+#define list_lru_add_obj	list_lru_add
+#endif
+
+/* The parameters of a list_lru_walk_cb. */
+#ifdef HAVE_LRU_WALK_LOCK
+#define COMPAT_LRU_WALK(item, list) \
+	struct list_head *item, struct list_lru_one *list, spinlock_t *lock, void *unused
+#else
+#define COMPAT_LRU_WALK(item, list) \
+	struct list_head *item, struct list_lru_one *list, void *unused
+#endif
 
 typedef unsigned long compat_shrink_fn(struct shrinker *shrinker, struct shrink_control *sc);
 
 static inline struct shrinker *compat_shrinker_start(compat_shrink_fn *count,
-						     compat_shrink_fn *scan)
+						     compat_shrink_fn *scan, const char *name,
+						     unsigned int flags, int seeks)
 {
 #ifdef HAVE_SHRINKER_ALLOC
-	struct shrinker *shrinker = shrinker_alloc(0, KBUILD_MODNAME);
+	struct shrinker *shrinker = shrinker_alloc(flags, KBUILD_MODNAME "-%s", name);
 #else
 	struct shrinker *shrinker = kzalloc(sizeof(*shrinker), GFP_KERNEL);
 #endif
@@ -168,12 +203,12 @@ static inline struct shrinker *compat_shrinker_start(compat_shrink_fn *count,
 		return NULL;
 	shrinker->count_objects = count;
 	shrinker->scan_objects = scan;
-	/* With no seeks, reclaim calls scan at once and not after a backlog. */
-	shrinker->seeks = 0;
+	shrinker->seeks = seeks;
 #ifdef HAVE_SHRINKER_ALLOC
 	shrinker_register(shrinker);
 #else
-	if (register_shrinker(shrinker, KBUILD_MODNAME)) {
+	shrinker->flags = flags;
+	if (register_shrinker(shrinker, KBUILD_MODNAME "-%s", name)) {
 		kfree(shrinker);
 		return NULL;
 	}

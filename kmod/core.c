@@ -4,4 +4,4 @@
 DEFINE_SPINLOCK(reel_lock);
 DEFINE_MUTEX(reel_setup_lock);
 struct rc_policy reel_policy;
-struct workqueue_struct *reel_lookup_wq;
+struct workqueue_struct *reel_wq;

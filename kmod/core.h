@@ -11,12 +11,16 @@
  *	title->inode_sem	keeps the inode for those who have no open file
  *	s_umount		only ever tried; keeps a filesystem mounted for a lookup
  *	reel_lock		the policy, and every field that names no other lock
- *	title->holds' xa_lock	the title's holds
+ *	mapping->i_pages' lock	keeps a folio in its file while it gets a hold
+ *	title->holds' lock	the title's holds; it disables interrupts, as i_pages' does
  *
  * The hook for a page fault runs under the lock of the faulting mapping.
  *
  * Nothing sleeps or touches a disk under reel_lock. A function that is marked
  * __must_hold(&reel_lock) may drop the lock and take it again.
+ *
+ * No section of a spinlock, and no tick, takes longer with more bytes held or more titles.
+ * Work of that size follows an event, and goes in batches with the locks dropped between.
  *
  * The module has no reference to a file or a mount, and has one to a dentry only
  * under s_umount. It keeps inodes through fsnotify marks, which an unmount or a
@@ -41,8 +45,17 @@ struct netlink_ext_ack;
 extern spinlock_t reel_lock;
 extern struct mutex reel_setup_lock;
 extern struct rc_policy reel_policy;
-/* For work that looks up names, and so may wait for a disk. */
-extern struct workqueue_struct *reel_lookup_wq;
+/* For work that never waits for a disk. Each disk has a queue for work that does. */
+extern struct workqueue_struct *reel_wq;
+
+/* Between two batches. cond_resched_lock() would keep the lock from a task that only spins. */
+static inline void reel_lock_break(void)
+	__must_hold(&reel_lock)
+{
+	spin_unlock(&reel_lock);
+	cond_resched();
+	spin_lock(&reel_lock);
+}
 
 /* Read it under reel_lock, so that the policy never sees time go back. */
 static inline u64 reel_now(void)

@@ -19,7 +19,15 @@ struct reel_disk {
 	struct list_head retired;	/* titles whose marks the worker must drop */
 	struct list_head leases;	/* handles that have a lease */
 	unsigned int nr_leases;
-	struct task_struct *worker;	/* set under reel_setup_lock, before it has a filesystem */
+	struct rc_tree lookups;		/* items whose paths are to be looked up, in turn */
+	struct rc_tree asleep;		/* those that have to wait until the disk is awake */
+	u64 lookup_time;		/* the earliest to go on with either */
+	atomic_t waits[2];		/* see stall.h */
+
+	/* These are set under reel_setup_lock, before it has a filesystem. */
+	struct task_struct *worker;
+	struct workqueue_struct *wq;	/* for work that looks up names on it */
+	struct work_struct lookup_work;
 };
 
 #define to_reel_disk(p)		container_of(p, struct reel_disk, pol)

@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/module.h>
+#include <net/sock.h>
 
 #include "core.h"
 #include "family.h"
 
 static bool stopped;
-/* The group has been seen empty, so nobody is left who joined it before it was ours. */
-static bool seen_empty;
+/*
+ * The group has been seen empty, so nobody is left who joined it before it was ours. Where
+ * each listener is checked as an event is sent, that does not matter.
+ */
+static bool seen_empty = __is_defined(HAVE_MCAST_FILTER);
 
 /* Root in a user namespace may join its own network's group, where nothing is sent. */
 static const struct genl_multicast_group groups[] = {
@@ -35,10 +39,32 @@ bool reel_has_listeners(void)
 	return false;
 }
 
+#ifdef HAVE_MCAST_FILTER
+static int is_outsider(struct sock *sk, struct sk_buff *skb, void *unused)
+{
+	struct socket *socket = READ_ONCE(sk->sk_socket);
+
+	return !socket || !socket->file ||
+	       !file_ns_capable(socket->file, &init_user_ns, CAP_SYS_ADMIN);
+}
+#endif
+
+/* Takes over @skb. */
+void reel_family_send(struct sk_buff *skb)
+{
+	const gfp_t gfp = GFP_NOWAIT | __GFP_NOWARN;
+
+#ifdef HAVE_MCAST_FILTER
+	genlmsg_multicast_netns_filtered(&reel_family, &init_net, skb, 0, 0, gfp, is_outsider, NULL);
+#else
+	genlmsg_multicast(&reel_family, skb, 0, 0, gfp);
+#endif
+}
+
 /*
- * Anyone may join a group whose number is not in use, and stays in it when a family
- * gets that number. Unregistering a family empties its groups. So a placeholder first
- * takes the number that our group is about to get, and is unregistered.
+ * On older kernels anyone may join a group whose number is not in use, and stays in it
+ * when a family gets that number. Unregistering a family empties its groups. So a placeholder
+ * first takes the number that our group is about to get, and is unregistered.
  */
 static int __init empty_next_group(void)
 {

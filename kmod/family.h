@@ -15,5 +15,6 @@ void reel_family_unregister(void);
 
 /* Under reel_lock. */
 bool reel_has_listeners(void);
+void reel_family_send(struct sk_buff *skb);
 
 #endif /* _REELCACHE_FAMILY_H */

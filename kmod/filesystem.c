@@ -8,6 +8,7 @@
 #include "hook.h"
 #include "mark.h"
 #include "open.h"
+#include "pin_refresh.h"
 #include "watch.h"
 #include "worker.h"
 
@@ -105,6 +106,8 @@ static int handle_event(struct fsnotify_group *group, u32 mask, const void *data
 
 	if (mask & FS_MOVED_TO)
 		atomic_inc(&reel_moves);
+	if ((mask & FS_MOVED_TO) && (mask & FS_ISDIR))
+		reel_pin_refresh_all();
 	if ((mask & (FS_CREATE | FS_MOVED_TO)) && !(mask & FS_ISDIR) && dir && name)
 		reel_catalog_new_name(dir, name, mask & FS_MOVED_TO);
 	if (!path || !d_is_reg(path->dentry))

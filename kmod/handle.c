@@ -181,7 +181,7 @@ void reel_lease_poll(struct reel_disk *disk)
 		handle = list_first_entry(&disk->leases, struct reel_handle, lease.link);
 		list_move_tail(&handle->lease.link, &disk->leases);
 		poll_one(handle, reel_now());
-		cond_resched_lock(&reel_lock);
+		reel_lock_break();
 	}
 }
 

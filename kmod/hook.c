@@ -9,25 +9,11 @@
 #include "hook.h"
 #include "identify.h"
 #include "read.h"
+#include "stall.h"
 #include "watch.h"
 #include "wrap.h"
 
 #define DRAIN_POLL_MS	10
-
-/* The sum is how many tasks are in a hook. Only reel_hook_exit() reads it. */
-static DEFINE_PER_CPU(long, in_hooks);
-
-static __always_inline void enter_hook(void)
-{
-	this_cpu_inc(in_hooks);
-	barrier();
-}
-
-static __always_inline void leave_hook(void)
-{
-	barrier();
-	this_cpu_dec(in_hooks);
-}
 
 /* What a read costs is the rise in its task's I/O count, and in the clock. */
 static struct reel_cost meter(void)
@@ -118,16 +104,17 @@ static noinline ssize_t read_direct(struct kiocb *iocb, struct iov_iter *to)
 static ssize_t hook_read_iter(struct kiocb *iocb, struct iov_iter *to)
 {
 	size_t len = iov_iter_count(to);
+	unsigned int phase;
 	ssize_t ret = 0;
 
-	enter_hook();
+	phase = reel_enter_hook();
 	if (!iocb->ki_pos && len)
 		ret = reel_read_start(iocb->ki_filp, len);
 	if (!ret && len && (iocb->ki_flags & IOCB_DIRECT))
 		ret = read_direct(iocb, to);
 	else if (!ret)
 		ret = read_buffered(iocb, to);
-	leave_hook();
+	reel_leave_hook(phase);
 	return ret;
 }
 
@@ -136,41 +123,44 @@ static ssize_t hook_splice_read(struct file *file, loff_t *ppos, struct pipe_ino
 {
 	struct reel_cost start = meter();
 	loff_t pos = *ppos;
+	unsigned int phase;
 	ssize_t ret = 0;
 
-	enter_hook();
+	phase = reel_enter_hook();
 	if (!pos && len)
 		ret = reel_read_start(file, len);
 	if (!ret)
 		ret = real_fops(file)->splice_read(file, ppos, pipe, len, flags);
 	if (ret > 0)
 		note_read(file, pos, ret, cost_since(start));
-	leave_hook();
+	reel_leave_hook(phase);
 	return ret;
 }
 
 static int hook_mmap(struct file *file, struct vm_area_struct *vma)
 {
+	unsigned int phase;
 	int err;
 
-	enter_hook();
+	phase = reel_enter_hook();
 	err = real_fops(file)->mmap(file, vma);
 	/* Only a viewer's mapping is hooked, as Coda copies the table of a file that it maps. */
 	if (!err && vma->vm_ops && vma->vm_file == file && reel_read_is_followed(file))
 		vma->vm_ops = reel_wrap(REEL_VM_OPS, vma->vm_ops);
-	leave_hook();
+	reel_leave_hook(phase);
 	return err;
 }
 
 static int hook_release(struct inode *inode, struct file *file)
 {
 	const struct file_operations *real = real_fops(file);
+	unsigned int phase;
 	int err;
 
-	enter_hook();
+	phase = reel_enter_hook();
 	reel_read_close(file);
 	err = real->release ? real->release(inode, file) : 0;
-	leave_hook();
+	reel_leave_hook(phase);
 	return err;
 }
 
@@ -180,16 +170,17 @@ static vm_fault_t hook_fault(struct vm_fault *vmf)
 	const struct vm_operations_struct *real = &reel_unwrap(vmf->vma->vm_ops)->vm;
 	struct file *file = vmf->vma->vm_file;
 	struct reel_cost start;
+	unsigned int phase;
 	vm_fault_t ret;
 
-	enter_hook();
+	phase = reel_enter_hook();
 	if (!(vmf->flags & (FAULT_FLAG_WRITE | FAULT_FLAG_TRIED)))
 		announce_read(file, (u64)vmf->pgoff << PAGE_SHIFT, PAGE_SIZE);
 	start = meter();
 	/* This may drop the lock on the mapping, which can then be unmapped. */
 	ret = real->fault(vmf);
 	reel_lease_charge(file, cost_since(start));
-	leave_hook();
+	reel_leave_hook(phase);
 	return ret;
 }
 
@@ -198,13 +189,14 @@ static vm_fault_t hook_map_pages(struct vm_fault *vmf, pgoff_t first, pgoff_t la
 {
 	struct rc_range range = { (u64)vmf->pgoff << PAGE_SHIFT, ((u64)last + 1) << PAGE_SHIFT };
 	struct file *file = vmf->vma->vm_file;
+	unsigned int phase;
 	vm_fault_t ret = 0;
 
-	enter_hook();
+	phase = reel_enter_hook();
 	if (reel_lease_use(file, range, RC_OVERLAP, (struct reel_cost){}) ||
 	    !reel_read_is_followed(file))
 		ret = reel_unwrap(vmf->vma->vm_ops)->vm.map_pages(vmf, first, last);
-	leave_hook();
+	reel_leave_hook(phase);
 	return ret;
 }
 
@@ -273,27 +265,16 @@ int __init reel_hook_init(void)
 	return reel_wrap_init(&file_hooks, &vm_hooks);
 }
 
-static long tasks_in_hooks(void)
-{
-	long sum = 0;
-	int cpu;
-
-	for_each_possible_cpu(cpu)
-		sum += READ_ONCE(per_cpu(in_hooks, cpu));
-	return sum;
-}
-
 /*
- * Returns when no task is in a hook, or will ever be again. A task does not sleep
- * of its own accord between fetching a hook's address and enter_hook(), nor between
- * leave_hook() and returning, so Tasks RCU covers those two ends. After the first
- * grace period the counts only fall, and a sum of them is never too low.
+ * Returns when no task is in a hook, or will ever be again. A task does not sleep of its own
+ * accord between fetching a hook's address and reel_enter_hook(), nor between
+ * reel_leave_hook() and returning, so Tasks RCU covers those two ends.
  */
 void reel_hook_exit(void)
 {
 	reel_wrap_exit();
 	synchronize_rcu_tasks();
-	while (tasks_in_hooks())
+	while (reel_tasks_in_hooks(0) || reel_tasks_in_hooks(1))
 		msleep(DRAIN_POLL_MS);
 	synchronize_rcu_tasks();
 }

@@ -19,7 +19,8 @@
  *  6. There are two ways to reel_hold(). work() in worker.c reads what rc_next_fetch() asks
  *     for, and holds it. adopt() in read.c holds pages that the reader brought in itself.
  *  7. hold.c: reel_hold() takes a reference to each folio. Once rc_wanted() says that no
- *     stream or pin needs it, a tick calls reel_release_spent(), which puts that reference.
+ *     stream or pin needs it, sweep.c puts that reference. loss.c does so if the folio
+ *     leaves its file first.
  *
  * Call these without reel_lock.
  */

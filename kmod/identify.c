@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/ctype.h>
+#include <linux/exportfs.h>
 #include <linux/jhash.h>
 #include <linux/string.h>
 
@@ -98,7 +99,9 @@ bool reel_locate_file(struct file *file, struct reel_location *where)
 
 static void describe(struct reel_identity *identity, struct inode *inode, u32 stem)
 {
+	const struct export_operations *export = inode->i_sb->s_export_op;
 	struct timespec64 mtime = compat_mtime(inode);
+	int words = ARRAY_SIZE(identity->id.handle);
 
 	identity->key.inode = inode;
 	identity->key.stem = stem;
@@ -108,6 +111,9 @@ static void describe(struct reel_identity *identity, struct inode *inode, u32 st
 		.generation = inode->i_generation,
 		.stem = stem,
 	};
+	/* No filesystem that can be watched sleeps in this. */
+	if (export && export->encode_fh)
+		export->encode_fh(inode, identity->id.handle, &words, NULL);
 	identity->size = i_size_read(inode);
 	identity->mtime = (u64)mtime.tv_sec * NSEC_PER_SEC + mtime.tv_nsec;
 }

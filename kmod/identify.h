@@ -29,7 +29,8 @@ struct reel_location {
 struct reel_file_id {
 	u64 ino;
 	u32 dev, generation;
-	u64 stem;
+	u32 stem;
+	u32 handle[5];			/* tells Btrfs's subvolumes apart; it has this many words */
 };
 
 /* Which title a file belongs to, and enough to tell whether that has changed. */

@@ -6,10 +6,10 @@
  */
 #include <linux/sched/signal.h>
 
-#include "hold.h"
 #include "item.h"
 #include "netlink_commands.h"
 #include "tick.h"
+#include "title.h"
 
 /* A table that does not fit is refused, and does not bring the OOM killer. */
 #define TABLE_GFP	(GFP_KERNEL | __GFP_RETRY_MAYFAIL | __GFP_NOWARN)
@@ -168,8 +168,9 @@ int reel_cmd_popularity_set(struct sk_buff *request, struct genl_info *info)
 	return err;
 }
 
-static void put_row(struct reel_message *m, const struct rc_item *item, struct reel_pinned resident)
+static void put_row(struct reel_message *m, const struct rc_item *item)
 {
+	const struct reel_title *title = item->title ? to_reel_title(item->title) : NULL;
 	const struct reel_item *row = container_of(item, struct reel_item, pol);
 
 	put_string(m, REELCACHE_A_ROW_PATH, row->path);
@@ -184,29 +185,21 @@ static void put_row(struct reel_message *m, const struct rc_item *item, struct r
 	put_flag(m, REELCACHE_A_ROW_GENERAL, item->kind == RC_GENERAL);
 	put_flag(m, REELCACHE_A_ROW_MISSING, item->missing);
 	put_u64(m, REELCACHE_A_ROW_QUOTA, rc_cover_bytes(&item->quota));
-	put_u64(m, REELCACHE_A_ROW_RESIDENT, resident.bytes);
+	put_u64(m, REELCACHE_A_ROW_RESIDENT, title ? reel_title_pinned(title) : 0);
 	if (item->kind == RC_GENERAL)
 		return;
 	put_u64(m, REELCACHE_A_ROW_QUOTA_US, rc_item_time(&reel_policy, item, item->quota.prefix));
-	put_u64(m, REELCACHE_A_ROW_RESIDENT_US, rc_item_time(&reel_policy, item, resident.prefix));
+	put_u64(m, REELCACHE_A_ROW_RESIDENT_US,
+		rc_item_time(&reel_policy, item, title ? reel_title_prefix(title) : 0));
 }
 
 static bool put_next_row(struct reel_message *m, u64 *cursor)
 {
-	struct rc_node *node;
+	struct rc_node *node = next_by_id(&reel_policy.catalog.items, cursor);
 
-	while ((node = next_by_id(&reel_policy.catalog.items, cursor))) {
-		const struct rc_item *item = container_of(node, struct rc_item, by_key);
-		struct reel_pinned resident = reel_measure_pin(item->title);
-
-		/* The lock was dropped, so the item may be gone. */
-		item = rc_item_find(&reel_policy, *cursor - 1);
-		if (item) {
-			put_row(m, item, resident);
-			return true;
-		}
-	}
-	return false;
+	if (node)
+		put_row(m, container_of(node, struct rc_item, by_key));
+	return node;
 }
 
 int reel_dump_rows(struct sk_buff *skb, struct netlink_callback *cb)

@@ -31,7 +31,7 @@ static void put_gauges(struct reel_message *m, struct rc_policy *p)
 
 static void put_pins(struct reel_message *m, const struct rc_policy *p)
 {
-	put_u64(m, REELCACHE_A_PINNED, p->pins.bytes);
+	put_u64(m, REELCACHE_A_PINNED, reel_pinned());
 	put_u64(m, REELCACHE_A_PIN_QUOTA, rc_catalog_quota(&p->catalog));
 	put_u64(m, REELCACHE_A_PIN_QUOTA_GENERAL, p->catalog.groups[RC_GENERAL].quota);
 	put_u32(m, REELCACHE_A_PINS, p->pins.titles.count);

@@ -87,7 +87,7 @@ void reel_netlink_event(struct rc_policy *p, const struct rc_event *event)
 		m = reel_message_begin(skb, 0, 0, 0, REELCACHE_CMD_EVENT);
 		put_event(&m, event, path);
 		if (!reel_message_end(&m)) {
-			genlmsg_multicast(&reel_family, skb, 0, 0, GFP_NOWAIT | __GFP_NOWARN);
+			reel_family_send(skb);
 			return;
 		}
 		nlmsg_free(skb);

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The commands that set a title's profile and list titles. */
-#include "hold.h"
 #include "netlink_commands.h"
 #include "profile.h"
+#include "segment_set.h"
 
 const struct nla_policy reel_burst_policy[] = {
 	[REELCACHE_A_BURST_PAD] = PAD_POLICY,
@@ -100,8 +100,7 @@ static void put_profile(struct reel_message *m, const struct rc_profile *profile
 	put_u64(m, REELCACHE_A_TITLE_INDEX_END, profile->index.end);
 }
 
-static void put_title(struct reel_message *m, const struct reel_title *title,
-		      struct reel_pinned pinned)
+static void put_title(struct reel_message *m, const struct reel_title *title)
 {
 	put_u64(m, REELCACHE_A_TITLE_ID, title->pol.by_id.key);
 	put_string(m, REELCACHE_A_TITLE_PATH, title->path);
@@ -111,10 +110,10 @@ static void put_title(struct reel_message *m, const struct reel_title *title,
 	put_u32(m, REELCACHE_A_TITLE_RATE_SOURCE, title->pol.source);
 	put_u64(m, REELCACHE_A_TITLE_BURST, title->pol.need.burst);
 	put_u32(m, REELCACHE_A_TITLE_STREAMS, title->pol.streams.count);
-	put_u64(m, REELCACHE_A_TITLE_HELD, (u64)READ_ONCE(title->held_pages) << PAGE_SHIFT);
+	put_u64(m, REELCACHE_A_TITLE_HELD, reel_title_held(title));
 	put_u64(m, REELCACHE_A_TITLE_TRAIL, title->pol.trail.bytes);
-	put_u64(m, REELCACHE_A_TITLE_PINNED, pinned.bytes);
-	put_u64(m, REELCACHE_A_TITLE_PREFIX, min(pinned.prefix, title->pol.pin.ready));
+	put_u64(m, REELCACHE_A_TITLE_PINNED, reel_title_pinned(title));
+	put_u64(m, REELCACHE_A_TITLE_PREFIX, reel_title_prefix(title));
 	put_u64(m, REELCACHE_A_TITLE_SERVED_BYTES, title->served_bytes);
 	put_u64(m, REELCACHE_A_TITLE_DISK_BYTES, title->disk_bytes);
 	if (title->segment_set)
@@ -125,20 +124,11 @@ static void put_title(struct reel_message *m, const struct reel_title *title,
 
 static bool put_next_title(struct reel_message *m, u64 *cursor)
 {
-	struct rc_node *node;
+	struct rc_node *node = next_by_id(&reel_policy.titles, cursor);
 
-	while ((node = next_by_id(&reel_policy.titles, cursor))) {
-		struct rc_title *pol = container_of(node, struct rc_title, by_id);
-		struct reel_pinned pinned = reel_measure_pin(pol);
-
-		/* The lock was dropped, so the title may be gone. */
-		node = rc_tree_ceil(&reel_policy.titles, *cursor - 1);
-		if (node && node->key == *cursor - 1) {
-			put_title(m, container_of(node, struct reel_title, pol.by_id), pinned);
-			return true;
-		}
-	}
-	return false;
+	if (node)
+		put_title(m, container_of(node, struct reel_title, pol.by_id));
+	return node;
 }
 
 int reel_dump_titles(struct sk_buff *skb, struct netlink_callback *cb)

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "accounting.h"
 #include "handle.h"
-#include "hold.h"
 #include "memory.h"
 #include "open.h"
+#include "page_cache.h"
 #include "profile.h"
 #include "stream.h"
 #include "title_lifecycle.h"

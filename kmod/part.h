@@ -33,6 +33,17 @@ static inline pgoff_t reel_part_index(const struct reel_part *part, u64 offset)
 	return (offset - part->span.start) >> PAGE_SHIFT;
 }
 
+/* Which pages of @part a range of its title covers, if any. */
+static inline bool reel_part_pages(const struct reel_part *part, struct rc_range range,
+				   pgoff_t *first, pgoff_t *last)
+{
+	u64 start = max(range.start, part->span.start), end = min(range.end, part->span.end);
+
+	*first = reel_part_index(part, start);
+	*last = reel_part_index(part, end - 1);
+	return start < end;
+}
+
 int reel_part_get(struct reel_title *title, u64 offset, struct reel_part *part);
 int reel_part_get_segment(struct reel_title *title, struct reel_number number, bool may_read,
 			  struct reel_part *part);

@@ -7,17 +7,19 @@
 #include "part.h"
 #include "pin_lookup.h"
 #include "segment_listing.h"
+#include "stall.h"
 #include "title_lifecycle.h"
 #include "watch.h"
 
-#define REFRESH_PERIOD	(2 * RC_SECOND)
+/* After so many lookups that have to be tried again, a disk's lookups rest for a while. */
+#define FAILURES_MAX	16
+#define RETRY_TIME	(RC_SECOND / 2)
 /* So many segments of a pinned set open with no disk, which gives a disk time to wake. */
 #define SEGMENTS_MAX	32U
 
 /* The lookup of one item. */
 struct lookup {
 	u64 key;
-	u32 seq;			/* the policy's lookup_seq when it began */
 	struct reel_location where;	/* its watch has been entered */
 	const char *tail;		/* of @path, below the watch */
 	bool may_read;
@@ -25,8 +27,7 @@ struct lookup {
 };
 
 /* Under reel_lock. */
-static u32 last_seq;
-static u64 refresh_time;
+static u64 last_turn;
 
 /* Follows @path down from @dentry, whose reference it takes over. */
 static struct dentry *walk(struct dentry *dentry, const char *path, bool may_read,
@@ -88,7 +89,7 @@ static struct reel_title *bind(u64 item_key, const struct reel_key *key)
 		rc_item_mark_missing(&reel_policy, item);
 		return NULL;
 	}
-	rc_pin_check(&reel_policy, &title->pol, (u64)READ_ONCE(title->held_pages) << PAGE_SHIFT);
+	rc_pin_check(&reel_policy, &title->pol, reel_title_pinned(title));
 	kref_get(&title->ref);
 	return title;
 }
@@ -111,30 +112,24 @@ static struct reel_title *get_title(struct dentry *dentry, const struct lookup *
 	return title;
 }
 
-/* If lookup_seq has risen, the file may have come since we looked, and another lookup is due. */
-static void mark_missing(const struct lookup *lookup)
-{
-	struct rc_item *item;
-
-	spin_lock(&reel_lock);
-	item = rc_item_find(&reel_policy, lookup->key);
-	if (item && reel_policy.catalog.lookup_seq == lookup->seq)
-		rc_item_mark_missing(&reel_policy, item);
-	spin_unlock(&reel_lock);
-}
-
-/* Has enough segments listed for the quota, and keeps the first ones' dentries in use. */
-static void look_up_segments(struct reel_title *title, bool may_read)
+/*
+ * Has enough segments listed for the quota, and keeps the first ones' dentries in use.
+ * Returns -EAGAIN if the set has yet to be listed, and the disk may not be read.
+ */
+static int look_up_segments(struct reel_title *title, bool may_read)
 {
 	struct reel_segment_set *set = title->segment_set;
 	const struct rc_title *pol = &title->pol;
 	struct reel_part part;
 	u32 i, count = 0;
+	int err = 0;
 
 	spin_lock(&reel_lock);
 	if (title->watch && pol->item) {
 		if (may_read && (!set->first_known || pol->size <= pol->item->quota.prefix))
 			reel_segment_listing_queue(set);
+		else if (!set->first_known)
+			err = -EAGAIN;
 		count = min3(reel_segment_at_offset(set, pol->pin.cover.prefix) + 1, set->count,
 			     SEGMENTS_MAX);
 	}
@@ -147,90 +142,172 @@ static void look_up_segments(struct reel_title *title, bool may_read)
 		spin_lock(&reel_lock);
 	}
 	spin_unlock(&reel_lock);
+	return err;
 }
 
-/* Binds the item to its title, or marks it missing. It leaves the watch. */
-static void look_up_item(struct super_block *sb, struct lookup *lookup)
+/* Binds the item to its title, or returns what find() does. It leaves the watch. */
+static int look_up_path(struct super_block *sb, struct lookup *lookup)
 {
 	unsigned int flags = memalloc_nofs_save();
 	struct dentry *dentry = find(sb, lookup);
 	struct reel_title *title = NULL;
+	int err = 0;
 
 	if (!IS_ERR(dentry)) {
 		title = get_title(dentry, lookup);
 		dput(dentry);
-	} else if (dentry != ERR_PTR(-EAGAIN)) {
-		mark_missing(lookup);
 	}
 	reel_watch_leave(lookup->where.watch, sb);
 	memalloc_nofs_restore(flags);
 
 	if (!title)
-		return;
+		return PTR_ERR_OR_ZERO(dentry) ?: -ENOMEM;
 	if (title->segment_set)
-		look_up_segments(title, lookup->may_read);
+		err = look_up_segments(title, lookup->may_read);
 	reel_title_put(title);
+	return err;
 }
 
-/* Fills in @lookup for @item, and enters its watch. Returns NULL if it cannot. */
-static struct super_block *prepare(struct rc_item *item, struct lookup *lookup)
+static bool is_awake(const struct reel_disk *disk)
 {
-	struct reel_watch *watch;
+	return reel_now() < disk->pol.awake_until;
+}
+
+/* Puts an item in the queue of the disk that it is on, and returns its watch if it has one. */
+static struct reel_watch *route(struct rc_item *item, const char *path, const char **tail)
+{
+	struct reel_watch *watch = reel_watch_over(path, tail);
+
+	if (watch)
+		rc_tree_set(&watch->disk->lookups, &item->lookup, ++last_turn);
+	else
+		rc_item_mark_missing(&reel_policy, item);
+	return watch;
+}
+
+/* Returns false if the item has to be tried again soon. */
+static bool look_up_item(struct reel_disk *disk, struct rc_item *item, struct lookup *lookup)
+	__must_hold(&reel_lock)
+{
+	struct super_block *sb;
+	unsigned int phase;
+	int err;
 
 	strscpy(lookup->path, to_reel_item(item)->path, sizeof(lookup->path));
-	watch = reel_watch_over(lookup->path, &lookup->tail);
-	if (!watch) {
+	lookup->where.watch = route(item, lookup->path, &lookup->tail);
+	if (!lookup->where.watch || lookup->where.watch->disk != disk)
+		return true;
+	sb = reel_watch_enter(lookup->where.watch);
+	if (!sb)
+		return false;
+	rc_tree_remove(&item->lookup);
+	lookup->key = item->by_key.key;
+	lookup->may_read = is_awake(disk);
+	spin_unlock(&reel_lock);
+
+	phase = reel_enter_disk(disk);
+	err = look_up_path(sb, lookup);
+	reel_leave_disk(disk, phase);
+
+	spin_lock(&reel_lock);
+	item = rc_item_find(&reel_policy, lookup->key);
+	/* If it has been queued again, its file may have come since we looked. */
+	if (!err || !item || !item->quota.prefix || item->lookup.tree)
+		return true;
+	if (err == -EAGAIN && !lookup->may_read) {
+		rc_tree_set(&disk->asleep, &item->lookup, ++last_turn);
+	} else if (err == -EAGAIN || err == -ENOMEM) {
+		rc_tree_set(&disk->lookups, &item->lookup, ++last_turn);
+		return false;
+	} else {
 		rc_item_mark_missing(&reel_policy, item);
+	}
+	return true;
+}
+
+/* There is none while nothing is watched, so that unloading can drain the workqueues. */
+static struct rc_item *next_item(struct reel_disk *disk)
+{
+	struct rc_node *node = rc_tree_first(&disk->lookups);
+
+	if (!node && is_awake(disk))
+		node = rc_tree_first(&disk->asleep);
+	if (!reel_watches.count || reel_now() < disk->lookup_time)
 		return NULL;
+	return rc_entry(node, struct rc_item, lookup);
+}
+
+static void look_up_on_disk(struct work_struct *work)
+{
+	struct reel_disk *disk = container_of(work, struct reel_disk, lookup_work);
+	struct lookup *lookup = kmalloc(sizeof(*lookup), GFP_KERNEL | __GFP_NOWARN);
+	unsigned int failures = 0;
+	struct rc_item *item;
+
+	spin_lock(&reel_lock);
+	while (lookup && (item = next_item(disk))) {
+		if (!look_up_item(disk, item, lookup) && ++failures == FAILURES_MAX)
+			disk->lookup_time = reel_now() + RETRY_TIME;
+		reel_lock_break();
 	}
-	lookup->seq = reel_policy.catalog.lookup_seq;
-	lookup->where.watch = watch;
-	lookup->may_read = reel_now() < watch->disk->pol.awake_until;
-	return reel_watch_enter(watch);
+	spin_unlock(&reel_lock);
+	kfree(lookup);
 }
 
-static void look_up_kind(enum rc_kind kind, bool bound_too)
-	__must_hold(&reel_lock)
+static bool start_disks(void)
 {
-	const struct rc_tree *items = &reel_policy.catalog.groups[kind].granted;
-	struct rc_node *node = rc_tree_first(items);
-	/* It is too large for the stack. */
-	static struct lookup lookup;
+	struct reel_disk *disk;
+	unsigned int slot;
+	bool any = false;
 
-	while (node && reel_watches.count) {
-		struct rc_item *item = container_of(node, struct rc_item, in_granted);
-		struct super_block *sb;
-
-		lookup.key = node->key;
-		sb = bound_too || !item->title ? prepare(item, &lookup) : NULL;
-		spin_unlock(&reel_lock);
-		if (sb)
-			look_up_item(sb, &lookup);
-		cond_resched();
-		spin_lock(&reel_lock);
-		node = rc_tree_ceil(items, lookup.key + 1);
+	for (slot = 0; (disk = reel_disk_slot(slot)); slot++) {
+		if (!next_item(disk))
+			continue;
+		queue_work(disk->wq, &disk->lookup_work);
+		any = true;
 	}
+	return any;
 }
 
-void reel_pin_lookup(void)
-	__must_hold(&reel_lock)
+static struct rc_item *next_unrouted(void)
 {
-	bool refreshing = reel_now() >= refresh_time;
+	struct rc_node *node = rc_tree_first(&reel_policy.catalog.lookups);
 
-	lockdep_assert_held(&reel_lock);
-	last_seq = reel_policy.catalog.lookup_seq;
-	if (refreshing)
-		refresh_time = reel_now() + REFRESH_PERIOD;
-	look_up_kind(RC_GENERAL, refreshing);
-	look_up_kind(RC_MEDIA, refreshing);
+	return reel_watches.count ? rc_entry(node, struct rc_item, lookup) : NULL;
 }
 
-/* It is never due while nothing is watched, so that unloading can drain the workqueue. */
-bool reel_pin_lookup_is_due(void)
+static void route_all(struct work_struct *work)
 {
-	const struct rc_catalog *catalog = &reel_policy.catalog;
+	struct rc_item *item;
+	const char *tail;
 
+	spin_lock(&reel_lock);
+	while ((item = next_unrouted())) {
+		route(item, to_reel_item(item)->path, &tail);
+		reel_lock_break();
+	}
+	start_disks();
+	spin_unlock(&reel_lock);
+}
+
+static DECLARE_WORK(route_work, route_all);
+
+bool reel_pin_lookup_poll(void)
+{
 	lockdep_assert_held(&reel_lock);
-	return reel_watches.count && rc_catalog_nr_granted(catalog) &&
-	       (last_seq != catalog->lookup_seq || reel_now() >= refresh_time);
+	if (!next_unrouted())
+		return start_disks();
+	queue_work(reel_wq, &route_work);
+	return true;
+}
+
+void reel_pin_lookup_init(struct reel_disk *disk)
+{
+	INIT_WORK(&disk->lookup_work, look_up_on_disk);
+}
+
+/* After the last watch has ended. */
+void reel_pin_lookup_exit(void)
+{
+	cancel_work_sync(&route_work);
 }

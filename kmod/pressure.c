@@ -3,9 +3,9 @@
 #include <linux/oom.h>
 
 #include "accounting.h"
-#include "hold.h"
 #include "memory.h"
 #include "pressure.h"
+#include "sweep.h"
 #include "trace.h"
 
 /* Once lowered, the ceiling rests for REST_TIME, and then rises by all of RAM in RISE_TIME. */
@@ -13,6 +13,8 @@
 #define RISE_TIME	(4 * RC_SECOND)
 /* What is over a lowered ceiling is released, and found by reclaim, within this time. */
 #define GRACE_TIME	RC_SECOND
+/* What a task releases itself when it needs memory. A work item releases the rest. */
+#define RELEASE_MAX	SZ_32M
 
 static struct shrinker *shrinker;
 static bool unplugging;
@@ -29,8 +31,8 @@ static void set_ceiling(u64 ceiling, u64 now)
 }
 
 /*
- * Holds no more than @ceiling for a while, and returns how many pages that released.
- * Unless it may @evict them, reclaim has to find them among all the holds.
+ * Holds no more than @ceiling for a while, and returns how many pages it has released at
+ * once. Unless it may @evict them, they are left for reclaim to find.
  */
 static unsigned long lower_ceiling(u64 ceiling, bool evict)
 {
@@ -44,8 +46,7 @@ static unsigned long lower_ceiling(u64 ceiling, bool evict)
 	set_ceiling(min(ceiling, reel_policy.ceiling), now);
 	spin_unlock(&reel_lock);
 
-	reel_release_spent(evict);
-	return rc_excess(before, reel_held()) >> PAGE_SHIFT;
+	return reel_sweep_release(RELEASE_MAX, evict) >> PAGE_SHIFT;
 }
 
 /* Whoever took this much memory is likely to take more, so it leaves twice the floor. */
@@ -106,13 +107,18 @@ static int before_oom(struct notifier_block *block, unsigned long action, void *
 /* A held folio cannot be migrated out of memory that is being unplugged. */
 static int on_hotplug(struct notifier_block *block, unsigned long action, void *data)
 {
+	const struct memory_notify *range = data;
+
 	if (action != MEM_GOING_OFFLINE && action != MEM_OFFLINE && action != MEM_CANCEL_OFFLINE)
 		return NOTIFY_DONE;
 
 	/* Every poll that follows lower_ceiling() sees this, since both take reel_lock. */
-	WRITE_ONCE(unplugging, action == MEM_GOING_OFFLINE);
-	if (action == MEM_GOING_OFFLINE)
+	WRITE_ONCE(unplugging, action == MEM_GOING_OFFLINE &&
+			       page_zonenum(pfn_to_page(range->start_pfn)) != ZONE_MOVABLE);
+	if (unplugging) {
 		lower_ceiling(0, false);
+		reel_sweep_all();
+	}
 	return NOTIFY_OK;
 }
 
@@ -121,7 +127,8 @@ static struct notifier_block hotplug_block = { .notifier_call = on_hotplug };
 
 int __init reel_pressure_init(void)
 {
-	shrinker = compat_shrinker_start(count_objects, scan_objects);
+	/* With no seeks, reclaim calls scan at once and not after a backlog. */
+	shrinker = compat_shrinker_start(count_objects, scan_objects, "holds", 0, 0);
 	if (!shrinker)
 		return -ENOMEM;
 	register_oom_notifier(&oom_block);

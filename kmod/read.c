@@ -3,9 +3,11 @@
 #include "catalog.h"
 #include "hold.h"
 #include "open.h"
+#include "page_cache.h"
 #include "read.h"
 #include "segment_listing.h"
 #include "stream.h"
+#include "tick.h"
 #include "title_lifecycle.h"
 #include "viewer.h"
 #include "watch.h"
@@ -187,6 +189,7 @@ static bool follow(struct file *file, struct rc_range range, struct reel_cost co
 		handle = tell_policy(file, handle, &part, &read);
 
 	now = reel_now();
+	reel_tick_wake();
 	stale = handle && reel_handle_is_stale(handle, now);
 	if (stale) {
 		handle->recheck_time = now + reel_policy.config.round;

@@ -5,6 +5,7 @@
 #include "part.h"
 #include "readdir.h"
 #include "segment_listing.h"
+#include "stall.h"
 
 /* After a listing, the directory is left alone for so many times as long as that took. */
 #define REST_FACTOR	4
@@ -116,7 +117,7 @@ static int collect(void *data, const char *name, int len)
 /* Finds the numbers of the set's segments. Returns 0 or an error, and the time in *@spent. */
 static int find_numbers(struct reel_title *title, struct listing *listing, u64 *spent)
 {
-	unsigned int tries;
+	unsigned int tries, phase;
 	u64 began;
 	int err;
 
@@ -125,7 +126,9 @@ static int find_numbers(struct reel_title *title, struct listing *listing, u64 *
 		/* A try that failed may have left some. */
 		listing->count = 0;
 		listing->highest = U64_MAX;
+		phase = reel_enter_disk(title->disk);
 		err = reel_readdir(title, collect, listing);
+		reel_leave_disk(title->disk, phase);
 		if (!err)
 			sort_and_trim(listing);
 		*spent += reel_now() - began;
@@ -138,6 +141,7 @@ static int find_numbers(struct reel_title *title, struct listing *listing, u64 *
 /* Returns a segment's size, or an error. */
 static s64 measure(struct reel_title *title, struct reel_number number)
 {
+	unsigned int phase = reel_enter_disk(title->disk);
 	struct reel_part part;
 	s64 size = reel_part_get_segment(title, number, true, &part);
 
@@ -145,6 +149,7 @@ static s64 measure(struct reel_title *title, struct reel_number number)
 		size = i_size_read(part.mapping->host);
 		reel_part_put(title, &part);
 	}
+	reel_leave_disk(title->disk, phase);
 	return size > (s64)RC_SEGMENT_MAX ? -ENOENT : size;
 }
 
@@ -198,6 +203,7 @@ static void list_segments(struct work_struct *work)
 /* Queues a listing, unless there has just been one. */
 void reel_segment_listing_queue(struct reel_segment_set *set)
 {
+	struct reel_title *title = to_reel_title(set->title);
 	u64 now = reel_now();
 
 	lockdep_assert_held(&reel_lock);
@@ -205,8 +211,8 @@ void reel_segment_listing_queue(struct reel_segment_set *set)
 		return;
 	set->listing_time = now + REEL_LISTING_GAP;
 	/* The work takes reel_lock before it puts this reference. */
-	if (queue_work(reel_lookup_wq, &set->listing))
-		kref_get(&to_reel_title(set->title)->ref);
+	if (queue_work(title->disk->wq, &set->listing))
+		kref_get(&title->ref);
 }
 
 void reel_segment_listing_init(struct reel_segment_set *set)

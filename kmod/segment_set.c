@@ -80,19 +80,14 @@ static bool is_at(struct reel_segment_set *set, u32 index, u64 number)
 	return index < set->count && segment_at(set, index)->number == number;
 }
 
-static void free_from(struct reel_segment_set *set, u32 index)
-{
-	while (set->count > index) {
-		reel_free(xa_erase(&set->segments, --set->count));
-		reel_account(-SLOT_SIZE);
-	}
-}
-
-/* Drops the segments from @index on. Their offsets will be reused, so the streams there end. */
+/*
+ * Drops the segments from @index on. Their offsets will be reused, so the streams there end.
+ * So will their entries, which would take too long to free under the lock.
+ */
 static void cut(struct reel_segment_set *set, u32 index)
 {
 	rc_title_resize(&reel_policy, set->title, start_of(set, index), reel_now());
-	free_from(set, index);
+	set->count = min(set->count, index);
 	set->edge_until = 0;
 }
 
@@ -104,24 +99,31 @@ static void restart(struct reel_segment_set *set, u64 number)
 	set->version++;
 }
 
-static bool append(struct reel_segment_set *set, u64 number)
+static struct segment *add_entry(struct reel_segment_set *set)
 {
 	const gfp_t gfp = GFP_NOWAIT | __GFP_NOWARN;
 	struct segment *segment;
 
 	segment = set->count < REELCACHE_MAX_SEGMENTS ? reel_alloc(sizeof(*segment), gfp) : NULL;
+	if (!segment || xa_err(xa_store(&set->segments, set->count, segment, gfp))) {
+		reel_free(segment);
+		return NULL;
+	}
+	reel_account(SLOT_SIZE);
+	return segment;
+}
+
+static bool append(struct reel_segment_set *set, u64 number)
+{
+	struct segment *segment = segment_at(set, set->count) ?: add_entry(set);
+
 	if (!segment)
 		return false;
 	segment->number = number;
 	segment->width = set->count ? segment_at(set, set->count - 1)->width : set->first.width;
 	segment->end = start_of(set, set->count) >> PAGE_SHIFT;
-	if (xa_err(xa_store(&set->segments, set->count, segment, gfp))) {
-		reel_free(segment);
-		return false;
-	}
 	set->count++;
 	set->edge_until = 0;
-	reel_account(SLOT_SIZE);
 	return true;
 }
 
@@ -302,9 +304,15 @@ struct reel_segment_set *reel_segment_set_create(struct rc_title *title, struct 
 
 void reel_segment_set_free(struct reel_segment_set *set)
 {
+	struct segment *segment;
+	unsigned long index;
+
 	if (!set)
 		return;
-	free_from(set, 0);
+	xa_for_each(&set->segments, index, segment) {
+		reel_free(segment);
+		reel_account(-SLOT_SIZE);
+	}
 	xa_destroy(&set->segments);
 	reel_free(set);
 }

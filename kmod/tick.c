@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "accounting.h"
 #include "family.h"
 #include "handle.h"
-#include "hold.h"
-#include "memory.h"
 #include "pin_lookup.h"
+#include "pin_refresh.h"
 #include "pressure.h"
+#include "sweep.h"
 #include "tick.h"
 #include "watch.h"
 
@@ -15,73 +14,69 @@
 static void tick(struct work_struct *work);
 static DECLARE_DELAYED_WORK(tick_work, tick);
 
+/* The next tick is IDLE_PERIOD after the last. Under reel_lock. */
+static bool idle;
+
 /* Has the next tick run at once. */
 void reel_tick_kick(void)
 {
-	mod_delayed_work(system_freezable_wq, &tick_work, 0);
+	mod_delayed_work(reel_wq, &tick_work, 0);
 }
 
-/* This may wait for a disk, so it is a work item of its own. */
-static void look_up_pins(struct work_struct *work)
+/* Call this after a stream may have begun. */
+void reel_tick_wake(void)
 {
-	spin_lock(&reel_lock);
-	reel_pin_lookup();
-	/* What was found may call for another plan of the quotas. */
-	if (reel_policy.catalog.plan_time != U64_MAX && reel_watches.count)
-		reel_tick_kick();
-	spin_unlock(&reel_lock);
+	lockdep_assert_held(&reel_lock);
+	if (idle && reel_policy.streams.count) {
+		idle = false;
+		mod_delayed_work(reel_wq, &tick_work, BUSY_PERIOD);
+	}
 }
 
-static DECLARE_WORK(lookup_work, look_up_pins);
-
-void reel_tick_queue_lookup(void)
+/*
+ * Tells the policy of the machine's memory, of the leases' positions and of the time.
+ * Returns true if the policy had more to do than fitted in a period.
+ */
+static bool update_policy(void)
 {
-	if (reel_pin_lookup_is_due())
-		queue_work(reel_lookup_wq, &lookup_work);
-}
-
-/* Tells the policy of the machine's memory, of the leases' positions and of the time. */
-static void update_policy(void)
-{
+	unsigned long end;
 	bool more;
 
 	reel_pressure_poll();
 	reel_lease_poll_all();
-	do {
-		spin_lock(&reel_lock);
-		more = rc_tick(&reel_policy, reel_now());
-		spin_unlock(&reel_lock);
-		cond_resched();
-	} while (more);
+	end = jiffies + BUSY_PERIOD;
+	spin_lock(&reel_lock);
+	while ((more = rc_tick(&reel_policy, reel_now())) && time_before(jiffies, end))
+		reel_lock_break();
+	spin_unlock(&reel_lock);
+	return more;
 }
 
 static void tick(struct work_struct *work)
 {
-	bool watching, busy;
-	u64 next_round;
-
-	update_policy();
+	bool more = update_policy(), looking_up;
 
 	spin_lock(&reel_lock);
-	reel_tick_queue_lookup();
+	/* What a lookup finds may call for a plan. One that only refreshes a path seldom does. */
+	looking_up = reel_pin_lookup_poll();
+	reel_pin_refresh_poll();
+	reel_pin_lookup_poll();
 	/* This notices when those who joined the group of events too early have left. */
 	reel_has_listeners();
-	next_round = reel_policy.usage.readahead / 2;
-	watching = reel_watches.count;
-	busy = reel_policy.streams.count || reel_held() || reel_policy.catalog.plan_time != U64_MAX;
+	idle = !more && !looking_up && !reel_policy.streams.count && !reel_policy.changed.count &&
+	       reel_policy.catalog.plan_time == U64_MAX;
+	reel_sweep_kick();
+	if (reel_watches.count)
+		queue_delayed_work(reel_wq, &tick_work, more ? 0 : idle ? IDLE_PERIOD : BUSY_PERIOD);
 	spin_unlock(&reel_lock);
-
-	reel_release_spent(reel_memory_crowded(next_round));
-	if (watching)
-		queue_delayed_work(system_freezable_wq, &tick_work,
-				   busy ? BUSY_PERIOD : IDLE_PERIOD);
 }
 
 /* Does a tick's work in the caller's task, so that a request has had its effect when it returns. */
 void reel_tick_catch_up(void)
 {
-	update_policy();
-	reel_release_spent(false);
+	while (update_policy())
+		;
+	reel_sweep_all();
 	reel_tick_kick();
 }
 

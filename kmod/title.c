@@ -48,7 +48,7 @@ struct reel_title *reel_title_alloc(const struct reel_key *key)
 	INIT_LIST_HEAD(&title->link);
 	INIT_LIST_HEAD(&title->handles);
 	init_rwsem(&title->inode_sem);
-	xa_init(&title->holds);
+	xa_init_flags(&title->holds, XA_FLAGS_LOCK_IRQ);
 	title->key = *key;
 	return title;
 }

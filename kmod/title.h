@@ -7,6 +7,7 @@
 #define _REELCACHE_TITLE_H
 
 #include <linux/kref.h>
+#include <linux/llist.h>
 #include <linux/rhashtable-types.h>
 #include <linux/rwsem.h>
 #include <linux/xarray.h>
@@ -34,7 +35,6 @@ struct reel_title {
 	struct reel_watch *watch;	/* NULL unless it is live */
 	char *path;
 	bool renamed;			/* @path is out of date */
-	bool rewritten;			/* some holds may have left the file */
 	u64 served_bytes, disk_bytes;
 	u64 learn_time;			/* the earliest to look for its item */
 
@@ -44,11 +44,35 @@ struct reel_title {
 	bool inode_gone;		/* under @inode_sem */
 
 	struct xarray holds;		/* folios by page of the title, with references */
-	unsigned long held_pages;	/* under the lock of @holds */
+	/* Under the lock of @holds. */
+	unsigned long held_pages;
+	unsigned long pinned_pages;	/* those that have been read for the pin */
+	struct rc_range lost;		/* has the holds that left, if it is not empty */
+	struct llist_node in_losses;	/* with a reference, while @lost is not empty */
+
+	struct rc_node sweep;		/* with a reference, while it is being swept */
+	u64 swept;			/* how far that has come */
 	struct rcu_head rcu;
 };
 
 #define to_reel_title(p)	container_of(p, struct reel_title, pol)
+
+/* These two need no lock. */
+static inline u64 reel_title_held(const struct reel_title *title)
+{
+	return (u64)READ_ONCE(title->held_pages) << PAGE_SHIFT;
+}
+
+static inline u64 reel_title_pinned(const struct reel_title *title)
+{
+	return (u64)READ_ONCE(title->pinned_pages) << PAGE_SHIFT;
+}
+
+/* How much of the pin's prefix is in RAM. */
+static inline u64 reel_title_prefix(const struct reel_title *title)
+{
+	return min(reel_title_pinned(title), title->pol.pin.ready);
+}
 
 struct reel_title *reel_title_find(const struct reel_key *key);
 int reel_title_insert(struct reel_title *title, struct reel_watch *watch);

@@ -3,15 +3,15 @@
 #include "handle.h"
 #include "hold.h"
 #include "mark.h"
+#include "page_cache.h"
 #include "profile.h"
 #include "segment_listing.h"
+#include "sweep.h"
 #include "title_lifecycle.h"
 #include "watch.h"
 
 /* A file with more names than this is taken to be watched under one of them. */
 #define NAMES_MAX	64
-/* The events that may delete or replace a segment. */
-#define SEGMENT_CHANGES	(FS_DELETE | FS_MOVED_TO)
 
 static struct fsnotify_group *group;
 
@@ -54,7 +54,7 @@ static void create(struct dentry *dentry, const struct reel_identity *identity,
 	if (title->segment_set)
 		reel_segment_listing_init(title->segment_set);
 
-	reel_mark_init(&title->mark, group, FS_MOVE_SELF | (is_set ? SEGMENT_CHANGES : FS_MODIFY));
+	reel_mark_init(&title->mark, group, FS_MOVE_SELF | (is_set ? 0 : FS_MODIFY | FS_ATTRIB));
 	if (!title->path || (is_set && !title->segment_set) ||
 	    compat_mark_inode(&title->mark, title->key.inode) ||
 	    !publish(title, identity, where->watch)) {
@@ -76,9 +76,8 @@ void reel_title_create(struct dentry *dentry, const struct reel_identity *identi
 	dput(owner);
 }
 
-/* Retires a title if it is live, and releases its holds. */
+/* Retires a title if it is live, and has its holds released. */
 void reel_title_retire(struct reel_title *title)
-	__must_hold(&reel_lock)
 {
 	struct reel_handle *handle, *next;
 
@@ -88,7 +87,7 @@ void reel_title_retire(struct reel_title *title)
 			reel_handle_close(handle);
 		rc_title_remove(&reel_policy, &title->pol, reel_now());
 	}
-	reel_release_all(title);
+	reel_sweep_retired(title);
 }
 
 /* The inode may be freed as soon as this returns. */
@@ -171,20 +170,21 @@ void reel_title_update(struct reel_title *title, struct inode *inode)
 		reel_hold(title, &part, added);
 }
 
-/* A file was written to, or a segment set's directory has lost a name. */
-static void modified(struct reel_title *title)
+/* What a scan found no longer holds for a file that has been written to. */
+static void forget_profile(struct reel_title *title)
 {
 	spin_lock(&reel_lock);
-	if (title->watch) {
-		/* Only an append is sure to have taken no page out of the title. */
-		title->rewritten |= title->segment_set ||
-				    i_size_read(title->key.inode) <= title->pol.size;
-		if (title->pol.profile)
-			rc_title_describe(&reel_policy, &title->pol, NULL);
-		/* A title that was always in the queue of changed ones would never expire. */
-		if (READ_ONCE(title->held_pages))
-			rc_title_changed(&reel_policy, &title->pol);
-	}
+	if (title->watch && title->pol.profile)
+		rc_title_describe(&reel_policy, &title->pol, NULL);
+	spin_unlock(&reel_lock);
+}
+
+/* The file may have lost the name that it is pinned under, and live on under another. */
+static void recheck_item(struct reel_title *title)
+{
+	spin_lock(&reel_lock);
+	if (title->watch && title->pol.item)
+		rc_item_queue_lookup(&reel_policy, title->pol.item);
 	spin_unlock(&reel_lock);
 }
 
@@ -193,14 +193,14 @@ static int handle_event(struct fsnotify_mark *mark, u32 mask, struct inode *inod
 {
 	struct reel_title *title = container_of(mark, struct reel_title, mark);
 
-	if (mask & SEGMENT_CHANGES)
-		modified(title);
 	if (inode != title->key.inode)
 		return 0;
 	if (mask & FS_MODIFY) {
-		modified(title);
+		forget_profile(title);
 		reel_title_update(title, inode);
 	}
+	if (mask & (FS_ATTRIB | FS_MOVE_SELF))
+		recheck_item(title);
 	if ((mask & FS_MOVE_SELF) && title->segment_set) {
 		spin_lock(&reel_lock);
 		reel_title_retire(title);

@@ -15,7 +15,8 @@ void reel_title_create(struct dentry *dentry, const struct reel_identity *identi
 /* Under reel_watch_srcu or in an event handler. */
 void reel_title_recheck(struct reel_title *title, struct inode *inode);
 
-void reel_title_retire(struct reel_title *title) __must_hold(&reel_lock);
+/* Under reel_lock. */
+void reel_title_retire(struct reel_title *title);
 
 void reel_title_update(struct reel_title *title, struct inode *inode);
 void reel_title_reap(struct reel_title *title);

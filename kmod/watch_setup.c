@@ -6,6 +6,7 @@
 #include "filesystem.h"
 #include "hook.h"
 #include "mark.h"
+#include "sweep.h"
 #include "tick.h"
 #include "title_lifecycle.h"
 #include "watch_setup.h"
@@ -154,8 +155,10 @@ static void end_watch(struct reel_watch *watch)
 	__releases(&reel_lock)
 {
 	reel_watch_unlink(watch);
-	while (!list_empty(&watch->titles))
+	while (!list_empty(&watch->titles)) {
 		reel_title_retire(list_first_entry(&watch->titles, struct reel_title, link));
+		reel_lock_break();
+	}
 	spin_unlock(&reel_lock);
 
 	reel_fs_put(watch->fs);
@@ -190,9 +193,12 @@ int reel_watch_del(const char *name, struct netlink_ext_ack *extack)
 		found = end_matching(d_inode(path.dentry), NULL);
 		path_put(&path);
 	}
-	if (!found)
+	if (!found) {
 		NL_SET_ERR_MSG(extack, "the directory is not watched");
-	return found ? 0 : -ENOENT;
+		return -ENOENT;
+	}
+	reel_sweep_all();
+	return 0;
 }
 
 void reel_watch_del_all(void)

@@ -5,8 +5,12 @@
 #include <linux/kthread.h>
 #include <linux/pagemap.h>
 
+#include "accounting.h"
 #include "handle.h"
 #include "hold.h"
+#include "page_cache.h"
+#include "pin_lookup.h"
+#include "stall.h"
 #include "title_lifecycle.h"
 #include "trace.h"
 #include "worker.h"
@@ -15,14 +19,17 @@
 #define PENDING_MAX	256
 /* The most fetches in flight, whatever depth the policy asks for. */
 #define DEPTH_MAX	128
-/* Pages are held piece by piece, before reclaim can get at them. */
+/* Pages are read and held piece by piece. */
 #define PIECE		SZ_4M
 #define TRIES_MAX	6
+/* How many of a disk's work items may look up names at once. */
+#define LOOKUPS_MAX	4
 
 struct job {
 	struct rc_fetch fetch;		/* with a reference to its title */
 	sector_t block;			/* where it starts on the disk, or 0 */
 	struct folio *last;		/* locked until the read is done, or NULL */
+	bool large_folios;
 };
 
 /* Only the thread itself uses this. */
@@ -96,6 +103,7 @@ static void collect(struct reel_worker *worker)
 			break;
 		job->block = job->fetch.purpose == RC_FOR_STREAM ? locate(&job->fetch) : 0;
 		job->last = NULL;
+		job->large_folios = false;
 		worker->nr_pending++;
 	}
 }
@@ -109,34 +117,37 @@ static bool goes_first(const struct job *a, const struct job *b)
 	return a->block < b->block;
 }
 
-static void read_ahead(struct address_space *mapping, pgoff_t first, pgoff_t last)
-{
-	struct file_ra_state state = {};
-	DEFINE_READAHEAD(control, NULL, &state, mapping, first);
-
-	compat_read_ahead(&control, last - first + 1);
-}
-
-static void read_piece(struct reel_title *title, const struct reel_part *part,
-		       struct rc_range piece, bool urgent)
+/*
+ * What this thread reads can always be held, and is unevictable from the start. So it drops
+ * and reads again the pages that are unfit, if there is time. It does the same with any that
+ * a pin finds cached, as those would count as available until the next reclaim, which on an
+ * idle machine never comes.
+ */
+static void read_piece(const struct rc_fetch *fetch, const struct reel_part *part,
+		       struct rc_range piece)
 {
 	pgoff_t first = reel_part_index(part, piece.start);
 	pgoff_t last = reel_part_index(part, piece.end - 1);
+	struct reel_title *title = to_reel_title(fetch->title);
+	bool for_pin = fetch->purpose == RC_FOR_PIN;
+	bool may_reread = !fetch->urgent && !for_pin;
 	struct address_space *mapping = part->mapping;
-	bool may_reread = !urgent;
 	unsigned int tries;
 
+	if (for_pin)
+		invalidate_mapping_pages(mapping, first, last);
+	atomic_long_add(last - first + 1, &reel_incoming_pages);
 	/* Read-ahead may stop short, and a page may be evicted before it is held. */
 	for (tries = 0; tries < TRIES_MAX; tries++) {
-		read_ahead(mapping, first, last);
-		if ((reel_hold(title, part, piece) & REEL_FOR_CGROUP) && may_reread) {
-			/* Pages that this thread reads are charged to no cgroup, and can be held. */
+		reel_read_ahead(mapping, first, last, for_pin ? REEL_READ_EXACT : REEL_READ_ROUNDED);
+		if ((reel_hold(title, part, piece) & REEL_UNFIT) && may_reread) {
 			invalidate_mapping_pages(mapping, first, last);
 			may_reread = false;
 		}
 		if (reel_is_cached(part, piece))
 			break;
 	}
+	atomic_long_sub(last - first + 1, &reel_incoming_pages);
 }
 
 static struct folio *get_folio(struct address_space *mapping, pgoff_t index)
@@ -159,8 +170,9 @@ static void read_part(struct job *job, const struct reel_part *part, u64 pos)
 				 part->span.start + i_size_read(part->mapping->host));
 		if (piece.end <= piece.start)
 			break;
-		read_piece(title, part, piece, job->fetch.urgent);
+		read_piece(&job->fetch, part, piece);
 	}
+	job->large_folios |= mapping_large_folio_support(part->mapping);
 	if (job->last)
 		folio_put(job->last);
 	job->last = get_folio(part->mapping, reel_part_index(part, end - 1));
@@ -176,7 +188,7 @@ static bool wake_with(struct job *job, const struct reel_part *part, u64 pos)
 		return false;
 	hole = reel_find_hole(part->mapping, reel_part_index(part, pos), last);
 	if (hole <= last)
-		read_ahead(part->mapping, hole, hole);
+		reel_read_ahead(part->mapping, hole, hole, REEL_READ_UNHELD);
 	return hole <= last;
 }
 
@@ -202,6 +214,8 @@ static void issue(struct job *job)
 
 	from_disk = current->ioac.read_bytes - before;
 	spin_lock(&reel_lock);
+	if (job->large_folios)
+		reel_policy.grain = REEL_GRAIN;
 	reel_title_count_io(title, 0, from_disk);
 	trace_reelcache_fetch(&job->fetch, from_disk);
 	spin_unlock(&reel_lock);
@@ -228,12 +242,16 @@ static void finish_oldest(struct reel_worker *worker)
 	struct job *job = &worker->issued[worker->oldest];
 	struct reel_title *title = to_reel_title(job->fetch.title);
 
+	/* The last folio may have no hold. */
 	if (job->last) {
 		folio_wait_locked(job->last);
 		job->fetch.failed |= !folio_test_uptodate(job->last) &&
 				     READ_ONCE(job->last->mapping);
 		folio_put(job->last);
 	}
+	if (job->fetch.purpose != RC_TO_WAKE &&
+	    !reel_hold_wait(title, job->fetch.range, job->fetch.purpose == RC_FOR_PIN))
+		job->fetch.failed = true;
 	spin_lock(&reel_lock);
 	if (!title->watch)
 		job->fetch.title = NULL;
@@ -282,6 +300,23 @@ static void sleep_until_due(struct reel_disk *disk)
 	__set_current_state(TASK_RUNNING);
 }
 
+/* Returns false if there was nothing to do. */
+static bool take_step(struct reel_worker *worker)
+{
+	unsigned int phase = reel_enter_disk(worker->disk);
+	bool busy;
+
+	collect(worker);
+	busy = worker->nr_pending || worker->nr_issued;
+	if (worker->nr_pending && has_room(worker))
+		issue_next(worker);
+	else if (worker->nr_issued)
+		finish_oldest(worker);
+	reap_one(worker->disk);
+	reel_leave_disk(worker->disk, phase);
+	return busy;
+}
+
 static int work(void *data)
 {
 	struct reel_worker *worker = data;
@@ -290,14 +325,8 @@ static int work(void *data)
 	/* If this fails, fetches merely have no priority over other reads. */
 	set_task_ioprio(current, IOPRIO_PRIO_VALUE(IOPRIO_CLASS_RT, IOPRIO_NORM));
 	while (!kthread_should_stop() || worker->nr_pending || worker->nr_issued) {
-		collect(worker);
-		if (worker->nr_pending && has_room(worker))
-			issue_next(worker);
-		else if (worker->nr_issued)
-			finish_oldest(worker);
-		else
+		if (!take_step(worker))
 			sleep_until_due(worker->disk);
-		reap_one(worker->disk);
 		try_to_freeze();
 		cond_resched();
 	}
@@ -312,13 +341,22 @@ static int start(struct reel_disk *disk, unsigned int slot)
 	if (!worker)
 		return -ENOMEM;
 	worker->disk = disk;
+	disk->wq = alloc_workqueue(KBUILD_MODNAME "-lookup/%u", WQ_UNBOUND | WQ_FREEZABLE,
+				   LOOKUPS_MAX, slot);
+	if (!disk->wq)
+		goto out_worker;
+	reel_pin_lookup_init(disk);
 	task = kthread_run(work, worker, KBUILD_MODNAME "/%u", slot);
-	if (IS_ERR(task)) {
-		kvfree(worker);
-		return -ENOMEM;
-	}
+	if (IS_ERR(task))
+		goto out_workqueue;
 	disk->worker = task;
 	return 0;
+
+out_workqueue:
+	destroy_workqueue(disk->wq);
+out_worker:
+	kvfree(worker);
+	return -ENOMEM;
 }
 
 /*
@@ -346,6 +384,7 @@ void reel_worker_stop_all(void)
 	for (slot = 0; (disk = reel_disk_slot(slot)); slot++) {
 		if (!disk->worker)
 			continue;
+		destroy_workqueue(disk->wq);
 		worker = kthread_data(disk->worker);
 		kthread_stop(disk->worker);
 		kvfree(worker);

@@ -92,7 +92,6 @@ struct sim {
 	struct timer tick;
 	struct rc_tree upcoming;	/* files that have yet to appear */
 	bool crowded;			/* RAM is full and mostly held: spent pages are evicted */
-	u32 lookup_seq;
 	u64 serial;
 
 	struct sim_counts counts;

@@ -79,18 +79,13 @@ static void add_new_file(struct sim *sim, struct file *file)
 	rc_disk_mark_awake(&sim->policy, &drive_of(sim, file)->pol, sim->now);
 }
 
-static void bind_granted(struct sim *sim, struct rc_group *group)
+static void look_up(struct sim *sim, struct item *item)
 {
-	struct rc_node *node = rc_tree_first(&group->granted);
-
-	for (; node; node = rc_tree_next(node)) {
-		struct item *item = container_of(node, struct item, pol.in_granted);
-
-		if (item->pol.title)
-			continue;
-		file_add_title(sim, item->file);
-		rc_item_bind(&sim->policy, &item->pol, item->file->title);
-	}
+	rc_tree_remove(&item->pol.lookup);
+	if (item->pol.title)
+		return;
+	file_add_title(sim, item->file);
+	rc_item_bind(&sim->policy, &item->pol, item->file->title);
 }
 
 /* Returns true if what it did calls for a plan at once. */
@@ -101,11 +96,8 @@ bool library_update(struct sim *sim)
 
 	while ((node = rc_tree_first(&sim->upcoming)) && node->key <= sim->now)
 		add_new_file(sim, container_of(node, struct file, in_upcoming));
-	if (sim->lookup_seq != catalog->lookup_seq) {
-		sim->lookup_seq = catalog->lookup_seq;
-		bind_granted(sim, &catalog->groups[RC_GENERAL]);
-		bind_granted(sim, &catalog->groups[RC_MEDIA]);
-	}
+	while ((node = rc_tree_first(&catalog->lookups)))
+		look_up(sim, container_of(node, struct item, pol.lookup));
 	return catalog->plan_time <= sim->now;
 }
 

@@ -2,7 +2,7 @@
 /* The entry points that concern every layer: settings, disks and the passing of time. */
 #include "track/track.h"
 
-/* The most timers that one rc_tick() serves, since the host may have a lock held. */
+/* The most timers or titles that one call serves, since the host may have a lock held. */
 #define TICK_BATCH	64
 
 struct rc_config rc_defaults(u64 memory)
@@ -28,9 +28,20 @@ void rc_init(struct rc_policy *p, const struct rc_ops *ops, const struct rc_conf
 	p->ceiling = U64_MAX;
 }
 
+/* Continues a pass that brings the titles up to date with the settings. */
+static void refresh_titles(struct rc_policy *p)
+{
+	struct rc_node *node = rc_tree_ceil(&p->titles, p->refresh_cursor);
+	unsigned int left = TICK_BATCH;
+
+	for (; node && left--; node = rc_tree_next(node))
+		rc_title_refresh(p, rc_title_of(node, by_id));
+	p->refresh_cursor = node ? node->key : 0;
+}
+
 /*
  * Works out every reservation again, after the settings have changed from @old or a
- * disk's model has changed. A new default rate replaces all learned rates.
+ * disk's model has changed. Most titles with no stream are left to rc_tick().
  */
 static void apply_config(struct rc_policy *p, const struct rc_config *old, u64 now)
 {
@@ -43,15 +54,15 @@ static void apply_config(struct rc_policy *p, const struct rc_config *old, u64 n
 		if (p->ops->round_changed)
 			p->ops->round_changed(p, old->round);
 	}
-	for (node = rc_tree_first(&p->titles); node; node = rc_tree_next(node)) {
-		struct rc_title *title = rc_title_of(node, by_id);
-
-		if (title->profile || new_rate)
-			rc_title_describe(p, title, title->profile);
-	}
+	p->config_seq++;
+	if (new_rate)
+		p->rate_seq = p->config_seq;
+	p->refresh_cursor = 0;
+	refresh_titles(p);
 	for (node = rc_tree_first(&p->streams); node; node = rc_tree_next(node)) {
 		struct rc_stream *s = rc_stream_of(node, by_id);
 
+		rc_title_refresh(p, s->title);
 		if (s->title->profile ? new_round : new_rate)
 			rc_rate_start(p, s);
 		if (rc_is_admitted(s)) {
@@ -140,7 +151,7 @@ void rc_disk_remove(struct rc_disk *disk)
 
 bool rc_tick(struct rc_policy *p, u64 now)
 {
-	enum rc_catalog_result catalog;
+	enum rc_catalog_result catalog = RC_CATALOG_BUSY;
 	unsigned int served;
 
 	p->now = now;
@@ -150,9 +161,14 @@ bool rc_tick(struct rc_policy *p, u64 now)
 	for (served = 0; served < TICK_BATCH; served++)
 		if (!rc_expire_stream(p) && !rc_expire_title(p))
 			break;
-	catalog = rc_catalog_tick(p);
+	/* A plan goes by the titles' rates. */
+	if (p->refresh_cursor)
+		refresh_titles(p);
+	else
+		catalog = rc_catalog_tick(p);
 	if (catalog == RC_CATALOG_PLANNED)
 		rc_make_way_for_pins(p);
 	rc_rebalance(p);
-	return catalog == RC_CATALOG_BUSY || served == TICK_BATCH;
+	return rc_reclaim_spare(p) || catalog == RC_CATALOG_BUSY || served == TICK_BATCH ||
+	       (catalog == RC_CATALOG_PLANNED && p->catalog.plan_time <= now);
 }

@@ -147,6 +147,11 @@ bool rc_may_evict(const struct rc_policy *p, struct rc_title *title, u64 offset)
 /* The queue of titles that may hold bytes which are no longer wanted. */
 void rc_title_changed(struct rc_policy *p, struct rc_title *title);
 struct rc_title *rc_next_changed(struct rc_policy *p);
+/*
+ * Gives up a batch of the spare data and pins that do not fit, and returns false if there
+ * were none. After the limit has fallen a long way, rc_tick() needs many calls for them all.
+ */
+bool rc_reclaim_spare(struct rc_policy *p);
 
 /* Queries. */
 /* The next admitted stream of the title, or NULL. */
@@ -187,6 +192,8 @@ void rc_item_request(struct rc_policy *p, struct rc_item *item, u64 size, u64 no
 
 /* Whether the host should find @title an item, so that its popularity is learned. */
 bool rc_title_wants_item(const struct rc_policy *p, const struct rc_title *title);
+/* Puts the item in catalog->lookups, if it has a quota. */
+void rc_item_queue_lookup(struct rc_policy *p, struct rc_item *item);
 /* The item's path leads to @title, which has no other item, or else it leads to nothing. */
 void rc_item_bind(struct rc_policy *p, struct rc_item *item, struct rc_title *title);
 void rc_item_mark_missing(struct rc_policy *p, struct rc_item *item);
@@ -214,9 +221,9 @@ u64 rc_period(const struct rc_policy *p);
 u64 rc_cover_bytes(const struct rc_cover *cover);
 /* Whether @cover has the byte at @offset. The answer is the same up to @end. */
 bool rc_covers(const struct rc_cover *cover, u64 offset, u64 *end);
-/* Pages may have left the title's file. */
-void rc_pin_reload(struct rc_policy *p, struct rc_title *title);
-/* The host holds @held bytes of the title. A pin that has too few is fetched again. */
+/* The host has lost pages within @lost. Those of the title's pin are fetched again. */
+void rc_pin_reload(struct rc_policy *p, struct rc_title *title, struct rc_range lost, u64 now);
+/* The host holds @held bytes of the pin. One that has too few is fetched again. */
 void rc_pin_check(struct rc_policy *p, struct rc_title *title, u64 held);
 
 /* Pins fill only while their disk spins anyway. These say that one disk does, or all do. */

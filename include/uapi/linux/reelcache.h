@@ -241,9 +241,9 @@ enum reelcache_attr {
 	REELCACHE_A_READAHEAD,		/* reserved for read-ahead */
 	REELCACHE_A_INTERVALS,		/* reserved for intervals */
 	REELCACHE_A_SPARE,		/* held with no reservation, trails included */
-	REELCACHE_A_PINNED,		/* taken by pins, media and general */
+	REELCACHE_A_PINNED,		/* of pins, media and general: what is read and held */
 	REELCACHE_A_BOOKKEEPING,	/* the module's own objects */
-	REELCACHE_A_AVAILABLE,		/* MemAvailable less what is held */
+	REELCACHE_A_AVAILABLE,		/* MemAvailable, less any holds that it includes */
 
 	/* Gauges, all u32. */
 	REELCACHE_A_WATCHES,

@@ -13,6 +13,7 @@
 
 #include "tree.h"
 
+struct rc_retention;
 struct rc_title;
 
 #define RC_UNSET	U64_MAX
@@ -57,6 +58,7 @@ struct rc_item {
 	u64 tail;			/* the length of an index that ends the file, or 0 */
 	u32 rate;			/* or 0 */
 	bool missing;
+	bool outdated;			/* its score is updated when the plan is done */
 
 	u64 popularity;			/* a moving mean of bytes played in a period */
 	u64 first_played;		/* bytes played in the first period with any */
@@ -76,11 +78,13 @@ struct rc_item {
 
 	struct rc_cover quota;
 	u64 planned;			/* scratch for struct rc_plan */
+	struct rc_item *next_outdated;	/* likewise */
 
 	struct rc_node by_key;
 	struct rc_node rank;		/* group->ranking */
 	struct rc_node in_granted;	/* group->granted */
 	struct rc_node by_series, by_folder;
+	struct rc_node lookup;		/* catalog->lookups; the host may move it to its own tree */
 };
 
 /* The items of one kind. */
@@ -90,6 +94,40 @@ struct rc_group {
 	struct rc_tree own_tree;	/* the retention policy's own */
 	u64 quota;
 	u32 nr_loaded;
+};
+
+/*
+ * The quotas while they are worked out, which takes several calls of rc_tick(). Meanwhile
+ * no item changes its rank or is removed, so the pointers here stay good.
+ */
+struct rc_plan {
+	enum {
+		RC_PLAN_NONE,
+		RC_PLAN_FIXED,		/* grants the pin times that the table gives */
+		RC_PLAN_SHARE,		/* has the retention policy share out the rest */
+		RC_PLAN_COMMIT,		/* sets the quotas */
+		RC_PLAN_RESCORE,	/* updates the scores that had to wait */
+	} phase;
+	const struct rc_retention *retention;
+	bool trim;			/* it leaves no pin over its quota */
+	struct rc_item *outdated;	/* a list */
+
+	/* The rest is about one group. */
+	enum rc_kind kind;
+	struct rc_item *best;		/* with no pin time from the table, or NULL */
+	struct rc_item *next;		/* the next to consider, in falling rank */
+	u64 pool;			/* the group's part of the pins' memory */
+	u64 room;			/* that is left */
+	u64 granted;			/* bytes */
+	u32 nr_granted;
+	u32 skips;			/* items that did not fit */
+	u64 cursor;			/* the key of the next quota to set */
+
+	/* The retention policy's own. They start as zeros. */
+	struct rc_item *beyond;
+	u64 sum;
+	u32 stage;
+	struct rc_tree candidates;
 };
 
 struct rc_catalog {
@@ -112,7 +150,8 @@ struct rc_catalog {
 
 	u64 plan_time;
 	bool trim;			/* the next plan leaves no pin over its quota */
-	u32 lookup_seq;			/* rises when a quota needs its title found */
+	struct rc_plan plan;
+	struct rc_tree lookups;		/* items with a quota whose paths the host has to look up */
 };
 
 /* What a title has pinned. */
@@ -122,6 +161,7 @@ struct rc_pin {
 	u64 excess;			/* the part of @bytes that is over its quota */
 	u64 overlap;			/* the part that is in its trail too */
 	u64 cursor;			/* all before this has been fetched */
+	struct rc_range lost;		/* but for this, which is fetched first */
 	u64 ready;			/* the part of its prefix that has arrived */
 	u64 wake_from;
 	u32 reloads;

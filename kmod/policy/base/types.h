@@ -117,6 +117,7 @@ struct rc_title {
 	struct rc_need need;		/* of a newcomer */
 	u64 opening;			/* the part of its burst that it needs at once */
 	u64 confirmed_until;		/* a viewer is seen to keep within @need */
+	u64 config_seq;			/* the policy's, when @need was last checked */
 
 	/* All by position. */
 	struct rc_tree streams;
@@ -274,6 +275,10 @@ struct rc_policy {
 	const struct rc_ops *ops;
 	struct rc_config config;
 	u64 ceiling;			/* what the machine can spare just now */
+	u64 grain;			/* set by the host: it may hold in units this large */
+	u64 config_seq;			/* rises when a setting or a disk's model changes */
+	u64 rate_seq;			/* @config_seq when the default rate last changed */
+	u64 refresh_cursor;		/* the id of the next title to update, or 0 for none */
 	u64 now;
 	u64 stats_time;			/* when the disks' times are next summed up */
 	u64 serial;			/* the last id or queue ticket given out */

@@ -10,10 +10,10 @@
 /* The most ranges that are looked at to see whether a new one should replace them. */
 #define SPARES_COMPARED		64
 
-/* The margin is there because the host keeps whole pages, and releases them a little late. */
+/* The margin is there because the host keeps whole folios, and releases them a little late. */
 static u64 idle_in(const struct rc_policy *p, u64 pool)
 {
-	return rc_excess(pool, p->usage.filled + rc_limit(p) / 128);
+	return rc_excess(pool, p->usage.filled + rc_limit(p) / 128 + p->grain * p->streams.count);
 }
 
 /* The spare memory that the pins have not taken. */

@@ -18,11 +18,24 @@
 #define RETRY_TIME	(RC_SECOND / 4)
 #define RELOADS_MAX	3
 
-void rc_pin_reload(struct rc_policy *p, struct rc_title *title)
+/* A small loss takes one read, and not a pass over all the rest of the pin. */
+void rc_pin_reload(struct rc_policy *p, struct rc_title *title, struct rc_range lost, u64 now)
 {
-	title->pin.cursor = 0;
-	title->pin.ready = 0;
+	struct rc_pin *pin = &title->pin;
+	bool covered;
+	u64 end;
+
+	lost.end = rc_min(lost.end, title->size);
+	covered = rc_covers(&pin->cover, lost.start, &end);
+	if (rc_range_is_empty(lost) || lost.start >= pin->cursor || (!covered && lost.end <= end))
+		return;
+	if (covered && lost.end <= rc_min(end, lost.start + PIECE_MAX) &&
+	    rc_range_is_empty(pin->lost))
+		pin->lost = lost;
+	else
+		rc_pin_rewind(pin, lost.start);
 	rc_queue_fill(p, title);
+	rc_disk_mark_awake(p, title->disk, now);
 }
 
 void rc_pin_check(struct rc_policy *p, struct rc_title *title, u64 held)
@@ -35,7 +48,8 @@ void rc_pin_check(struct rc_policy *p, struct rc_title *title, u64 held)
 		pin->reloads = 0;
 	} else if (pin->reloads < RELOADS_MAX) {
 		pin->reloads++;
-		rc_pin_reload(p, title);
+		rc_pin_rewind(pin, 0);
+		rc_queue_fill(p, title);
 	}
 }
 
@@ -121,7 +135,10 @@ bool rc_next_fill(struct rc_policy *p, struct rc_disk *disk, struct rc_fetch *fe
 		.time = time,
 		.deadline = U64_MAX,
 	};
-	title->pin.cursor = range.end;
+	if (rc_range_is_empty(title->pin.lost))
+		title->pin.cursor = range.end;
+	else
+		title->pin.lost.start = range.end;
 	rc_queue_fill(p, title);
 	rc_note_given(p, fetch);
 	return true;

@@ -53,7 +53,7 @@ bool rc_item_fits(struct rc_policy *p, const struct rc_row *row)
 		return false;
 	if (group->ranking.count < group->nr_loaded + LEARNED_MAX)
 		return true;
-	victim = find_expendable(p, row);
+	victim = rc_is_planning(p) ? NULL : find_expendable(p, row);
 	if (victim)
 		rc_item_remove(p, victim);
 	return victim;
@@ -105,7 +105,7 @@ void rc_item_unbind(struct rc_policy *p, struct rc_item *item)
 	item->title = NULL;
 	title->item = NULL;
 	rc_pin_update(p, title, true);
-	p->catalog.lookup_seq += item->quota.prefix != 0;
+	rc_item_queue_lookup(p, item);
 }
 
 void rc_item_remove(struct rc_policy *p, struct rc_item *item)
@@ -249,5 +249,5 @@ void rc_item_renew(struct rc_policy *p, struct rc_item *item, u64 size)
 	set_missing(p, item, false);
 	if (!item->title)
 		set_size(p, item, size);
-	p->catalog.lookup_seq += item->quota.prefix != 0;
+	rc_item_queue_lookup(p, item);
 }

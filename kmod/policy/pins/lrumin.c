@@ -102,7 +102,7 @@ static void request(struct rc_policy *p, struct rc_item *item)
 const struct rc_retention rc_lrumin = {
 	.period = RC_PERIOD,
 	.score = score,
-	.plan = rc_grant_openings,
+	.plan = rc_grant_opening,
 	.request = request,
 	.granted = granted,
 };

@@ -9,6 +9,8 @@
 /* A pin that cannot have all its quota grows by no less than this. */
 #define GROWTH_MIN	(256ULL << 10)
 #define CUT_UNIT	(64ULL << 10)
+/* The most cuts in one call, since the host may have a lock held. */
+#define CUT_BATCH	64
 /* Memory counts as short for this long after any spare memory is reclaimed. */
 #define SHORT_TIME	(60 * RC_SECOND)
 
@@ -24,12 +26,21 @@ struct rc_range rc_pin_unfetched(const struct rc_title *title)
 {
 	struct rc_range range = { .start = title->pin.cursor };
 
+	if (!rc_range_is_empty(title->pin.lost))
+		return title->pin.lost;
 	if (!rc_covers(&title->pin.cover, range.start, &range.end)) {
 		range.start = range.end;
 		rc_covers(&title->pin.cover, range.start, &range.end);
 	}
 	range.end = rc_min(range.end, title->size);
 	return range;
+}
+
+/* Fetches the pin again from @offset on. The caller calls rc_queue_fill(). */
+void rc_pin_rewind(struct rc_pin *pin, u64 offset)
+{
+	pin->cursor = rc_min(pin->cursor, offset);
+	pin->ready = rc_min(pin->ready, offset);
 }
 
 /* Call this after the pin or its quota has changed. */
@@ -60,6 +71,10 @@ static void set_cover(struct rc_policy *p, struct rc_title *title, struct rc_cov
 
 	excess = cover.prefix > quota_of(title)->prefix ?
 		 bytes - rc_cover_bytes(quota_of(title)) : 0;
+	if (!rc_range_is_empty(pin->lost)) {
+		rc_pin_rewind(pin, pin->lost.start);
+		pin->lost.end = 0;
+	}
 	if (cover.prefix < pin->cover.prefix)
 		rc_title_changed(p, title);
 	if (cover.prefix > pin->cover.prefix || !cover.prefix)
@@ -99,8 +114,7 @@ void rc_pin_update(struct rc_policy *p, struct rc_title *title, bool trim)
 		cover.prefix = rc_min(cover.prefix, pin->cover.prefix);
 	else
 		cover.prefix = pin->cover.prefix;
-	pin->cursor = rc_min(pin->cursor, title->size);
-	pin->ready = rc_min(pin->ready, title->size);
+	rc_pin_rewind(pin, title->size);
 	set_cover(p, title, cover);
 
 	if (rc_has_quota(title))
@@ -166,19 +180,30 @@ static bool cut_excess(struct rc_policy *p, u64 bytes)
 }
 
 /*
- * Frees memory until all that is kept fits. What the pins have beyond their share goes
+ * Makes one cut, unless all that is kept fits. What the pins have beyond their share goes
  * first, then trails and other spare data, and last the rest of the pins.
  */
-void rc_reclaim_spare(struct rc_policy *p)
+static bool cut_next(struct rc_policy *p)
 {
-	u64 shortfall, room;
+	u64 shortfall = p->spare_bytes ? rc_excess(p->spare_bytes, rc_spare_limit(p)) : 0;
 
-	while (p->spare_bytes && (shortfall = rc_excess(p->spare_bytes, rc_spare_limit(p)))) {
+	if (shortfall) {
 		p->short_until = p->now + SHORT_TIME;
 		if (!cut_excess(p, rc_excess(p->spare_bytes, rc_left_by_pins(p))))
 			rc_cut_spare(p, shortfall);
+		return true;
 	}
-	room = room_beside(p, p->usage.readahead + p->usage.filled);
-	while (p->pins.bytes > room)
-		cut(p, p->pins.bytes - room);
+	shortfall = rc_excess(p->pins.bytes, room_beside(p, p->usage.readahead + p->usage.filled));
+	if (shortfall)
+		cut(p, shortfall);
+	return shortfall;
+}
+
+bool rc_reclaim_spare(struct rc_policy *p)
+{
+	unsigned int cuts = 0;
+
+	while (cuts < CUT_BATCH && cut_next(p))
+		cuts++;
+	return cuts;
 }

@@ -13,10 +13,10 @@
 
 /* pin.c */
 struct rc_range rc_pin_unfetched(const struct rc_title *title);
+void rc_pin_rewind(struct rc_pin *pin, u64 offset);
 void rc_queue_fill(struct rc_policy *p, struct rc_title *title);
 void rc_pin_update(struct rc_policy *p, struct rc_title *title, bool trim);
 bool rc_pin_grow(struct rc_policy *p, struct rc_title *title);
-void rc_reclaim_spare(struct rc_policy *p);
 
 /* fill.c */
 void rc_wake_beyond_pin(struct rc_policy *p, struct rc_title *title, u64 offset);

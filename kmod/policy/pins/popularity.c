@@ -85,6 +85,8 @@ static void visit(struct rc_policy *p, struct rc_item *item, u32 pass)
 		close_period(p, item);
 	if ((pass & RC_PASS_RETRY) && item->missing)
 		rc_item_renew(p, item, RC_UNSET);
+	else if ((pass & RC_PASS_RETRY) && !item->title)
+		rc_item_queue_lookup(p, item);
 }
 
 static void continue_pass(struct rc_policy *p)
@@ -100,10 +102,15 @@ static void continue_pass(struct rc_policy *p)
 	c->cursor = node ? node->key : 0;
 	if (node)
 		return;
-	if (c->pass & RC_PASS_SEED)
-		rc_replan_afresh(p, 0);
-	rc_replan(p, 0);
+	c->trim |= !!(c->pass & RC_PASS_SEED);
+	c->plan_time = p->now;
 	c->pass = 0;
+}
+
+static enum rc_catalog_result continue_plan(struct rc_policy *p)
+{
+	rc_plan_continue(p);
+	return rc_is_planning(p) ? RC_CATALOG_BUSY : RC_CATALOG_PLANNED;
 }
 
 /* Ends a period, continues a pass over the items, or makes a plan, whichever is due. */
@@ -111,6 +118,8 @@ enum rc_catalog_result rc_catalog_tick(struct rc_policy *p)
 {
 	struct rc_catalog *c = &p->catalog;
 
+	if (rc_is_planning(p))
+		return continue_plan(p);
 	if (c->loading)
 		return RC_CATALOG_IDLE;
 	if (p->now >= c->period_end) {
@@ -132,8 +141,8 @@ enum rc_catalog_result rc_catalog_tick(struct rc_policy *p)
 	}
 	if (p->now < c->plan_time)
 		return RC_CATALOG_IDLE;
-	rc_plan(p);
-	return RC_CATALOG_PLANNED;
+	rc_plan_begin(p);
+	return continue_plan(p);
 }
 
 /* Call this after the settings have changed from @old. */
@@ -146,14 +155,14 @@ void rc_catalog_configure(struct rc_policy *p, const struct rc_config *old)
 	if (old->retention != p->config.retention || old->period != p->config.period)
 		c->period_end = p->now + rc_period(p);
 	c->active &= p->config.learning;
-	rc_replan_afresh(p, 0);
+	c->trim = true;
+	c->plan_time = p->now;
 	rc_mark_all_awake(p, p->now);
 }
 
 void rc_catalog_retry_missing(struct rc_policy *p)
 {
 	p->catalog.next_pass |= RC_PASS_RETRY;
-	p->catalog.lookup_seq++;
 }
 
 /* A table's weights are scaled to the popularity that it replaces, or the budget if more. */

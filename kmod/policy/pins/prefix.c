@@ -32,22 +32,22 @@ static void grant(struct rc_policy *p, struct rc_plan *plan, struct rc_item *ite
 	rc_grant(p, plan, item, prefix);
 }
 
-static void plan(struct rc_policy *p, struct rc_plan *plan)
+/* The sum is over the items from plan->next up to plan->beyond. */
+static bool plan(struct rc_policy *p, struct rc_plan *plan)
 {
-	struct rc_item *item, *beyond = plan->best;
-	unsigned int left = RC_GRANTED_MAX;
-	u64 sum = 0;
+	struct rc_item *item = plan->next, *beyond = plan->sum ? plan->beyond : item;
 
-	for (item = plan->best; item; item = rc_next_best(item)) {
-		for (; left && beyond && share_of(plan, beyond, sum + beyond->score); left--) {
-			sum += beyond->score;
-			beyond = rc_next_best(beyond);
-		}
-		if (item == beyond)
-			break;
-		grant(p, plan, item, share_of(plan, item, sum));
-		sum -= item->score;
+	if (beyond && share_of(plan, beyond, plan->sum + beyond->score)) {
+		plan->sum += beyond->score;
+		plan->beyond = rc_next_best(beyond);
+		return true;
 	}
+	if (item == beyond)
+		return false;
+	grant(p, plan, item, share_of(plan, item, plan->sum));
+	plan->sum -= item->score;
+	plan->next = rc_next_best(item);
+	return plan->nr_granted < RC_GRANTED_MAX;
 }
 
 const struct rc_retention rc_prefix = {

@@ -92,40 +92,65 @@ static void add_candidate(struct rc_policy *p, struct rc_tree *candidates, struc
 	rc_tree_set(candidates, &item->own_node, 2 * worth + (item->quota.prefix > item->planned));
 }
 
-/* Returns the first item that got no opening. The best item always gets one. */
-static struct rc_item *grant_openings(struct rc_policy *p, struct rc_plan *plan)
+/* The best item always gets an opening. The first that gets none is left in plan->next. */
+static bool grant_opening(struct rc_policy *p, struct rc_plan *plan)
 {
-	u64 rest = plan->room - plan->room / RC_OPENING_PARTS;
-	struct rc_item *item;
+	struct rc_item *item = plan->next;
+	u64 prefix;
 
-	for (item = plan->best; item; item = rc_next_best(item)) {
-		u64 prefix = tier_end(p, item, 0);
-
-		if (item != plan->best && rest + rc_cost(p, item, prefix) > plan->room)
-			break;
-		if (!rc_grant(p, plan, item, prefix) && prefix)
-			break;
-	}
-	return item;
+	if (!item)
+		return false;
+	prefix = tier_end(p, item, 0);
+	if (item == plan->best)
+		plan->sum = plan->room - plan->room / RC_OPENING_PARTS;
+	else if (plan->sum + rc_cost(p, item, prefix) > plan->room)
+		return false;
+	if (!rc_grant(p, plan, item, prefix) && prefix)
+		return false;
+	plan->next = rc_next_best(item);
+	return true;
 }
 
-static void plan(struct rc_policy *p, struct rc_plan *plan)
+static bool nominate(struct rc_policy *p, struct rc_plan *plan)
 {
-	struct rc_item *beyond = grant_openings(p, plan), *item;
-	struct rc_tree candidates = { .count = 0 };
+	struct rc_item *item = plan->next;
 
-	for (item = plan->best; item != beyond; item = rc_next_best(item)) {
-		/* A title that is being played is not displaced. */
-		if (item->title && item->title->admitted.count && item->planned)
-			rc_grant(p, plan, item, item->quota.prefix);
-		add_candidate(p, &candidates, item);
+	if (item == plan->beyond)
+		return false;
+	/* A title that is being played is not displaced. */
+	if (item->title && item->title->admitted.count && item->planned)
+		rc_grant(p, plan, item, item->quota.prefix);
+	add_candidate(p, &plan->candidates, item);
+	plan->next = rc_next_best(item);
+	return true;
+}
+
+static bool grant_tier(struct rc_policy *p, struct rc_plan *plan)
+{
+	struct rc_item *item = rc_item_of(rc_tree_last(&plan->candidates), own_node);
+
+	if (!item)
+		return false;
+	if (rc_grant(p, plan, item, tier_end(p, item, tier_at(p, item, item->planned))))
+		add_candidate(p, &plan->candidates, item);
+	else
+		rc_tree_remove(&item->own_node);
+	return true;
+}
+
+/* plan->sum is the room that the openings must leave. */
+static bool plan(struct rc_policy *p, struct rc_plan *plan)
+{
+	enum { OPENINGS, TIERS };
+
+	if (plan->stage == TIERS)
+		return nominate(p, plan) || grant_tier(p, plan);
+	if (!grant_opening(p, plan)) {
+		plan->stage = TIERS;
+		plan->beyond = plan->next;
+		plan->next = plan->best;
 	}
-	while ((item = rc_item_of(rc_tree_last(&candidates), own_node))) {
-		if (rc_grant(p, plan, item, tier_end(p, item, tier_at(p, item, item->planned))))
-			add_candidate(p, &candidates, item);
-		else
-			rc_tree_remove(&item->own_node);
-	}
+	return true;
 }
 
 const struct rc_retention rc_pyramid = {

@@ -6,6 +6,9 @@
 #define GENERAL_PARTS	4
 /* The most items that are skipped for not fitting, in search of smaller ones. */
 #define SKIPS_MAX	64
+/* A plan takes time for each quota, so with many of them it is made less often. */
+#define REST_QUOTAS	1024
+#define REST_TIME	(RC_SECOND / 20)
 /* A rank's high bits are the score. Its low bits are the popularity, in floating point. */
 #define TIE_BITS	20
 #define MANTISSA_BITS	14
@@ -30,10 +33,21 @@ static u64 rank_of(const struct rc_item *item)
 	       exponent << MANTISSA_BITS | mantissa;
 }
 
+/* During a plan, the item keeps its score until the end, and a new one has no rank. */
 void rc_set_score(struct rc_policy *p, struct rc_item *item, u64 score)
 {
-	item->score = rc_min(score, REELCACHE_POPULARITY_MAX);
-	rc_tree_set(&rc_group_of(p, item)->ranking, &item->rank, rank_of(item));
+	struct rc_tree *ranking = &rc_group_of(p, item)->ranking;
+	struct rc_plan *plan = &p->catalog.plan;
+
+	if (!rc_is_planning(p) || plan->phase == RC_PLAN_RESCORE) {
+		item->score = rc_min(score, REELCACHE_POPULARITY_MAX);
+		rc_tree_set(ranking, &item->rank, rank_of(item));
+	} else if (!item->outdated) {
+		rc_tree_set(ranking, &item->rank, item->rank.key);
+		item->outdated = true;
+		item->next_outdated = plan->outdated;
+		plan->outdated = item;
+	}
 }
 
 static struct rc_item *if_ranked(struct rc_node *node)
@@ -66,37 +80,45 @@ bool rc_grant(struct rc_policy *p, struct rc_plan *plan, struct rc_item *item, u
 {
 	u64 cost = rc_excess(rc_cost(p, item, prefix), rc_cost(p, item, item->planned));
 
-	if (!cost || cost > plan->room || (!item->planned && plan->nr_granted == RC_GRANTED_MAX))
+	if (!cost || cost > plan->room || !is_pinnable(item) ||
+	    (!item->planned && plan->nr_granted == RC_GRANTED_MAX))
 		return false;
 	plan->room -= cost;
+	plan->granted += cost;
 	plan->nr_granted += !item->planned;
 	item->planned = prefix;
-	rc_tree_set(&plan->group->granted, &item->in_granted, item->by_key.key);
+	rc_tree_set(&rc_group_of(p, item)->granted, &item->in_granted, item->by_key.key);
 	return true;
 }
 
-/* Gives the best items their openings, for as long as there is room. */
-void rc_grant_openings(struct rc_policy *p, struct rc_plan *plan)
+static bool grant_next(struct rc_policy *p, struct rc_plan *plan, u64 time)
 {
-	unsigned int skips = 0;
-	struct rc_item *item;
+	struct rc_item *item = plan->next;
 
-	for (item = plan->best; item && skips < SKIPS_MAX; item = rc_next_best(item))
-		skips += !rc_grant(p, plan, item, rc_prefix_for(p, item, p->config.opening));
+	plan->next = rc_next_best(item);
+	plan->skips += !rc_grant(p, plan, item, rc_prefix_for(p, item, time));
+	return plan->skips < SKIPS_MAX;
 }
 
-/* Items whose pin time is set by the table come first, and may count on spare memory. */
-void rc_grant_fixed(struct rc_policy *p, struct rc_plan *plan, u64 most)
+/* A step that gives the next best item its opening, for as long as there is room. */
+bool rc_grant_opening(struct rc_policy *p, struct rc_plan *plan)
 {
-	struct rc_item *item = rc_best_item(plan->group, U64_MAX);
-	unsigned int skips = 0;
-	u64 room = plan->room;
+	return plan->next && grant_next(p, plan, p->config.opening);
+}
 
-	plan->room = most;
-	for (; item && item->rank.key >= RC_RANK_FIXED && skips < SKIPS_MAX;
-	     item = rc_next_best(item))
-		skips += !rc_grant(p, plan, item, rc_prefix_for(p, item, item->pin_time));
-	plan->room = rc_excess(room, most - plan->room);
+/* The same for the items whose pin time is set by the table. A new table may have unset it. */
+bool rc_grant_fixed(struct rc_policy *p, struct rc_plan *plan)
+{
+	struct rc_item *item = plan->next;
+
+	return item && item->rank.key >= RC_RANK_FIXED &&
+	       grant_next(p, plan, item->pin_time == RC_UNSET ? 0 : item->pin_time);
+}
+
+void rc_item_queue_lookup(struct rc_policy *p, struct rc_item *item)
+{
+	if (item->quota.prefix)
+		rc_tree_set(&p->catalog.lookups, &item->lookup, item->by_key.key);
 }
 
 void rc_set_quota(struct rc_policy *p, struct rc_item *item, u64 prefix)
@@ -105,10 +127,10 @@ void rc_set_quota(struct rc_policy *p, struct rc_item *item, u64 prefix)
 	struct rc_cover quota = rc_lay_out(p, item, prefix);
 	u64 old_bytes = rc_cover_bytes(&item->quota), bytes = rc_cover_bytes(&quota);
 
-	if (quota.prefix && !item->quota.prefix && !item->title)
-		p->catalog.lookup_seq++;
 	group->quota += bytes - old_bytes;
 	item->quota = quota;
+	if (!old_bytes && !item->title)
+		rc_item_queue_lookup(p, item);
 	if (bytes != old_bytes && p->ops->quota_changed)
 		p->ops->quota_changed(p, item, old_bytes);
 
@@ -117,14 +139,17 @@ void rc_set_quota(struct rc_policy *p, struct rc_item *item, u64 prefix)
 	} else {
 		rc_tree_remove(&item->in_granted);
 		rc_tree_remove(&item->own_node);
+		rc_tree_remove(&item->lookup);
+		item->planned = 0;
 	}
 	if (item->title)
-		rc_pin_update(p, item->title, p->catalog.trim);
+		rc_pin_update(p, item->title, p->catalog.trim || p->catalog.plan.trim);
 }
 
 /* Asks for a new plan within @delay. Pins may stay over their new quotas in spare memory. */
 void rc_replan(struct rc_policy *p, u64 delay)
 {
+	delay += rc_catalog_nr_granted(&p->catalog) / REST_QUOTAS * REST_TIME;
 	p->catalog.plan_time = rc_min(p->catalog.plan_time, p->now + delay);
 }
 
@@ -140,5 +165,6 @@ bool rc_catalog_is_current(const struct rc_policy *p)
 {
 	const struct rc_catalog *c = &p->catalog;
 
-	return !c->loading && !((c->pass | c->next_pass) & RC_PASS_SEED) && !c->trim;
+	return !c->loading && !((c->pass | c->next_pass) & RC_PASS_SEED) && !c->trim &&
+	       !rc_is_planning(p);
 }

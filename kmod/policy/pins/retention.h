@@ -15,8 +15,8 @@
 /* The weight of one period in a moving mean is one part in this. */
 #define RC_PERIODS_AVERAGED	8
 #define RC_PERIOD		(20 * 60 * RC_SECOND)
-/* The most items of each kind with a quota. This bounds a plan, which is made in one call. */
-#define RC_GRANTED_MAX		8192
+/* The most items of each kind with a quota. Their titles leave half of the limit to viewers. */
+#define RC_GRANTED_MAX		(REELCACHE_MAX_TITLES / 4)
 /* Set in the rank of an item whose pin time comes from the table. */
 #define RC_RANK_FIXED		(1ULL << 63)
 
@@ -27,14 +27,6 @@ enum {
 	RC_PASS_RETRY = 4,	/* what was missing may be there now */
 };
 
-/* The quotas of one group while they are worked out. They all change at the end. */
-struct rc_plan {
-	struct rc_group *group;
-	struct rc_item *best;		/* with no pin time from the table, or NULL */
-	u64 room;			/* that is left */
-	u32 nr_granted;
-};
-
 /*
  * Items rank by score, and then by popularity. A policy may be put in force at
  * any time, and the items then start with a history of zeros.
@@ -42,8 +34,11 @@ struct rc_plan {
 struct rc_retention {
 	u64 period;
 	u64 (*score)(const struct rc_item *item);
-	/* Shares out the room for media, by rc_grant(). */
-	void (*plan)(struct rc_policy *p, struct rc_plan *plan);
+	/*
+	 * Takes one step in sharing out the room for media, by rc_grant(). It starts with
+	 * plan->next at the best item, and returns false when it is done.
+	 */
+	bool (*plan)(struct rc_policy *p, struct rc_plan *plan);
 
 	/* The rest are optional. This one derives a history from the item's popularity. */
 	void (*seed)(struct rc_policy *p, struct rc_item *item);
@@ -64,6 +59,11 @@ static inline struct rc_group *rc_group_of(struct rc_policy *p, const struct rc_
 	return &p->catalog.groups[item->kind];
 }
 
+static inline bool rc_is_planning(const struct rc_policy *p)
+{
+	return p->catalog.plan.phase != RC_PLAN_NONE;
+}
+
 /* cover.c */
 u64 rc_item_rate(const struct rc_policy *p, const struct rc_item *item);
 u64 rc_lead_in(const struct rc_item *item);
@@ -77,8 +77,8 @@ struct rc_item *rc_best_item(struct rc_group *group, u64 rank);
 struct rc_item *rc_next_best(struct rc_item *item);
 u64 rc_group_room(const struct rc_policy *p, enum rc_kind kind);
 bool rc_grant(struct rc_policy *p, struct rc_plan *plan, struct rc_item *item, u64 prefix);
-void rc_grant_openings(struct rc_policy *p, struct rc_plan *plan);
-void rc_grant_fixed(struct rc_policy *p, struct rc_plan *plan, u64 most);
+bool rc_grant_opening(struct rc_policy *p, struct rc_plan *plan);
+bool rc_grant_fixed(struct rc_policy *p, struct rc_plan *plan);
 void rc_set_quota(struct rc_policy *p, struct rc_item *item, u64 prefix);
 void rc_replan(struct rc_policy *p, u64 delay);
 void rc_replan_afresh(struct rc_policy *p, u64 delay);
@@ -90,7 +90,10 @@ bool rc_catalog_is_current(const struct rc_policy *p);
 const struct rc_retention *rc_retention(const struct rc_policy *p);
 void rc_rescore(struct rc_policy *p, struct rc_item *item);
 void rc_seed(struct rc_policy *p, struct rc_item *item);
-void rc_plan(struct rc_policy *p);
+
+/* plan.c */
+void rc_plan_begin(struct rc_policy *p);
+void rc_plan_continue(struct rc_policy *p);
 
 /* item.c */
 void rc_set_popularity(struct rc_policy *p, struct rc_item *item, u64 popularity);

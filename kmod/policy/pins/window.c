@@ -32,6 +32,6 @@ static void close(struct rc_item *item)
 const struct rc_retention rc_window_trend = {
 	.period = WINDOW,
 	.score = score,
-	.plan = rc_grant_openings,
+	.plan = rc_grant_opening,
 	.close = close,
 };

@@ -106,10 +106,40 @@ u32 rc_disk_room(const struct rc_policy *p, const struct rc_disk *disk)
 	return div64_u64(rc_excess(p->config.round, disk->load + disk->other + disk->unmet), share);
 }
 
+/*
+ * Adds up to @most viewers at the default rate, as far as they fit with no interval given
+ * up, and returns how many. They may take the pins' share only if @from_pins.
+ */
+static u32 add_easy_shares(struct rc_policy *p, struct rc_trial *trial, struct rc_disk *disk,
+			   u32 most, bool from_pins)
+{
+	u64 window = rc_readahead(p, (struct rc_need){ .rate = p->config.rate });
+	u64 share = rc_disk_share(p, disk, p->config.rate);
+	u32 least = 0;
+
+	while (least < most) {
+		u32 count = most - (most - least) / 2;
+		struct rc_usage usage = trial->usage;
+
+		usage.readahead += count * window;
+		if (rc_load_fits(p, disk->trial_load + count * share) &&
+		    (!rc_is_dynamic(p) ? rc_readahead_fits(p, usage.readahead) :
+		     from_pins ? rc_fits(p, &usage, true) : rc_fits_beside_pins(p, &usage)))
+			least = count;
+		else
+			most = count - 1;
+	}
+	trial->usage.readahead += least * window;
+	disk->trial_load += least * share;
+	return least;
+}
+
+/* The steps are as many as the disks and the intervals, however many viewers fit. */
 u32 rc_room(struct rc_policy *p)
 {
 	u32 most = rc_excess(REELCACHE_MAX_STREAMS, p->streams.count + p->pause_timers.count);
 	struct rc_need need = { .rate = p->config.rate };
+	bool from_pins = false;
 	struct rc_trial trial;
 	struct rc_disk *disk;
 	u32 room = 0;
@@ -118,13 +148,16 @@ u32 rc_room(struct rc_policy *p)
 	for (disk = rc_first_disk(p); disk && room < most;) {
 		enum reelcache_cause cause;
 
+		room += add_easy_shares(p, &trial, disk, most - room - 1, from_pins);
 		cause = rc_trial_add_share(p, &trial, disk, need);
 		if (cause == REELCACHE_CAUSE_MEMORY)
 			break;
-		if (cause == REELCACHE_CAUSE_DISK)
+		if (cause == REELCACHE_CAUSE_DISK) {
 			disk = rc_next_disk(disk);
-		else
+		} else {
+			from_pins = !rc_fits_beside_pins(p, &trial.usage);
 			room++;
+		}
 	}
 	return room;
 }

@@ -114,8 +114,10 @@ enum reelcache_cause rc_may_open(struct rc_policy *p, const struct rc_arrival *a
 		return REELCACHE_CAUSE_NONE;
 	if (arrival->limit)
 		return arrival->limit;
-	if (title)
+	if (title) {
+		rc_title_refresh(p, title);
 		return rc_would_admit(p, title, &in_ram, 0);
+	}
 
 	bound = rc_choose_bound(p, arrival->disk, arrival->profile);
 	rc_trial_begin(p, &trial, RC_NEW_CLAIM);

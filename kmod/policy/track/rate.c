@@ -34,8 +34,16 @@ void rc_title_describe(struct rc_policy *p, struct rc_title *title,
 	title->need = rc_need_of(&bound);
 	title->opening = bound.opening;
 	title->confirmed_until = 0;
+	title->config_seq = p->config_seq;
 	if (title->item)
 		rc_item_sync(p, title->item);
+}
+
+/* Brings a title up to date with the settings. A new default rate replaces a learned one. */
+void rc_title_refresh(struct rc_policy *p, struct rc_title *title)
+{
+	if (title->config_seq < (title->profile ? p->config_seq : p->rate_seq))
+		rc_title_describe(p, title, title->profile);
 }
 
 static void start_sample(struct rc_policy *p, struct rc_stream *s, u64 pos, bool valid)
@@ -60,6 +68,7 @@ void rc_sample_restart(struct rc_policy *p, struct rc_stream *s)
 /* If the stream is admitted, the caller calls rc_account(). */
 void rc_rate_start(struct rc_policy *p, struct rc_stream *s)
 {
+	rc_title_refresh(p, s->title);
 	s->need = s->title->need;
 	s->base = s->need.rate;
 	s->speed = 0;

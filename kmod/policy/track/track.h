@@ -22,6 +22,7 @@ bool rc_is_leftover(struct rc_policy *p, struct rc_handle *handle, const struct 
 void rc_match_update(struct rc_stream *s, struct rc_handle *handle, const struct rc_read *read);
 
 /* rate.c */
+void rc_title_refresh(struct rc_policy *p, struct rc_title *title);
 void rc_sample_restart(struct rc_policy *p, struct rc_stream *s);
 void rc_rate_start(struct rc_policy *p, struct rc_stream *s);
 void rc_rate_review(struct rc_policy *p, struct rc_title *title);

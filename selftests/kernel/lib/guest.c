@@ -285,7 +285,8 @@ void drop_caches(void)
 int64_t stuck_cache(void)
 {
 	drop_caches();
-	return meminfo("Active(file)") + meminfo("Inactive(file)") - meminfo("Buffers");
+	return meminfo("Active(file)") + meminfo("Inactive(file)") + meminfo("Unevictable") -
+	       meminfo("Buffers");
 }
 
 int64_t free_space(const char *dir)

@@ -1,0 +1,190 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "accounting.h"
+#include "folio.h"
+#include "hold_table.h"
+#include "memory.h"
+#include "sweep.h"
+
+/* The titles that are being swept, by their tickets in the policy's queue. Under reel_lock. */
+static struct rc_tree sweeps;
+
+static void begin(struct reel_title *title, u64 ticket)
+{
+	if (!title->sweep.tree)
+		kref_get(&title->ref);
+	rc_tree_set(&sweeps, &title->sweep, ticket);
+	title->swept = 0;
+}
+
+/* Viewers keep on adding titles to the queue, so a caller stops at the ticket @last. */
+static struct reel_title *next_title(u64 last)
+{
+	struct rc_node *node = rc_tree_first(&sweeps) ?: rc_tree_first(&reel_policy.changed);
+	u64 ticket;
+
+	if (!node || node->key > last)
+		return NULL;
+	ticket = node->key;
+	if (!sweeps.count)
+		begin(to_reel_title(rc_next_changed(&reel_policy)), ticket);
+	return container_of(rc_tree_first(&sweeps), struct reel_title, sweep);
+}
+
+/* Returns where to go on from. It needs reel_lock, or the range could become wanted again. */
+static u64 take_unwanted(struct reel_title *title, struct reel_taken *taken)
+{
+	struct rc_range range = { title->swept, U64_MAX }, gap = range;
+
+	if (title->watch && rc_wanted(&title->pol, range.start, &range.end)) {
+		/* What a pin has given up may still be wanted for a viewer. */
+		if (reel_title_pinned(title) &&
+		    !rc_covers(&title->pol.pin.cover, gap.start, &gap.end) &&
+		    reel_table_unpin(title, gap))
+			return range.start;
+		return range.end;
+	}
+	/* The last folio reaches past the end of the file. */
+	if (range.end >= title->pol.size)
+		range.end = U64_MAX;
+	return reel_table_take(title, range, false, taken);
+}
+
+/*
+ * Releases one batch, and adds its bytes to *@released. Returns false if no title up to the
+ * ticket @last is left. It enters a filesystem only if it may @evict.
+ */
+static bool step(u64 last, bool evict, u64 *released)
+	__must_hold(&reel_lock)
+{
+	struct reel_title *title = next_title(last);
+	struct reel_taken taken;
+	unsigned int i;
+	bool done;
+
+	if (!title)
+		return false;
+	folio_batch_init(&taken.batch);
+	title->swept = take_unwanted(title, &taken);
+	evict = evict && folio_batch_count(&taken.batch) && title->watch &&
+		rc_may_evict(&reel_policy, &title->pol, taken.span.start);
+	done = title->swept == U64_MAX;
+	if (done)
+		rc_tree_remove(&title->sweep);
+	spin_unlock(&reel_lock);
+
+	for (i = 0; i < folio_batch_count(&taken.batch); i++)
+		*released += folio_size(taken.batch.folios[i]);
+	if (evict)
+		reel_folios_evict(&taken.batch);
+	else
+		reel_folios_put(&taken.batch);
+	if (done)
+		reel_title_put(title);
+	cond_resched();
+	spin_lock(&reel_lock);
+	return true;
+}
+
+/* step() for a caller that cannot wait for the tick to make the rest of the policy's cuts. */
+static bool urgent_step(u64 *last, bool evict, u64 *released)
+	__must_hold(&reel_lock)
+{
+	if (step(*last, evict, released))
+		return true;
+	if (!rc_reclaim_spare(&reel_policy))
+		return false;
+	*last = reel_policy.serial;
+	reel_lock_break();
+	return true;
+}
+
+static void sweep_in_background(struct work_struct *work)
+{
+	u64 last, released = 0;
+
+	spin_lock(&reel_lock);
+	last = reel_policy.serial;
+	while (step(last, reel_memory_crowded(reel_policy.usage.readahead / 2), &released))
+		;
+	spin_unlock(&reel_lock);
+}
+
+static DECLARE_WORK(sweep_work, sweep_in_background);
+
+/* Has the work item release all that is unwanted now. */
+void reel_sweep_kick(void)
+{
+	lockdep_assert_held(&reel_lock);
+	if (sweeps.count || reel_policy.changed.count)
+		queue_work(reel_wq, &sweep_work);
+}
+
+/*
+ * Call this in the same section of the lock that retires @title, because the policy may
+ * already have promised its room to another.
+ */
+void reel_sweep_retired(struct reel_title *title)
+{
+	begin(title, 0);
+	reel_sweep_kick();
+}
+
+/*
+ * Releases unwanted holds until @bytes more would fit, and returns the limit on all holds.
+ * After the budget has fallen, gigabytes may be waiting for release. A reader must not wait
+ * for those, so it releases no more than it takes, and the holds merely do not grow.
+ */
+u64 reel_sweep_make_room(u64 bytes)
+{
+	u64 before = reel_held(), released = 0, last, limit;
+
+	spin_lock(&reel_lock);
+	last = reel_policy.serial;
+	do {
+		limit = max(rc_limit(&reel_policy), before);
+	} while (reel_held() + bytes > limit && urgent_step(&last, false, &released));
+	spin_unlock(&reel_lock);
+	return limit;
+}
+
+/* Releases about @bytes that are unwanted, and leaves the rest to the work item. Says how many. */
+u64 reel_sweep_release(u64 bytes, bool evict)
+{
+	u64 released = 0, last;
+
+	spin_lock(&reel_lock);
+	last = reel_policy.serial;
+	while (released < bytes && urgent_step(&last, evict, &released))
+		;
+	reel_sweep_kick();
+	spin_unlock(&reel_lock);
+	return released;
+}
+
+void reel_sweep_all(void)
+{
+	reel_sweep_release(U64_MAX, false);
+}
+
+/* Releases the holds in @range that are unfit, wanted or not. *@lost spans them. */
+void reel_sweep_unfit(struct reel_title *title, struct rc_range range, struct rc_range *lost)
+{
+	struct reel_taken taken;
+
+	*lost = (struct rc_range){};
+	while (range.start < range.end) {
+		range.start = reel_table_take(title, range, true, &taken);
+		if (folio_batch_count(&taken.batch)) {
+			lost->start = lost->end ? lost->start : taken.span.start;
+			lost->end = taken.span.end;
+		}
+		reel_folios_put(&taken.batch);
+		cond_resched();
+	}
+}
+
+/* After the last title has been retired. */
+void reel_sweep_exit(void)
+{
+	flush_work(&sweep_work);
+}
