@@ -72,7 +72,11 @@ void reel_cgroup_note(struct folio_batch *batch)
 			give_token(batch->folios[i]);
 }
 
-/* Followers whose intervals lose pages read those from the disk. Pins are fetched again. */
+/*
+ * Followers whose intervals lose pages read those from the disk. Pins are fetched again.
+ * This looks at every hold, once for each limit that is set. If it stopped halfway, the
+ * cgroup's reclaim could give up and kill.
+ */
 static void release_limited(void)
 {
 	struct reel_title *title;
@@ -120,11 +124,14 @@ static unsigned long count_objects(struct shrinker *shrinker, struct shrink_cont
 /* The token goes last, so that others who reach the limit meanwhile help, and are not killed. */
 static unsigned long scan_objects(struct shrinker *shrinker, struct shrink_control *sc)
 {
+	bool released = reel_memcg_is_limited(sc->memcg);
 	unsigned long count;
 
-	if (reel_memcg_is_limited(sc->memcg))
+	if (released)
 		release_limited();
-	count = rc_excess(list_lru_shrink_count(&tokens, sc), !reel_memcg_is_limited(sc->memcg));
+	/* If the limit has been lifted meanwhile, there may be new holds. */
+	released = released && reel_memcg_is_limited(sc->memcg);
+	count = rc_excess(list_lru_shrink_count(&tokens, sc), !released);
 	list_lru_walk_one(&tokens, sc->nid, sc->memcg, free_token, NULL, &count);
 	return SHRINK_STOP;
 }

@@ -18,7 +18,7 @@ bool reel_memcg_is_limited(struct mem_cgroup *memcg)
 }
 
 /* A read marks its folio up to date before it unlocks it. */
-static bool has_failed(struct folio *folio)
+bool reel_folio_has_failed(struct folio *folio)
 {
 	if (folio_test_uptodate(folio) || folio_test_locked(folio))
 		return false;
@@ -39,7 +39,7 @@ bool reel_folio_is_fit(struct folio *folio)
 	limited = reel_memcg_is_limited(folio_memcg(folio));
 	rcu_read_unlock();
 	return !limited && folio_zonenum(folio) != ZONE_MOVABLE && !compat_folio_is_cma(folio) &&
-	       !has_failed(folio);
+	       !reel_folio_has_failed(folio);
 }
 
 void reel_folio_mlock(struct folio *folio)
@@ -55,7 +55,11 @@ void reel_folio_munlock(struct folio *folio)
 		zone_stat_mod_folio(folio, NR_MLOCK, -folio_nr_pages(folio));
 }
 
-/* Empties @batch. Those of its folios that are no longer mlocked become evictable. */
+/*
+ * Empties @batch. Those of its folios that are no longer mlocked become evictable. As with
+ * munlock(2), one that is being added to a list at that instant may be stranded. It can still
+ * be truncated or invalidated.
+ */
 void reel_folios_put(struct folio_batch *batch)
 {
 	if (!folio_batch_count(batch))

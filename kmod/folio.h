@@ -17,6 +17,7 @@
 struct mem_cgroup;
 
 bool reel_memcg_is_limited(struct mem_cgroup *memcg);
+bool reel_folio_has_failed(struct folio *folio);
 bool reel_folio_is_fit(struct folio *folio);
 void reel_folio_mlock(struct folio *folio);
 void reel_folio_munlock(struct folio *folio);

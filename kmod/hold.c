@@ -46,7 +46,7 @@ static unsigned int try_hold(struct reel_title *title, const struct reel_part *p
  *
  * It never waits for I/O, nor for another task to release holds.
  *
- * Return: why it left out folios, as REEL_UNFIT and REEL_NO_MEMORY; or 0.
+ * Return: why it left out folios, as the flags in hold_table.h; or 0.
  */
 unsigned int reel_hold(struct reel_title *title, const struct reel_part *part,
 		       struct rc_range range)

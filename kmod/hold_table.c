@@ -123,7 +123,7 @@ static unsigned int insert(const struct reel_place *place, struct xa_state *xas,
 	long pages = folio_nr_pages(folio);
 
 	if (!reel_folio_is_fit(folio))
-		return REEL_UNFIT;
+		return REEL_UNFIT | (reel_folio_has_failed(folio) ? REEL_FAILED : 0);
 	if (atomic_long_add_return(pages, &reel_held_pages) > limit >> PAGE_SHIFT ||
 	    !reel_held_file_count(place, 1))
 		goto out_pages;
@@ -165,8 +165,7 @@ static unsigned int store(const struct reel_place *place, struct xa_state *xas,
 			return 0;
 	}
 	/* reel_read_ahead() may have marked it. */
-	if (!folio_mapped(folio))
-		reel_folio_munlock(folio);
+	reel_folio_munlock(folio);
 	return left_out;
 }
 

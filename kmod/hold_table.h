@@ -17,7 +17,8 @@
 
 /* Why folios were not held. */
 #define REEL_UNFIT	BIT(0)		/* reel_folio_is_fit() says so */
-#define REEL_NO_MEMORY	BIT(1)		/* the budget is full, or an allocation failed */
+#define REEL_FAILED	BIT(1)		/* they are unfit because their reads failed */
+#define REEL_NO_MEMORY	BIT(2)		/* the budget is full, or an allocation failed */
 
 /* Holds that have been taken out of a table, for reel_folios_put(). */
 struct reel_taken {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/backing-dev.h>
 #include <linux/blkdev.h>
+#include <linux/psi.h>
 
 #include "folio.h"
 #include "page_cache.h"
@@ -47,23 +48,25 @@ u64 reel_resident(const struct reel_part *part, struct rc_range range)
 	return min3(end, range.end, part->span.end);
 }
 
-/* The first page from @first on that is not in the page cache, or one past @last. */
+/*
+ * The first page from @first on that is not in the page cache, or any past @last.
+ * page_cache_next_miss() goes too far if it starts in the middle of a large folio.
+ */
 pgoff_t reel_find_hole(struct address_space *mapping, pgoff_t first, pgoff_t last)
 {
-	pgoff_t hole;
+	struct folio_batch found;
+	pgoff_t index = first;
+	unsigned int i;
 
-	/* The search takes index 0 for a sign that it has wrapped round. */
-	if (!first) {
-		void *entry = xa_load(&mapping->i_pages, 0);
-
-		if (!entry || xa_is_value(entry))
-			return 0;
-		first = 1;
+	folio_batch_init(&found);
+	while (first >= index && first <= last &&
+	       filemap_get_folios(mapping, &index, last, &found)) {
+		for (i = 0; i < folio_batch_count(&found) && found.folios[i]->index <= first; i++)
+			first = folio_next_index(found.folios[i]);
+		folio_batch_release(&found);
+		cond_resched();
 	}
-	rcu_read_lock();
-	hole = page_cache_next_miss(mapping, first, last - first + 2);
-	rcu_read_unlock();
-	return hole;
+	return first;
 }
 
 /* Whether every page of @range is in the page cache, though some may still be being read. */
@@ -136,6 +139,9 @@ static unsigned int read_hole(struct request *request, pgoff_t index)
 	while ((folio = readahead_folio(&control)))
 		folio_unlock(folio);
 	blk_finish_plug(&plug);
+	/* Btrfs calls readahead_expand(), which may begin a stall and leaves us to end it. */
+	if (control._workingset)
+		psi_memstall_leave(&control._pflags);
 	return pages;
 }
 

@@ -5,6 +5,7 @@
 
 #include "accounting.h"
 #include "profile.h"
+#include "stall.h"
 #include "watch.h"
 
 struct record {
@@ -98,7 +99,7 @@ int reel_profile_set(const char *name, const struct rc_profile *profile,
 		     struct netlink_ext_ack *extack)
 {
 	struct path path;
-	int err = kern_path(name, LOOKUP_FOLLOW, &path);
+	int err = reel_kern_path(name, LOOKUP_FOLLOW, &path);
 
 	if (err) {
 		NL_SET_ERR_MSG(extack, "the path does not lead to a file");

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/module.h>
+#include <linux/namei.h>
 
 #include "stall.h"
 
@@ -26,6 +27,21 @@ long reel_tasks_in_hooks(unsigned int phase)
 	for_each_possible_cpu(cpu)
 		sum += READ_ONCE(per_cpu(reel_in_hooks[phase], cpu));
 	return sum;
+}
+
+/*
+ * kern_path() for a request. Unloading would wait for the request with generic netlink's
+ * lock queued for writing, and so stop every other request on the machine.
+ */
+int reel_kern_path(const char *name, unsigned int flags, struct path *path)
+{
+	int err;
+
+	if (!try_module_get(THIS_MODULE))
+		return -ENOENT;
+	err = kern_path(name, flags, path);
+	module_put(THIS_MODULE);
+	return err;
 }
 
 /* A disk that is still waited for in @phase, or 0. */

@@ -46,6 +46,7 @@ static inline void reel_leave_disk(struct reel_disk *disk, unsigned int phase)
 	atomic_dec(&disk->waits[phase]);
 }
 
+int reel_kern_path(const char *name, unsigned int flags, struct path *path);
 long reel_tasks_in_hooks(unsigned int phase);
 void reel_stall_init(void);
 void reel_stall_exit(void);

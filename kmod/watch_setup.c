@@ -6,6 +6,7 @@
 #include "filesystem.h"
 #include "hook.h"
 #include "mark.h"
+#include "stall.h"
 #include "sweep.h"
 #include "tick.h"
 #include "title_lifecycle.h"
@@ -127,7 +128,7 @@ int reel_watch_add(const char *name, const struct reel_viewer_filter *filter,
 	struct path path;
 	int err;
 
-	err = kern_path(name, LOOKUP_FOLLOW | LOOKUP_DIRECTORY, &path);
+	err = reel_kern_path(name, LOOKUP_FOLLOW | LOOKUP_DIRECTORY, &path);
 	if (err) {
 		NL_SET_ERR_MSG(extack, "the path does not lead to a directory");
 		return err;
@@ -189,7 +190,7 @@ int reel_watch_del(const char *name, struct netlink_ext_ack *extack)
 	bool found = end_matching(NULL, name);
 	struct path path;
 
-	if (!found && !kern_path(name, LOOKUP_FOLLOW | LOOKUP_DIRECTORY, &path)) {
+	if (!found && !reel_kern_path(name, LOOKUP_FOLLOW | LOOKUP_DIRECTORY, &path)) {
 		found = end_matching(d_inode(path.dentry), NULL);
 		path_put(&path);
 	}

@@ -123,7 +123,7 @@ static bool goes_first(const struct job *a, const struct job *b)
  * a pin finds cached, as those would count as available until the next reclaim, which on an
  * idle machine never comes.
  */
-static void read_piece(const struct rc_fetch *fetch, const struct reel_part *part,
+static void read_piece(struct rc_fetch *fetch, const struct reel_part *part,
 		       struct rc_range piece)
 {
 	pgoff_t first = reel_part_index(part, piece.start);
@@ -132,7 +132,7 @@ static void read_piece(const struct rc_fetch *fetch, const struct reel_part *par
 	bool for_pin = fetch->purpose == RC_FOR_PIN;
 	bool may_reread = !fetch->urgent && !for_pin;
 	struct address_space *mapping = part->mapping;
-	unsigned int tries;
+	unsigned int tries, left_out;
 
 	if (for_pin)
 		invalidate_mapping_pages(mapping, first, last);
@@ -140,13 +140,16 @@ static void read_piece(const struct rc_fetch *fetch, const struct reel_part *par
 	/* Read-ahead may stop short, and a page may be evicted before it is held. */
 	for (tries = 0; tries < TRIES_MAX; tries++) {
 		reel_read_ahead(mapping, first, last, for_pin ? REEL_READ_EXACT : REEL_READ_ROUNDED);
-		if ((reel_hold(title, part, piece) & REEL_UNFIT) && may_reread) {
+		left_out = reel_hold(title, part, piece);
+		if ((left_out & REEL_UNFIT) && may_reread) {
 			invalidate_mapping_pages(mapping, first, last);
 			may_reread = false;
 		}
 		if (reel_is_cached(part, piece))
 			break;
 	}
+	if (left_out & REEL_FAILED)
+		fetch->failed = true;
 	atomic_long_sub(last - first + 1, &reel_incoming_pages);
 }
 

@@ -1,9 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A disk that fails, freezes, stops or vanishes harms only the streams on it. */
 #include <errno.h>
+#include <fcntl.h>
+#include <linux/fs.h>
 #include <sys/inotify.h>
+#include <sys/ioctl.h>
 
 #include "kselftest_harness.h"
+#include "pages.h"
+#include "pins.h"
+#include "table.h"
 #include "viewer_pair.h"
 
 #define GOOD		"/mnt/good"
@@ -13,6 +19,7 @@
 #define ROUND_MS	2000
 #define GAP		(8 * MIB)
 #define STOP_MS		30000
+#define SPOILT		(64 * KIB)
 #define TIMEOUT		180
 
 /* What the volume is mapped to. */
@@ -57,19 +64,23 @@ FIXTURE_TEARDOWN(disk)
 	viewer_pair_close(&self->victims);
 }
 
-static void play(struct __test_metadata *_metadata, FIXTURE_DATA(disk) * self, const char *device,
-		 unsigned int title)
+static void watch_bad(struct __test_metadata *_metadata, const char *device)
 {
 	ASSERT_EQ(0, disk_mount(device, BAD, "ext4"));
 	ASSERT_EQ(0, reelctl("watch " BAD "/media user www-data"));
+}
+
+static void play(struct __test_metadata *_metadata, FIXTURE_DATA(disk) * self, const char *device,
+		 unsigned int title)
+{
+	watch_bad(_metadata, device);
 	ASSERT_EQ(0, viewer_pair_start(&self->victims, BAD "/media", title, GAP));
 	ASSERT_EQ(0, viewer_pair_play(&self->victims, RATE));
 	ASSERT_EQ(0, viewer_pair_start(&self->bystanders, GOOD "/media", 1, GAP));
 	ASSERT_EQ(0, viewer_pair_play(&self->bystanders, RATE));
 }
 
-static void play_on_volume(struct __test_metadata *_metadata, FIXTURE_DATA(disk) * self,
-			   unsigned int title)
+static void make_volume(struct __test_metadata *_metadata)
 {
 	if (access(VOLUME, F_OK)) {
 		/* The debug kernel has it built in. */
@@ -78,6 +89,12 @@ static void play_on_volume(struct __test_metadata *_metadata, FIXTURE_DATA(disk)
 	}
 	/* With the read-ahead of later kernels, the victims would play on from RAM. */
 	ASSERT_EQ(0, shell("blockdev --setra 256 " VOLUME));
+}
+
+static void play_on_volume(struct __test_metadata *_metadata, FIXTURE_DATA(disk) * self,
+			   unsigned int title)
+{
+	make_volume(_metadata);
 	play(_metadata, self, VOLUME, title);
 }
 
@@ -210,6 +227,115 @@ TEST_F_TIMEOUT(disk, that_stops, TIMEOUT)
 	EXPECT_EQ(0, viewer_stop(&self->victims.leader));
 	expect_recovery(_metadata, self);
 	EXPECT_EQ(0, viewer_pair_close(&self->victims));
+}
+
+static bool is_in_use(void)
+{
+	return !shell("test $(cat /sys/module/reelcache/refcnt) != 0");
+}
+
+/* Most rows are on the stopped disk, so that one of those is looked up first. */
+static int load_rows(void)
+{
+	struct table table;
+	struct rawnl nl;
+	int error;
+
+	rawnl_open(&nl);
+	table_init(&table, &nl);
+	table_row(&table, GOOD "/media/5.mp4", 1, RAWNL_U64(ROW_PIN_US, 4000000));
+	for (int title = 3; title <= 20; title++)
+		table_row(&table, title_path(BAD "/media", title), 1, RAWNL_U64(ROW_PIN_US, 1000000));
+	error = table_send(&table);
+	table_free(&table);
+	return error;
+}
+
+TEST_F_TIMEOUT(disk, that_stops_holds_up_no_pin_or_request, TIMEOUT)
+{
+	play_on_volume(_metadata, self, 1);
+	write_text("/proc/sys/vm/drop_caches", "3");
+	ASSERT_EQ(0, switch_volume(STOPPED));
+	EXPECT_EQ(0, load_rows());
+	EXPECT_TRUE(pin_is(GOOD "/media/5.mp4", 4 * RATE));
+
+	ASSERT_TRUE(wait_until(is_in_use(), 20000));
+	EXPECT_EQ(0, shell("timeout 20 reelctl unwatch " BAD "/media"));
+	expect_bystanders_served(_metadata, self);
+	EXPECT_EQ(-EWOULDBLOCK, module_unload());
+	EXPECT_EQ(0, shell("dmesg | grep -q 'reelcache: cannot be unloaded until'"));
+
+	ASSERT_EQ(0, switch_volume(WORKING));
+	EXPECT_EQ(0, viewer_pair_close(&self->victims));
+	EXPECT_TRUE(wait_until(!module_unload(), 10000));
+}
+
+/* The module has no fetch of its own under way, as this reader is no viewer. */
+TEST_F_TIMEOUT(disk, that_stops_under_any_reader_makes_rmmod_fail, TIMEOUT)
+{
+	struct viewer *reader = &self->victims.leader;
+
+	make_volume(_metadata);
+	watch_bad(_metadata, VOLUME);
+	viewer_init(reader, BAD "/media", 1, 0);
+	ASSERT_EQ(0, viewer_open(reader) ?: viewer_step(reader));
+	ASSERT_EQ(0, switch_volume(STOPPED));
+	ASSERT_EQ(0, viewer_play(reader));
+	ASSERT_TRUE(wait_until(is_in_use(), 20000));
+	EXPECT_EQ(-EWOULDBLOCK, module_unload());
+
+	ASSERT_EQ(0, switch_volume(WORKING));
+	EXPECT_EQ(0, viewer_stop(reader));
+	EXPECT_TRUE(wait_until(!module_unload(), 10000));
+}
+
+/* Makes the 64 KiB at @pos of a title unreadable. */
+static int spoil(const char *path, int64_t pos)
+{
+	int fd = open(path, O_RDONLY), block = (int)(pos / PAGE);
+	int64_t start, end;
+
+	if (ioctl(fd, FIBMAP, &block) || close(fd))
+		err(1, "%s", path);
+	start = (int64_t)block * (PAGE / 512);
+	end = start + SPOILT / 512;
+	write_text("/tmp/table", "0 %ld linear %s 0\n%ld %ld error\n", start, DISK, start,
+		   end - start);
+	return shell("echo %ld $(($(blockdev --getsz %s) - %ld)) linear %s %ld >>/tmp/table && %s",
+		     end, DISK, end, DISK, end,
+		     "dmsetup reload bad /tmp/table && dmsetup resume --nolockfs bad");
+}
+
+/* The whole of a request fails with the bad block. The file is all that has holds. */
+static bool is_pinned_in_part(const char *path, int64_t bytes)
+{
+	int64_t pinned = fixture_gauge(PINNED);
+
+	return pinned && pinned <= bytes - SPOILT && fixture_gauge(HELD) == pinned &&
+	       fixture_held(path, 0, 0) == pinned;
+}
+
+TEST_F_TIMEOUT(disk, with_a_bad_block_in_the_middle_of_a_fetch, TIMEOUT)
+{
+	const char *pinned = BAD "/media/3.mp4";
+	struct viewer *v = &self->victims.leader;
+
+	make_volume(_metadata);
+	watch_bad(_metadata, VOLUME);
+	ASSERT_EQ(0, spoil(BAD "/media/1.mp4", MIB));
+	fixture_view(v, BAD "/media", 1, VIEWER_CHUNK);
+	EXPECT_TRUE(wait_until(fixture_gauge(DEADLINES_MISSED), 10000));
+	viewer_close(v);
+	ASSERT_TRUE(wait_until(!fixture_gauge(HELD), 20000));
+
+	ASSERT_EQ(0, spoil(pinned, MIB));
+	pins_load("path,popularity,seconds\n" BAD "/media/3.mp4,1,8\n");
+	EXPECT_TRUE(wait_until(is_pinned_in_part(pinned, 8 * RATE), 10000));
+
+	/* It is whole again once the disk is. */
+	ASSERT_EQ(0, switch_volume(WORKING));
+	EXPECT_TRUE(wait_until(fixture_gauge(PINNED) == 8 * RATE, 30000));
+	EXPECT_TRUE(pin_is(pinned, 8 * RATE));
 }
 
 TEST_HARNESS_MAIN

@@ -11,6 +11,7 @@
 
 #include "json_match.h"
 #include "kselftest_harness.h"
+#include "pages.h"
 #include "pins.h"
 #include "tracefs.h"
 #include "viewer_pair.h"
@@ -24,6 +25,8 @@
 #define HOG_SIZE	(200 * MIB)
 #define DD		"dd bs=1M status=none"
 #define TIMEOUT		240
+/* Of memory, as the kernel takes it offline. */
+#define BLOCK_SIZE	(128 * MIB)
 
 /* The debug kernel reads so slowly that it holds less, though still too much for a hog. */
 static unsigned int all_pairs(void)
@@ -39,10 +42,13 @@ static int start_module(int64_t budget, const char *settings)
 	       reelctl("set memory %lld %s", (long long)budget, settings);
 }
 
-/* MemAvailable leaves out the free pages on each processor's lists, which can be many. */
+/*
+ * What a program could have if every hold were released. MemAvailable leaves out the free
+ * pages on each processor's lists, which can be many.
+ */
 static int64_t spare_ram(void)
 {
-	int64_t bytes = meminfo("MemAvailable");
+	int64_t bytes = meminfo("MemAvailable") + meminfo("Unevictable");
 	FILE *file = fopen("/proc/zoneinfo", "re");
 	char line[256];
 
@@ -102,6 +108,7 @@ static bool hog_end(pid_t pid)
 
 FIXTURE(block) {
 	char state[64];
+	uint64_t start, end;
 };
 
 /* This comes first, before the kernel has spread its own objects over every block. */
@@ -116,6 +123,8 @@ FIXTURE_SETUP(block)
 			TH_LOG("no block of RAM can be taken offline");
 	} while (shell("echo offline 2>/dev/null >%s", self->state));
 	write_text(self->state, "online_movable");
+	self->start = block * BLOCK_SIZE;
+	self->end = self->start + BLOCK_SIZE;
 }
 
 FIXTURE_TEARDOWN(block)
@@ -125,17 +134,24 @@ FIXTURE_TEARDOWN(block)
 	write_text(self->state, "online_kernel");
 }
 
-TEST_F_TIMEOUT(block, can_be_taken_offline, TIMEOUT)
+TEST_F_TIMEOUT(block, that_is_movable_has_no_holds, TIMEOUT)
 {
+	const char *pinned = MEDIA "/2.mp4";
 	struct viewer_pair pair;
 
 	/* Page cache goes to a movable block before any other. */
 	ASSERT_EQ(0, start_module(BUDGET, STANDSTILL));
-	ASSERT_EQ(0, viewer_pair_start(&pair, MEDIA, 1, GAP));
-	ASSERT_EQ(0, viewer_pair_missing(&pair));
+	ASSERT_EQ(0, viewer_pair_start(&pair, MEDIA, 1, 8 * MIB));
+	ASSERT_GT(resident_between(pair.leader.path, self->start, self->end), MIB);
+	pins_load("path,popularity,seconds\n2.mp4,1,1024\n");
+	ASSERT_TRUE(pin_is(pinned, 8 * MIB));
+	EXPECT_EQ(0, resident_between(pinned, self->start, self->end));
+	EXPECT_EQ(0, resident_between(pair.leader.path, self->start, self->end));
 
 	EXPECT_EQ(0, shell("timeout %d sh -c 'echo offline >%s'",
 			   (int)scaled_ms(15000) / 1000, self->state));
+	EXPECT_EQ(8 * MIB, fixture_held(pinned, 0, 8 * MIB));
+	EXPECT_EQ(0, status_number("withdrawn"));
 	EXPECT_EQ(0, viewer_read_to(&pair.follower, 2 * MIB));
 	EXPECT_EQ(0, viewer_pair_close(&pair));
 }
@@ -293,7 +309,7 @@ TEST_F_TIMEOUT(memory, goes_from_pins_to_a_program, TIMEOUT)
 		ASSERT_TRUE(pin_is(title_path(MEDIA, title), LIBRARY_TITLE_SIZE));
 
 	/* The program cannot have this unless two titles' worth is given up. */
-	available = meminfo("MemAvailable");
+	available = meminfo("MemAvailable") + meminfo("Unevictable");
 	EXPECT_TRUE(hog_end(hog_start(take_anonymous, available - LIBRARY_TITLE_SIZE)));
 }
 
@@ -352,13 +368,41 @@ TEST_F_TIMEOUT(memory, is_not_lost_to_churn, TIMEOUT)
 	EXPECT_EQ(budget, limit());
 }
 
-TEST_F_TIMEOUT(memory, that_is_held_is_not_shown_as_available, TIMEOUT)
+static void scan_titles(const char *pattern)
 {
-	int64_t expected;
+	fixture_require(!shell("cat " MEDIA "/%s.mp4 >/dev/null", pattern), "a scan");
+}
 
-	hold(_metadata, self, 1);
-	expected = meminfo("MemAvailable") - held(self);
-	EXPECT_LT(llabs(status_number("available_bytes") - expected), GAP / 3);
+static int64_t by_reclaim(const char *what)
+{
+	char key[32];
+	int64_t pages;
+
+	snprintf(key, sizeof(key), "%s_kswapd", what);
+	pages = vmstat(key);
+	snprintf(key, sizeof(key), "%s_direct", what);
+	return pages + vmstat(key);
+}
+
+/* These pages were read by the viewers themselves, so reclaim has to meet each once. */
+TEST_F_TIMEOUT(memory, that_is_held_is_neither_available_nor_scanned, TIMEOUT)
+{
+	int64_t before = spare_ram(), bytes, scanned, freed;
+
+	hold(_metadata, self, all_pairs());
+	bytes = held(self);
+	EXPECT_LT(status_number("available_bytes"), before - bytes + GAP / 3);
+
+	scan_titles(guest_is_debug() ? "1[0-5]" : "1[0-2]");
+	EXPECT_LT(meminfo("MemAvailable"), before - bytes + GAP / 3);
+	scanned = -by_reclaim("pgscan");
+	freed = -by_reclaim("pgsteal");
+	scan_titles("1[6-8]");
+	scanned += by_reclaim("pgscan");
+	freed += by_reclaim("pgsteal");
+	TH_LOG("reclaim scanned %ld pages to free %ld", scanned, freed);
+	EXPECT_GT(freed, 0);
+	EXPECT_LT(scanned, freed + freed / 2);
 }
 
 TEST_F_TIMEOUT(memory, beyond_the_machine_is_refused, TIMEOUT)
@@ -375,6 +419,23 @@ TEST_F_TIMEOUT(memory, beyond_the_machine_is_refused, TIMEOUT)
 }
 
 #define CGROUP_MAX	(24 * MIB)
+
+/* The limit goes on a cgroup above the server's, as on a slice. */
+TEST_F_TIMEOUT(memory, goes_back_to_a_cgroup_that_gets_a_limit, TIMEOUT)
+{
+	int64_t kills = vmstat("oom_kill");
+
+	ASSERT_EQ(0, mkdir("/sys/fs/cgroup/slice", 0755) ?: chdir("/sys/fs/cgroup/slice"));
+	write_text("cgroup.subtree_control", "+memory");
+	ASSERT_EQ(0, mkdir("server", 0755));
+	write_text("server/cgroup.procs", "0");
+	hold(_metadata, self, 1);
+
+	write_text("memory.max", "%lld", CGROUP_MAX);
+	take_anonymous(CGROUP_MAX * 2 / 3);
+	EXPECT_EQ(0, viewer_read_to(&self->pairs[0].follower, GAP));
+	EXPECT_EQ(kills, vmstat("oom_kill"));
+}
 
 FIXTURE(cgroup) {
 	struct viewer_pair pair;

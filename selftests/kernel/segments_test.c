@@ -333,12 +333,14 @@ TEST_F(playing, open_segment_is_deleted)
 {
 	const char *path = segment_path(&self->show.set, GAP + 1);
 	int fd = open(path, O_RDONLY | O_CLOEXEC);
+	int64_t mlocked;
 
 	ASSERT_EQ(0, posix_fadvise(fd, 0, 0, POSIX_FADV_DONTNEED));
 	ASSERT_GE(resident_bytes(path, 0, 0), SEGMENT_SIZE);
 	ASSERT_EQ(0, unlink(path));
-	EXPECT_SOON(kept_bytes(&(struct viewer){ .fd = fd }, 0, SEGMENT_SIZE) == 0);
+	mlocked = meminfo("Mlocked");
 	EXPECT_EQ(0, close(fd));
+	EXPECT_SOON(meminfo("Mlocked") < mlocked - SEGMENT_SIZE / 2);
 }
 
 /* A new size moves every later segment. The viewers play on, and a newcomer gets read-ahead. */

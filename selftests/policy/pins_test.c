@@ -288,21 +288,23 @@ WORLD_TEST(leaves_general_files_their_own_share, 64 * MIB, 8)
 	EXPECT_HELD(15 * MIB, 0);
 }
 
-WORLD_TEST(pin_that_lost_pages_is_read_again_three_times_at_most, 64 * MIB, 4)
+WORLD_TEST(pin_that_lost_pages_is_read_again_ever_less_often, 64 * MIB, 4)
 {
 	unsigned int reloads = 0;
 
 	CONFIGURE(w, pin_share, 10 * PERCENT);
 	CONFIGURE(w, retention, REELCACHE_RETENTION_PREFIX);
 	LOAD(1);
-	for (unsigned int i = 0; i < 5; i++) {
+	for (unsigned int i = 0; i < 400000 / FILL_MS; i++) {
 		u64 fetches = w->nr_fetches;
 
+		rc_disk_mark_awake(&w->policy, &w->disks[0], w->now);
 		rc_pin_check(&w->policy, &w->titles[0].pol, 0);
 		world_run(w, FILL_MS);
 		reloads += w->nr_fetches > fetches;
 	}
-	EXPECT_EQ(3U, reloads);
+	/* At once, and after 4, 16, 64 and 256 seconds more. */
+	EXPECT_EQ(5U, reloads);
 }
 
 WORLD_TEST(bytes_in_both_a_pin_and_a_trail_count_once, 16 * MIB, 4)

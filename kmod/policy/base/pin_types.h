@@ -164,6 +164,7 @@ struct rc_pin {
 	struct rc_range lost;		/* but for this, which is fetched first */
 	u64 ready;			/* the part of its prefix that has arrived */
 	u64 wake_from;
+	u64 reload_time;		/* the earliest for the next of @reloads */
 	u32 reloads;
 
 	struct rc_node worth;		/* pins->titles */

@@ -16,7 +16,9 @@
 #define PIECE_MAX	(4ULL << 20)
 /* How soon pins that found no memory, or no time, try again. */
 #define RETRY_TIME	(RC_SECOND / 4)
-#define RELOADS_MAX	3
+/* A pin that stays short is fetched again after a wait that grows fourfold, up to an hour. */
+#define RELOAD_TIME	RC_SECOND
+#define RELOAD_STEPS	6
 
 /* A small loss takes one read, and not a pass over all the rest of the pin. */
 void rc_pin_reload(struct rc_policy *p, struct rc_title *title, struct rc_range lost, u64 now)
@@ -46,8 +48,9 @@ void rc_pin_check(struct rc_policy *p, struct rc_title *title, u64 held)
 		return;
 	if (held >= pin->bytes) {
 		pin->reloads = 0;
-	} else if (pin->reloads < RELOADS_MAX) {
-		pin->reloads++;
+	} else if (!pin->reloads || p->now >= pin->reload_time) {
+		pin->reloads = rc_min(pin->reloads + 1, RELOAD_STEPS);
+		pin->reload_time = p->now + (RELOAD_TIME << 2 * pin->reloads);
 		rc_pin_rewind(pin, 0);
 		rc_queue_fill(p, title);
 	}

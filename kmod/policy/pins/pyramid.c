@@ -100,7 +100,7 @@ static bool grant_opening(struct rc_policy *p, struct rc_plan *plan)
 
 	if (!item)
 		return false;
-	prefix = tier_end(p, item, 0);
+	prefix = rc_is_pinnable(item) ? tier_end(p, item, 0) : 0;
 	if (item == plan->best)
 		plan->sum = plan->room - plan->room / RC_OPENING_PARTS;
 	else if (plan->sum + rc_cost(p, item, prefix) > plan->room)

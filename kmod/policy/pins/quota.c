@@ -13,7 +13,8 @@
 #define TIE_BITS	20
 #define MANTISSA_BITS	14
 
-static bool is_pinnable(const struct rc_item *item)
+/* One that is not has no rank, unless it has changed during a plan. */
+bool rc_is_pinnable(const struct rc_item *item)
 {
 	if (item->missing || !item->pin_time || !item->size)
 		return false;
@@ -25,7 +26,7 @@ static u64 rank_of(const struct rc_item *item)
 {
 	u64 mantissa = item->popularity, exponent = 0;
 
-	if (!is_pinnable(item))
+	if (!rc_is_pinnable(item))
 		return 0;
 	for (; mantissa >> MANTISSA_BITS; mantissa >>= 1)
 		exponent++;
@@ -80,7 +81,7 @@ bool rc_grant(struct rc_policy *p, struct rc_plan *plan, struct rc_item *item, u
 {
 	u64 cost = rc_excess(rc_cost(p, item, prefix), rc_cost(p, item, item->planned));
 
-	if (!cost || cost > plan->room || !is_pinnable(item) ||
+	if (!cost || cost > plan->room || !rc_is_pinnable(item) ||
 	    (!item->planned && plan->nr_granted == RC_GRANTED_MAX))
 		return false;
 	plan->room -= cost;
@@ -96,7 +97,8 @@ static bool grant_next(struct rc_policy *p, struct rc_plan *plan, u64 time)
 	struct rc_item *item = plan->next;
 
 	plan->next = rc_next_best(item);
-	plan->skips += !rc_grant(p, plan, item, rc_prefix_for(p, item, time));
+	if (time != RC_UNSET && rc_is_pinnable(item))
+		plan->skips += !rc_grant(p, plan, item, rc_prefix_for(p, item, time));
 	return plan->skips < SKIPS_MAX;
 }
 
@@ -111,8 +113,7 @@ bool rc_grant_fixed(struct rc_policy *p, struct rc_plan *plan)
 {
 	struct rc_item *item = plan->next;
 
-	return item && item->rank.key >= RC_RANK_FIXED &&
-	       grant_next(p, plan, item->pin_time == RC_UNSET ? 0 : item->pin_time);
+	return item && item->rank.key >= RC_RANK_FIXED && grant_next(p, plan, item->pin_time);
 }
 
 void rc_item_queue_lookup(struct rc_policy *p, struct rc_item *item)

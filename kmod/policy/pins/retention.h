@@ -72,6 +72,7 @@ struct rc_cover rc_lay_out(const struct rc_policy *p, const struct rc_item *item
 u64 rc_cost(const struct rc_policy *p, const struct rc_item *item, u64 prefix);
 
 /* quota.c */
+bool rc_is_pinnable(const struct rc_item *item);
 void rc_set_score(struct rc_policy *p, struct rc_item *item, u64 score);
 struct rc_item *rc_best_item(struct rc_group *group, u64 rank);
 struct rc_item *rc_next_best(struct rc_item *item);

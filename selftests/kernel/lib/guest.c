@@ -282,6 +282,21 @@ void drop_caches(void)
 	write_text(DROP_CACHES, "1");
 }
 
+int64_t vmstat(const char *key)
+{
+	FILE *file = fopen("/proc/vmstat", "re");
+	size_t len = strlen(key);
+	char line[128];
+
+	while (file && fgets(line, sizeof(line), file)) {
+		if (!strncmp(line, key, len) && line[len] == ' ') {
+			fclose(file);
+			return strtoll(line + len, NULL, 10);
+		}
+	}
+	errx(1, "/proc/vmstat has no %s", key);
+}
+
 int64_t stuck_cache(void)
 {
 	drop_caches();

@@ -84,6 +84,8 @@ int64_t stuck_cache(void);
 int64_t free_space(const char *dir);
 /* A line of /proc/meminfo, named as "MemFree", in bytes. */
 int64_t meminfo(const char *key);
+/* A counter of /proc/vmstat. */
+int64_t vmstat(const char *key);
 
 void write_text(const char *path, const char *format, ...) PRINTF(2);
 /* Writes a title as title.h describes, and leaves none of it in the page cache. */

@@ -4,11 +4,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
-#include <linux/kernel-page-flags.h>
-
+#include "pages.h"
 #include "setup.h"
 
 #define VIEW(viewer)	"/mnt/views/" viewer "/1.mp4"
@@ -16,8 +14,6 @@
 #define GET		"wget -q -O - http://127.0.0.1/media/1.mp4"
 #define GAP		(6 * MIB)
 #define HTTP_GAP	(16 * MIB)
-#define PAGE		4096
-#define PAGEMAP_FRAME	((1ULL << 55) - 1)
 
 int setup_run(const char *commands)
 {
@@ -122,29 +118,9 @@ enum feed playback_follow(struct playback *p)
 	return bytes >= p->gap / 3 ? FED_BY_DISK : FED_BY_BOTH;
 }
 
-/* The @index-th 64-bit entry of a table in /proc. */
-static uint64_t table_entry(const char *path, uint64_t index)
-{
-	int fd = open(path, O_RDONLY | O_CLOEXEC);
-	uint64_t entry;
-
-	if (pread(fd, &entry, sizeof(entry), (off_t)(index * sizeof(entry))) != sizeof(entry))
-		err(1, "%s", path);
-	close(fd);
-	return entry;
-}
-
 static bool is_in_large_folio(int fd, int64_t pos)
 {
-	char *page = mmap(NULL, PAGE, PROT_READ, MAP_SHARED | MAP_POPULATE, fd, pos);
-	uint64_t frame, flags;
-
-	if (page == MAP_FAILED)
-		err(1, "mmap");
-	frame = table_entry("/proc/self/pagemap", (uintptr_t)page / PAGE) & PAGEMAP_FRAME;
-	flags = table_entry("/proc/kpageflags", frame);
-	munmap(page, PAGE);
-	return flags & (1 << KPF_COMPOUND_HEAD | 1 << KPF_COMPOUND_TAIL);
+	return page_at(fd, pos).flags & (1 << KPF_COMPOUND_HEAD | 1 << KPF_COMPOUND_TAIL);
 }
 
 bool playback_keeps_large_folio(struct playback *p)
@@ -152,7 +128,7 @@ bool playback_keeps_large_folio(struct playback *p)
 	int64_t start = p->leader.pos + 2 * FIXTURE_WINDOW, end = start + 2 * MIB;
 	char byte;
 
-	/* The module reads ahead in single pages, and the kernel for others in large folios. */
+	/* These folios are from the kernel's own read-ahead, and not the module's. */
 	for (int64_t pos = start; pos < end; pos += PAGE)
 		fixture_require(pread(p->fd, &byte, 1, pos) == 1, "reading ahead of the leader");
 	player_read_to(&p->leader, end);

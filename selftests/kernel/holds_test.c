@@ -1,0 +1,272 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * What the kernel and the module say of held memory is true, on each filesystem, whatever
+ * happens to the pages.
+ */
+#include <fcntl.h>
+#include <linux/fs.h>
+#include <sys/ioctl.h>
+#include <sys/param.h>
+#include <sys/stat.h>
+
+#include "harness.h"
+#include "pages.h"
+#include "pins.h"
+#include "raw_netlink.h"
+#include "title.h"
+
+#define FILM		FIXTURE_MEDIA "/1.mp4"
+#define TWIN		FIXTURE_MEDIA "/twin.bin"
+#define SIZE		(16 * MIB)
+/* By how much the kernel's own figures may stray. */
+#define NOISE		(2 * MIB)
+
+FIXTURE(holds)
+{
+	int64_t mlocked, unevictable;
+};
+
+FIXTURE_VARIANT(holds)
+{
+	const char *type, *mkfs;
+	bool shares_blocks;
+};
+
+FIXTURE_VARIANT_ADD(holds, ext4) { "ext4", "mke2fs -q -F -t ext4 -E lazy_itable_init=0 -N 64" };
+FIXTURE_VARIANT_ADD(holds, xfs) { "xfs", "mkfs.xfs -q -f -K", true };
+FIXTURE_VARIANT_ADD(holds, btrfs) { "btrfs", "mkfs.btrfs -q -f -K", true };
+
+static void begin(const char *type, const char *mkfs)
+{
+	fixture_reset();
+	/* The tests of one filesystem follow each other, and to make it takes long. */
+	if (disk_mount(SCRATCH_DISK, FIXTURE_MOUNT, type))
+		fixture_require(!shell("modprobe -q %s; %s %s >/dev/null", type, mkfs, SCRATCH_DISK) &&
+				!disk_mount(SCRATCH_DISK, FIXTURE_MOUNT, type), mkfs);
+	mkdir(FIXTURE_MEDIA, 0755);
+	make_title(FILM, 1, SIZE);
+	fixture_load("pin-share 50%");
+	fixture_watch(FIXTURE_MEDIA);
+}
+
+FIXTURE_SETUP(holds)
+{
+	begin(variant->type, variant->mkfs);
+	self->mlocked = meminfo("Mlocked");
+	self->unevictable = meminfo("Unevictable");
+}
+
+/* Pages that stayed unevictable would be lost to the machine for as long as they were cached. */
+FIXTURE_TEARDOWN(holds)
+{
+	EXPECT_EQ(0, module_unload());
+	EXPECT_SOON(llabs(meminfo("Mlocked") - self->mlocked) < NOISE / 4);
+	EXPECT_SOON(llabs(meminfo("Unevictable") - self->unevictable) < NOISE / 4);
+}
+
+/* Only the film has holds. */
+static bool gauges_are(int64_t bytes)
+{
+	return fixture_gauge(PINNED) == bytes && fixture_gauge(HELD) == bytes &&
+	       fixture_held(FILM, 0, 0) == bytes;
+}
+
+static bool pin_film(void)
+{
+	pins_load("path,popularity\n1.mp4,1\n");
+	return wait_until(fixture_gauge(PINNED) == SIZE, FIXTURE_WAIT_MS);
+}
+
+static void read_film(void)
+{
+	struct viewer v = { .path = FILM, .title = 1 };
+
+	fixture_require(!viewer_open(&v) && !viewer_read_to(&v, SIZE), "reading the film");
+	viewer_close(&v);
+}
+
+/* The kernel counts these two as available. Free pages move about too much to be compared. */
+static int64_t evictable_cache(void)
+{
+	return meminfo("Active(file)") + meminfo("Inactive(file)");
+}
+
+TEST_F(holds, pin_is_not_available)
+{
+	int64_t cache = evictable_cache();
+
+	ASSERT_TRUE(pin_film());
+	EXPECT_LT(evictable_cache(), cache + NOISE);
+	EXPECT_GT(meminfo("Unevictable"), self->unevictable + SIZE - NOISE);
+	EXPECT_LT(llabs(fixture_gauge(AVAILABLE) - meminfo("MemAvailable")), NOISE);
+
+	/* Released, it stays cached, and can be reclaimed again. */
+	fixture_ctl("set pin-share 0");
+	EXPECT_EQ(SIZE, resident_bytes(FILM, 0, 0));
+	EXPECT_LT(meminfo("Unevictable"), self->unevictable + NOISE);
+	EXPECT_EQ(0, fixture_gauge(PINNED));
+
+	/* Pages that a pin finds in RAM leave the figure too. */
+	cache = evictable_cache();
+	fixture_ctl("set pin-share 50%%");
+	ASSERT_SOON(fixture_gauge(PINNED) == SIZE);
+	EXPECT_LT(evictable_cache(), cache - SIZE + NOISE);
+	EXPECT_TRUE(gauges_are(SIZE));
+}
+
+TEST_F(holds, read_ahead_is_not_available)
+{
+	struct viewer v;
+
+	fixture_ctl("set rate 192KiB/s");
+	fixture_view(&v, FIXTURE_MEDIA, 1, VIEWER_CHUNK);
+	ASSERT_SOON(resident_bytes(FILM, 0, 0) >= 12 * MIB);
+	EXPECT_GT(meminfo("Unevictable"), self->unevictable + 12 * MIB - NOISE);
+	EXPECT_SOON(llabs(fixture_gauge(HELD) - fixture_held(FILM, 0, 0)) <= 12 * MIB / 100);
+	EXPECT_EQ(0, viewer_read_to(&v, SIZE));
+	viewer_close(&v);
+}
+
+static bool is_pinned_again(void)
+{
+	return wait_until(fixture_gauge(PINNED) == SIZE, FIXTURE_WAIT_MS) && gauges_are(SIZE);
+}
+
+TEST_F(holds, small_direct_writes_cost_little)
+{
+	static char block[PAGE] __attribute__((aligned(PAGE)));
+	int64_t from_disk;
+	int fd;
+
+	ASSERT_TRUE(pin_film());
+	fd = open(FILM, O_WRONLY | O_DIRECT);
+	from_disk = disk_bytes(SCRATCH_DISK);
+	for (int64_t pos = MIB; pos < SIZE; pos += 4 * MIB) {
+		title_fill(block, PAGE, 1, pos);
+		ASSERT_EQ(PAGE, pwrite(fd, block, PAGE, pos));
+		ASSERT_SOON(fixture_gauge(PINNED) == SIZE);
+	}
+	close(fd);
+	EXPECT_LT(disk_bytes(SCRATCH_DISK) - from_disk, SIZE / 4);
+	EXPECT_TRUE(is_pinned_again());
+	read_film();
+}
+
+TEST_F(holds, follow_holes_and_truncation)
+{
+	int fd;
+
+	ASSERT_TRUE(pin_film());
+	fd = open(FILM, O_WRONLY);
+	ASSERT_EQ(0, fallocate(fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, 4 * MIB, 8 * MIB));
+	EXPECT_TRUE(is_pinned_again());
+	EXPECT_LT(meminfo("Mlocked"), self->mlocked + SIZE + NOISE);
+
+	ASSERT_EQ(0, ftruncate(fd, SIZE / 4));
+	EXPECT_EQ(SIZE / 4, fixture_gauge(HELD));
+	EXPECT_TRUE(gauges_are(SIZE / 4));
+	close(fd);
+}
+
+/* Returns how many bytes were shared, or -1. Deduplication raises no fsnotify event. */
+static int64_t deduplicate_film(void)
+{
+	struct file_dedupe_range *range = calloc(1, sizeof(*range) + sizeof(*range->info));
+	int from = open(TWIN, O_RDONLY), to = open(FILM, O_RDONLY);
+	int64_t bytes;
+
+	range->src_length = SIZE;
+	range->dest_count = 1;
+	range->info[0].dest_fd = to;
+	bytes = ioctl(from, FIDEDUPERANGE, range) ? -1 : (int64_t)range->info[0].bytes_deduped;
+	close(from);
+	close(to);
+	free(range);
+	return bytes;
+}
+
+TEST_F(holds, follow_deduplication)
+{
+	make_title(TWIN, 1, SIZE);
+	ASSERT_TRUE(pin_film());
+	ASSERT_EQ(variant->shares_blocks ? SIZE : -1, deduplicate_film());
+	EXPECT_TRUE(is_pinned_again());
+	EXPECT_LT(meminfo("Mlocked"), self->mlocked + SIZE + NOISE);
+	read_film();
+}
+
+TEST(folios_on_xfs_are_as_large_as_the_kernels_own)
+{
+	int64_t stock, pinned, fetched;
+	struct viewer v;
+
+	begin("xfs", "mkfs.xfs -q -f -K");
+	read_film();
+	stock = count_folios(FILM, SIZE);
+	ASSERT_LT(stock, SIZE / PAGE / 8);
+
+	/* With this rate, no fetch ends at a round offset. */
+	drop_caches();
+	fixture_ctl("set rate 33333B/s");
+	fixture_view(&v, FIXTURE_MEDIA, 1, PAGE);
+	while (!v.at_eof) {
+		fixture_force_round();
+		ASSERT_SOON(resident_bytes(FILM, 0, 0) >= MIN(v.pos + 3 * MIB / 2, SIZE));
+		ASSERT_EQ(0, viewer_read_to(&v, v.pos + MIB));
+	}
+	viewer_close(&v);
+	fetched = count_folios(FILM, SIZE);
+
+	ASSERT_SOON(!fixture_held(FILM, 0, 0));
+	ASSERT_TRUE(pin_film());
+	pinned = count_folios(FILM, SIZE);
+	TH_LOG("%ld folios from the kernel, %ld for a viewer and %ld for a pin", stock, fetched,
+	       pinned);
+	/* The viewer's first read is the kernel's, which starts with small folios. */
+	EXPECT_LE(fetched, stock + stock / 10);
+	EXPECT_LE(pinned, stock);
+}
+
+static int64_t rate_of(const char *path)
+{
+	struct json_object *titles;
+	int64_t rate = -1;
+	struct viewer v;
+
+	viewer_init(&v, path, 1, UID_SERVER);
+	fixture_require(!viewer_open(&v) && !viewer_step(&v), "starting a title");
+	titles = reelctl_json("titles");
+	for (size_t i = 0; i < json_object_array_length(titles); i++) {
+		struct json_object *title = json_object_array_get_idx(titles, i);
+
+		if (!strcmp(json_text(title, "path"), v.path))
+			rate = json_number(title, "rate_bytes_per_s");
+	}
+	json_object_put(titles);
+	viewer_close(&v);
+	return rate;
+}
+
+/* A snapshot's files have the same device, inode numbers and generations. */
+TEST(btrfs_subvolumes_keep_their_own_profiles)
+{
+	static const char * const dirs[] = { FIXTURE_MEDIA "/one", FIXTURE_MEDIA "/two" };
+	struct rawnl nl;
+
+	begin("btrfs", "mkfs.btrfs -q -f -K");
+	ASSERT_EQ(0, shell("btrfs -q subvolume create %s", dirs[0]));
+	make_title(title_path(dirs[0], 1), 1, MIB);
+	ASSERT_EQ(0, shell("btrfs -q subvolume snapshot %s %s", dirs[0], dirs[1]));
+
+	rawnl_open(&nl);
+	for (int i = 0; i < 2; i++)
+		ASSERT_EQ(0, rawnl_do(&nl, PROFILE_SET,
+				      RAWNL_STRING(PROFILE_PATH, title_path(dirs[i], 1)),
+				      RAWNL_U64(PROFILE_DURATION_US, 1000000),
+				      RAWNL_U64(PROFILE_MEAN_RATE, 5000 + i),
+				      RAWNL_U64(PROFILE_PEAK_RATE, 5000 + i)));
+	EXPECT_EQ(5000, rate_of(dirs[0]));
+	EXPECT_EQ(5001, rate_of(dirs[1]));
+}
+
+TEST_HARNESS_MAIN
