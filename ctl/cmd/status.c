@@ -159,7 +159,7 @@ const struct command status_command = {
 		"the module was loaded, the watches, and each disk's model and load.\n\n"
 		"  cache ratio  the part of the budget that is reserved for intervals\n"
 		"  hit ratio    the part of what was served that needed no disk read of its own\n"
-		"  available    the kernel's MemAvailable, less the held pages that it counts\n"
+		"  available    the kernel's MemAvailable, less any held pages that it counts\n"
 		"  usable now   under 'memory auto', the budget of the moment: what is idle\n",
 	.run = run_status,
 };

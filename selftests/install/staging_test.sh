@@ -105,7 +105,7 @@ make_headers()
 
 	mkdir -p "$dir"/include/{linux,net}
 	printf 'CONFIG_%s=y\n' FANOTIFY_ACCESS_PERMISSIONS TASK_IO_ACCOUNTING SYSFS PREEMPTION \
-		TASKS_RCU >"$dir/.config"
+		TASKS_RCU TRACEPOINTS >"$dir/.config"
 	echo 'struct file;' >"$dir/include/linux/fs.h"
 	echo f_path >"$dir/include/linux/fsnotify.h"
 	echo '#define FS_OPEN_PERM' >"$dir/include/linux/fsnotify_backend.h"

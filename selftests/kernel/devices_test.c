@@ -329,13 +329,13 @@ TEST_F_TIMEOUT(disk, with_a_bad_block_in_the_middle_of_a_fetch, TIMEOUT)
 	ASSERT_TRUE(wait_until(!fixture_gauge(HELD), 20000));
 
 	ASSERT_EQ(0, spoil(pinned, MIB));
-	pins_load("path,popularity,seconds\n" BAD "/media/3.mp4,1,8\n");
-	EXPECT_TRUE(wait_until(is_pinned_in_part(pinned, 8 * RATE), 10000));
+	pins_load("path,popularity,seconds\n" BAD "/media/3.mp4,1,24\n");
+	EXPECT_TRUE(wait_until(is_pinned_in_part(pinned, 24 * RATE), 10000));
 
 	/* It is whole again once the disk is. */
 	ASSERT_EQ(0, switch_volume(WORKING));
-	EXPECT_TRUE(wait_until(fixture_gauge(PINNED) == 8 * RATE, 30000));
-	EXPECT_TRUE(pin_is(pinned, 8 * RATE));
+	EXPECT_TRUE(wait_until(fixture_gauge(PINNED) == 24 * RATE, 30000));
+	EXPECT_TRUE(pin_is(pinned, 24 * RATE));
 }
 
 TEST_HARNESS_MAIN
