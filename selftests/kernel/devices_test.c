@@ -289,11 +289,12 @@ TEST_F_TIMEOUT(disk, that_stops_under_any_reader_makes_rmmod_fail, TIMEOUT)
 	EXPECT_TRUE(wait_until(!module_unload(), 10000));
 }
 
-/* Makes the 64 KiB at @pos of a title unreadable. */
-static int spoil(const char *path, int64_t pos)
+/* Makes the SPOILT bytes at @pos of a title unreadable. Every read then takes @delay_ms. */
+static int spoil(const char *path, int64_t pos, int delay_ms)
 {
 	int fd = open(path, O_RDONLY), block = (int)(pos / PAGE);
 	int64_t start, end;
+	char target[64];
 
 	if (ioctl(fd, FIBMAP, &block) || close(fd))
 		err(1, "%s", path);
@@ -301,9 +302,10 @@ static int spoil(const char *path, int64_t pos)
 	end = start + SPOILT / 512;
 	write_text("/tmp/table", "0 %ld linear %s 0\n%ld %ld error\n", start, DISK, start,
 		   end - start);
-	return shell("echo %ld $(($(blockdev --getsz %s) - %ld)) linear %s %ld >>/tmp/table && %s",
-		     end, DISK, end, DISK, end,
-		     "dmsetup reload bad /tmp/table && dmsetup resume --nolockfs bad");
+	snprintf(target, sizeof(target), "delay /dev/mapper/spoilt-%ld 0 %d", start, delay_ms);
+	return shell("echo %ld $(($(blockdev --getsz %s) - %ld)) linear %s %ld >>/tmp/table", end,
+		     DISK, end, DISK, end) ?:
+	       shell("dmsetup create spoilt-%ld /tmp/table", start) ?: switch_volume(target);
 }
 
 /* The whole of a request fails with the bad block. The file is all that has holds. */
@@ -315,6 +317,7 @@ static bool is_pinned_in_part(const char *path, int64_t bytes)
 	       fixture_held(path, 0, 0) == pinned;
 }
 
+/* A read may fail before its pages are held, or after. */
 TEST_F_TIMEOUT(disk, with_a_bad_block_in_the_middle_of_a_fetch, TIMEOUT)
 {
 	const char *pinned = BAD "/media/3.mp4";
@@ -322,13 +325,20 @@ TEST_F_TIMEOUT(disk, with_a_bad_block_in_the_middle_of_a_fetch, TIMEOUT)
 
 	make_volume(_metadata);
 	watch_bad(_metadata, VOLUME);
-	ASSERT_EQ(0, spoil(BAD "/media/1.mp4", MIB));
-	fixture_view(v, BAD "/media", 1, VIEWER_CHUNK);
-	EXPECT_TRUE(wait_until(fixture_gauge(DEADLINES_MISSED), 10000));
-	viewer_close(v);
-	ASSERT_TRUE(wait_until(!fixture_gauge(HELD), 20000));
+	/* The first fetch is then 16 MiB, and ends far from the bad block. */
+	fixture_ctl("set rate 4MiB/s");
+	for (int title = 4; title <= 5; title++) {
+		int64_t missed = fixture_gauge(DEADLINES_MISSED);
 
-	ASSERT_EQ(0, spoil(pinned, MIB));
+		ASSERT_EQ(0, spoil(title_path(BAD "/media", title), MIB, title == 4 ? 0 : 100));
+		fixture_view(v, BAD "/media", title, PAGE);
+		EXPECT_TRUE(wait_until(fixture_gauge(DEADLINES_MISSED) > missed, 10000));
+		viewer_close(v);
+		ASSERT_TRUE(wait_until(!fixture_gauge(HELD), 20000));
+	}
+
+	fixture_ctl("set rate %lldB/s", RATE);
+	ASSERT_EQ(0, spoil(pinned, MIB, 100));
 	pins_load("path,popularity,seconds\n" BAD "/media/3.mp4,1,24\n");
 	EXPECT_TRUE(wait_until(is_pinned_in_part(pinned, 24 * RATE), 10000));
 

@@ -127,6 +127,19 @@ TEST_F(holds, read_ahead_is_not_available)
 	viewer_close(&v);
 }
 
+TEST_F(holds, that_a_pin_leaves_to_a_viewer_are_not_pinned)
+{
+	struct viewer v;
+
+	ASSERT_TRUE(pin_film());
+	fixture_view(&v, FIXTURE_MEDIA, 1, VIEWER_CHUNK);
+	ASSERT_TRUE(fixture_reads_ahead(&v));
+	fixture_ctl("set pin-share 0");
+	EXPECT_EQ(0, fixture_gauge(PINNED));
+	EXPECT_TRUE(fixture_reads_ahead(&v));
+	viewer_close(&v);
+}
+
 static bool is_pinned_again(void)
 {
 	return wait_until(fixture_gauge(PINNED) == SIZE, FIXTURE_WAIT_MS) && gauges_are(SIZE);

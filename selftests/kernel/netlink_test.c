@@ -485,6 +485,20 @@ TEST_F_TIMEOUT(netlink, listener_from_before_loading, SECONDS)
 	EXPECT_EQ(0, rawnl_events(&outsider, NULL, NULL));
 }
 
+/* This is how a listener that got past the check at its join looks to the module. */
+TEST_F_TIMEOUT(netlink, listener_is_checked_at_each_event, SECONDS)
+{
+	bool can_check = strcmp(guest_env("REELCACHE_KERNEL"), "6.1");
+	struct rawnl outsider;
+
+	ASSERT_EQ(0, seteuid(UID_NOBODY));
+	rawnl_open(&outsider);
+	ASSERT_EQ(0, seteuid(0));
+	ASSERT_EQ(0, rawnl_join(&outsider, outsider.group));
+	EXPECT_TRUE(root_hears_viewer(1));
+	EXPECT_EQ(can_check, !rawnl_events(&outsider, NULL, NULL));
+}
+
 /* A dump keeps the module until it ends, which it cannot while the socket is full. */
 TEST_F_TIMEOUT(netlink, outsider_with_a_full_socket, SECONDS)
 {

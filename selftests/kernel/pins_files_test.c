@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Pins follow files that come, change and go, and keep nothing else from going. */
+#include <sys/stat.h>
+
 #include "harness.h"
 #include "pins.h"
 
@@ -99,6 +101,58 @@ TEST(new_episode_is_pinned_before_its_first_viewer)
 		EXPECT_TRUE(pin_is(arrivals[i].path, arrivals[i].pinned ? MIB : 0));
 	EXPECT_EQ(0, fixture_gauge(SERVED_BYTES));
 	ASSERT_EQ(0, chdir("/"));
+}
+
+/* Too many for the lookups that an idle machine makes to come round in time. */
+#define MANY		400
+
+static void pin_many(void)
+{
+	FILE *table = fopen("/tmp/many.csv", "we");
+
+	fixture_require(!mkdir(FIXTURE_MEDIA "/many", 0755) && !mkdir(FIXTURE_MOUNT "/links", 0755),
+			"mkdir");
+	fprintf(table, "path,popularity,seconds\n");
+	for (unsigned int i = 0; i < MANY; i++) {
+		char link_path[64];
+
+		snprintf(link_path, sizeof(link_path), FIXTURE_MOUNT "/links/%u", i);
+		make_title(title_path(FIXTURE_MEDIA "/many", i), 1, 4 * KIB);
+		fixture_require(!link(title_path(FIXTURE_MEDIA "/many", i), link_path), "link");
+		fprintf(table, "many/%u.mp4,1,1\n", i);
+	}
+	fclose(table);
+	fixture_ctl("popularity load /tmp/many.csv >/dev/null");
+}
+
+static int64_t held_of_many(void)
+{
+	int64_t bytes = 0;
+
+	drop_caches();
+	for (unsigned int i = 0; i < MANY; i++) {
+		char path[64];
+
+		snprintf(path, sizeof(path), FIXTURE_MOUNT "/links/%u", i);
+		bytes += resident_bytes(path, 0, 0);
+	}
+	return bytes;
+}
+
+/* Each file lives on under a second name, outside the watch. */
+TEST(many_pins_end_with_their_names_or_their_directory)
+{
+	fixture_begin(PINS_SHARE);
+	pin_many();
+	ASSERT_TRUE(wait_until(fixture_gauge(PINNED) == 4 * KIB * MANY, 60000));
+	ASSERT_EQ(4 * KIB * MANY, held_of_many());
+
+	for (unsigned int i = 0; i < MANY / 2; i++)
+		ASSERT_EQ(0, unlink(title_path(FIXTURE_MEDIA "/many", i)));
+	EXPECT_SOON(fixture_gauge(PINNED) == 4 * KIB * MANY / 2);
+	ASSERT_EQ(0, rename(FIXTURE_MEDIA "/many", FIXTURE_MOUNT "/moved"));
+	EXPECT_TRUE(wait_until(!fixture_gauge(PINNED), 7000));
+	EXPECT_SOON(!held_of_many());
 }
 
 static bool both_are_pinned(int64_t bytes)
