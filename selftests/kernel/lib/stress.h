@@ -1,0 +1,78 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * What the threads of the stress test share, and the roles that they play. Each thread is
+ * an actor, who calls one role's function again and again. Any failure exits.
+ */
+#ifndef SELFTESTS_STRESS_H
+#define SELFTESTS_STRESS_H
+
+#include "guest.h"
+#include "live_segments.h"
+#include "raw_netlink.h"
+
+#define STRESS_LIBRARIES	2
+
+/* Each counts something that has to succeed at least once. */
+enum counter {
+	READ, PREAD, SENDFILE, SPLICE, SHARE, REOPEN, SEEK,
+	APPEND, OVERWRITE, TRUNCATE, PUNCH,
+	RENAME, MOVE_OUT, MOVE_DIR, LINK, REPLACE, DELETE,
+	SEGMENT_PLAY, SEGMENT_SLIDE, SEGMENT_REPLACE, SEGMENT_DELETE, SEGMENT_RENAME,
+	SEGMENT_APPEND,
+	SET, DISK_SET, TABLE, WATCH, NESTED_WATCH, UNWATCH, DUMP,
+	REMOUNT, RELOAD, DROP_CACHES, PRESSURE,
+	SEEN_HOLDING, SEEN_BYDISK, SEEN_BYCACHE, SEEN_SEGMENTS, SEEN_PIN, SEEN_EVENT,
+	NR_COUNTERS
+};
+
+struct actor {
+	const struct role *role;
+	pthread_t thread;
+	struct rng rng;
+	struct rawnl nl;
+	unsigned int turn;
+};
+
+struct stress {
+	struct library libraries[STRESS_LIBRARIES];
+	struct live_segments live;
+	bool has_faults;
+	_Atomic bool stopping;
+	/* These change with each load. The module may be gone before they are used. */
+	_Atomic int family, group;
+	_Atomic int64_t counters[NR_COUNTERS], bytes_checked, refusals;
+};
+
+extern struct stress stress;
+extern const char * const stress_counter_names[NR_COUNTERS];
+
+/* Returns early if the test is stopping. */
+void stress_pause(int64_t ms);
+
+/* stress_files.c: those who read and change the titles. */
+void stress_view(struct actor *actor);
+void stress_view_segments(struct actor *actor);
+void stress_change_segments(struct actor *actor);
+void stress_edit(struct actor *actor);
+void stress_rearrange(struct actor *actor);
+/* Whether one read makes a title. The module allocates that in the reader's task. */
+bool stress_is_followed(struct rawnl *nl, struct rng *rng);
+
+/* stress_control.c: those who set up and question the module. */
+void stress_administer(struct actor *actor);
+void stress_load_table(struct actor *actor);
+void stress_inspect(struct actor *actor);
+void stress_monitor(struct actor *actor);
+void stress_reload(struct actor *actor);
+void stress_remount(struct actor *actor);
+void stress_find_family(void);
+
+/* stress_memory.c: those who make memory short. */
+void stress_squeeze(struct actor *actor);
+void stress_drop(struct actor *actor);
+void stress_vary_faults(struct actor *actor);
+void stress_set_faults(unsigned int slab_percent, unsigned int page_percent);
+/* Takes memory that is never given back, so that a squeeze is quick. */
+void stress_take_ballast(void);
+
+#endif /* SELFTESTS_STRESS_H */

@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <err.h>
+#include <errno.h>
+
+#include "random_ops.h"
+#include "stress.h"
+
+static struct rawnl *socket_of(struct actor *actor)
+{
+	actor->nl.family = stress.family;
+	return &actor->nl;
+}
+
+/*
+ * The module, the directory or the watch may be gone, and an allocation may fail.
+ * Netlink has an error of its own for a dump from a module that is going.
+ */
+static void count_result(struct actor *actor, enum counter counter, int error)
+{
+	bool gone = error == -ENOENT || (counter == DUMP && error == -EPROTONOSUPPORT);
+
+	if (error && !gone && !(stress.has_faults && error == -ENOMEM))
+		errx(1, "%s: %s: %s", stress_counter_names[counter], strerror(-error),
+		     actor->nl.reason);
+	stress.counters[counter] += !error;
+}
+
+static void set(struct actor *actor)
+{
+	count_result(actor, SET, random_settings(socket_of(actor), &actor->rng));
+}
+
+static void set_disk(struct actor *actor)
+{
+	const char *device = rng_pick(&actor->rng, stress.libraries).device;
+
+	count_result(actor, DISK_SET, random_disk(socket_of(actor), device, &actor->rng));
+}
+
+void stress_load_table(struct actor *actor)
+{
+	count_result(actor, TABLE,
+		     random_table(socket_of(actor), stress.libraries, STRESS_LIBRARIES,
+				  &stress.live, &actor->rng));
+}
+
+static void watch(struct actor *actor, struct library *library, enum counter counter, bool nested)
+{
+	int cmd = counter == UNWATCH ? REELCACHE_CMD_WATCH_DEL : REELCACHE_CMD_WATCH_ADD;
+	struct rawnl_attr user = RAWNL_U32(WATCH_UID, UID_SERVER);
+	char path[PATH_MAX];
+
+	snprintf(path, sizeof(path), "%s/films%s", library->root, nested ? "/series" : "");
+	if (counter == UNWATCH || rng_one_in(&actor->rng, 2))
+		user.data = NULL;
+	count_result(actor, counter,
+		     rawnl_request(socket_of(actor), cmd,
+				   RAWNL_ATTRS(RAWNL_STRING(WATCH_PATH, path), user)));
+}
+
+void stress_administer(struct actor *actor)
+{
+	struct library *library = &rng_pick(&actor->rng, stress.libraries);
+	bool nested = rng_one_in(&actor->rng, 2);
+
+	if (actor->turn % 8 == 0)
+		set(actor);
+	else if (actor->turn % 8 == 3)
+		set_disk(actor);
+	else if (actor->turn % 8 == 5)
+		watch(actor, library, UNWATCH, nested);
+	else
+		watch(actor, library, nested ? NESTED_WATCH : WATCH, nested);
+}
+
+static void require_path(const struct nlmsghdr *reply, int type, const char *prefix)
+{
+	const char *path = rawnl_string(reply, type);
+
+	if (strncmp(path, prefix, strlen(prefix)))
+		errx(1, "a dump has the path '%s'", path);
+}
+
+static void check_path(const struct nlmsghdr *reply, void *prefix)
+{
+	require_path(reply, REELCACHE_A_STREAM_PATH, prefix);
+	stress.counters[SEEN_SEGMENTS] += rawnl_number(reply, REELCACHE_A_TITLE_SEGMENTS) > 1 &&
+					  rawnl_number(reply, REELCACHE_A_TITLE_HELD);
+}
+
+static void check_row(const struct nlmsghdr *reply, void *prefix)
+{
+	require_path(reply, REELCACHE_A_ROW_PATH, prefix);
+	stress.counters[SEEN_PIN] += !!rawnl_number(reply, REELCACHE_A_ROW_RESIDENT);
+}
+
+void stress_inspect(struct actor *actor)
+{
+	static const int dumps[] = {
+		REELCACHE_CMD_WATCH_GET, REELCACHE_CMD_TITLE_GET, REELCACHE_CMD_STREAM_GET,
+	};
+	struct rawnl *nl = socket_of(actor);
+	union rawnl_message status;
+
+	if (!rawnl_status(nl, &status)) {
+		stress.counters[SEEN_HOLDING] += !!rawnl_number(&status.header, REELCACHE_A_HELD);
+		stress.counters[SEEN_BYDISK] +=
+			!!rawnl_number(&status.header, REELCACHE_A_STREAMS_BYDISK);
+		stress.counters[SEEN_BYCACHE] +=
+			!!rawnl_number(&status.header, REELCACHE_A_STREAMS_BYCACHE);
+	}
+	count_result(actor, DUMP,
+		     rawnl_dump(nl, rng_pick(&actor->rng, dumps), check_path, "/mnt/"));
+	count_result(actor, DUMP, rawnl_dump(nl, REELCACHE_CMD_POPULARITY_GET, check_row, "/mnt/"));
+}
+
+void stress_monitor(struct actor *actor)
+{
+	/* Unloading ends a subscription. */
+	rawnl_join(&actor->nl, stress.group);
+	stress.counters[SEEN_EVENT] += rawnl_events(&actor->nl, NULL, NULL);
+}
+
+void stress_find_family(void)
+{
+	struct rawnl nl;
+
+	rawnl_open(&nl);
+	stress.family = nl.family;
+	stress.group = nl.group;
+	rawnl_close(&nl);
+}
+
+void stress_reload(struct actor *actor)
+{
+	int error;
+
+	/* A dump keeps the module while it lasts. */
+	if (!wait_until(!module_unload(), 10000))
+		errx(1, "the module cannot be unloaded");
+	do {
+		error = module_load();
+	} while (stress.has_faults && error == -ENOMEM);
+	if (error)
+		errx(1, "insmod: %s", strerror(-error));
+	stress.counters[RELOAD]++;
+
+	stress_find_family();
+	set(actor);
+	for (size_t i = 0; i < STRESS_LIBRARIES; i++)
+		watch(actor, &stress.libraries[i], WATCH, false);
+}
+
+void stress_remount(struct actor *actor)
+{
+	struct library *library = &rng_pick(&actor->rng, stress.libraries);
+
+	library_remount(library);
+	stress.counters[REMOUNT]++;
+	watch(actor, library, WATCH, false);
+}
