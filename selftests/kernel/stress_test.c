@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Viewers race every change to their files, to the module and to the machine,
- * for STRESS_SECONDS. SEED fixes each thread's choices, though not their timing.
+ * on ext4, XFS and Btrfs, for STRESS_SECONDS. SEED fixes each thread's choices,
+ * though not their timing.
  */
 #include "faults.h"
 #include "kselftest_harness.h"
@@ -18,7 +19,7 @@ struct role {
 };
 
 static const struct role roles[] = {
-	{ stress_view, 8, 100 },
+	{ stress_view, 9, 100 },
 	{ stress_view_segments, 3, 100 },
 	{ stress_change_segments, 1, 800 },
 	{ stress_edit, 2, 500 },
@@ -80,11 +81,6 @@ static void race(unsigned int seconds)
 	stress_set_faults(0, 0);
 }
 
-static int64_t library_space(void)
-{
-	return free_space(stress.libraries[0].root) + free_space(stress.libraries[1].root);
-}
-
 FIXTURE(stress)
 {
 };
@@ -95,8 +91,9 @@ FIXTURE_SETUP(stress)
 	stress.has_faults = faults_prepare();
 	ASSERT_TRUE(stress.has_faults || !guest_is_debug());
 	ASSERT_EQ(0, module_load());
-	library_init(&stress.libraries[0], DISK, "/mnt/a");
-	library_init(&stress.libraries[1], DISK2, "/mnt/b");
+	library_init(&stress.libraries[0], &library_ext4, DISK, "/mnt/a");
+	library_init(&stress.libraries[1], &library_xfs, SCRATCH_DISK, "/mnt/b");
+	library_init(&stress.libraries[2], &library_btrfs, DISK2, "/mnt/c");
 }
 
 FIXTURE_TEARDOWN(stress)
@@ -107,15 +104,15 @@ FIXTURE_TEARDOWN(stress)
 /* The guest's time limit is the only one. */
 TEST_F_TIMEOUT(stress, everything_at_once, 0)
 {
-	int64_t space = library_space(), slab_faults = 0;
 	struct rng rng = rng_from_seed(0);
+	int64_t slab_faults = 0;
 	struct rawnl nl;
 
 	printf("# SEED=%s\n", rng_seed());
-	library_fill(&stress.libraries[0], &rng);
-	library_fill(&stress.libraries[1], &rng);
-	ASSERT_EQ(0, reelctl("watch /mnt/a/films"));
-	ASSERT_EQ(0, reelctl("watch /mnt/b/films"));
+	for_each_library(library) {
+		library_fill(library, &rng);
+		ASSERT_EQ(0, reelctl("watch %s/films", library->root));
+	}
 	stress_find_family();
 	rawnl_open(&nl);
 	if (stress.has_faults) {
@@ -147,10 +144,14 @@ TEST_F_TIMEOUT(stress, everything_at_once, 0)
 	nl.family = stress.family;
 	ASSERT_EQ(0, unlink(RANDOM_TABLE_POSTER));
 	live_segments_empty(&stress.live);
-	library_empty(&stress.libraries[0]);
-	library_empty(&stress.libraries[1]);
+	for_each_library(library)
+		library_empty(library);
 	EXPECT_TRUE(wait_until(!rawnl_gauge(&nl, REELCACHE_A_HELD), 10000));
-	EXPECT_TRUE(wait_until(library_space() == space, 10000));
+	for_each_library(library) {
+		EXPECT_TRUE(wait_until(library_is_empty(library), 10000))
+			TH_LOG("%s lacks %ld bytes", library->fs->type,
+			       library->space - free_space(library->root));
+	}
 	EXPECT_EQ(0, module_unload());
 }
 

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/param.h>
+#include <sys/fsuid.h>
 #include <unistd.h>
 
 #include "faults.h"
@@ -28,28 +28,40 @@ struct code {
 	unsigned long long start, end;
 };
 
+static bool is_among(const char *name, const char * const *names, size_t count)
+{
+	while (count--)
+		if (!strcmp(name, names[count]))
+			return true;
+	return false;
+}
+
 /* The kernel lists its symbols by address, so a function ends where the next one starts. */
-static struct code find_function(const char *name)
+static struct code find_functions(const char * const *names, size_t count)
 {
 	FILE *file = fopen("/proc/kallsyms", "re");
+	unsigned long long last = 0;
 	struct code code = {};
+	size_t found = 0;
 	char line[1024];
 
 	if (!file)
 		err(1, "/proc/kallsyms");
-	while (code.end <= code.start && fgets(line, sizeof(line), file)) {
+	while ((found < count || code.end <= last) && fgets(line, sizeof(line), file)) {
 		const char *symbol;
 
 		line[strcspn(line, "\n")] = '\0';
 		symbol = strrchr(line, ' ');
-		if (code.start)
-			code.end = strtoull(line, NULL, 16);
-		else if (symbol && !strcmp(symbol + 1, name))
-			code.start = strtoull(line, NULL, 16);
+		code.end = strtoull(line, NULL, 16);
+		if (symbol && is_among(symbol + 1, names, count)) {
+			last = code.end;
+			code.start = code.start ?: last;
+			found++;
+		}
 	}
 	fclose(file);
-	if (code.end <= code.start)
-		errx(1, "/proc/kallsyms has no address for %s", name);
+	if (found != count || code.end <= last)
+		errx(1, "/proc/kallsyms has %zu of the %zu functions to spare", found, count);
 	return code;
 }
 
@@ -59,21 +71,21 @@ static struct code find_spared(void)
 	static const char * const names[] = {
 		/* A hook is on the stack of every read, but these allocate for the reader. */
 		"ext4_file_read_iter", "ext4_file_splice_read",
+		"xfs_file_read_iter", "xfs_file_splice_read", "btrfs_file_read_iter",
+		/* A reader may be waiting for the folios that the module has asked for. */
+		"xfs_vm_readahead", "btrfs_readahead",
 		/*
 		 * The module may be the last to let go of a deleted file. If ext4 then cannot
-		 * allocate a journal handle, it leaves the file's blocks for fsck to find.
+		 * allocate a journal handle, it leaves the file's blocks for fsck to find. XFS
+		 * may shut down, and Btrfs abort its transaction.
 		 */
-		"ext4_evict_inode",
+		"ext4_evict_inode", "xfs_fs_destroy_inode", "btrfs_evict_inode",
+		/* A close may write, and a lookup or a listing may read the trees. */
+		"xfs_file_release", "xfs_vn_lookup", "xfs_file_readdir", "xfs_vm_bmap",
+		"btrfs_release_file", "btrfs_lookup", "btrfs_real_readdir",
 	};
-	struct code all = { .start = ULLONG_MAX };
 
-	for (size_t i = 0; i < sizeof(names) / sizeof(*names); i++) {
-		struct code code = find_function(names[i]);
-
-		all.start = MIN(all.start, code.start);
-		all.end = MAX(all.end, code.end);
-	}
-	return all;
+	return find_functions(names, sizeof(names) / sizeof(*names));
 }
 
 static void prepare(const char *kind, struct code spared)
@@ -104,6 +116,15 @@ bool faults_prepare(void)
 void faults_set(const char *kind, unsigned int percent)
 {
 	set_knob(kind, "probability", percent);
+}
+
+/* A thread that is counting down to one failure has no others. */
+void faults_spare_thread(bool spared)
+{
+	uid_t uid = setfsuid(0);
+
+	write_text("/proc/thread-self/fail-nth", "%d", spared ? INT_MAX : 0);
+	setfsuid(uid);
 }
 
 int64_t faults_injected(const char *kind)

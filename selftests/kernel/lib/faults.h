@@ -15,6 +15,8 @@
 /* Returns false if the kernel cannot. Nothing fails until faults_set(). */
 bool faults_prepare(void);
 void faults_set(const char *kind, unsigned int percent);
+/* For a call in which no function tells the kernel's allocations from the module's. */
+void faults_spare_thread(bool spared);
 int64_t faults_injected(const char *kind);
 
 #endif /* SELFTESTS_FAULTS_H */

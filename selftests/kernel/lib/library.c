@@ -14,6 +14,23 @@
 	for (struct library_slot *(slot) = (library)->slots; \
 	     (slot) < (library)->slots + LIBRARY_SLOTS; (slot)++)
 
+const struct library_fs library_ext4 = { .type = "ext4" };
+
+const struct library_fs library_xfs = {
+	.type = "xfs",
+	.mkfs = "mkfs.xfs -q -f -K -l su=32k",
+	.space_slack = 128 * KIB,
+	.shares_blocks = true,
+};
+
+const struct library_fs library_btrfs = {
+	.type = "btrfs",
+	.mkfs = "mkfs.btrfs -q -f -K",
+	.space_slack = 256 * KIB,
+	.shares_blocks = true,
+	.splices_directly = true,
+};
+
 static int open_dir(int parent, const char *name)
 {
 	int fd;
@@ -39,7 +56,7 @@ static void mount_library(struct library *library)
 {
 	int root;
 
-	if (disk_mount(library->device, library->root, "ext4"))
+	if (disk_mount(library->device, library->root, library->fs->type))
 		err(1, "mount %s", library->root);
 	root = open_dir(AT_FDCWD, library->root);
 	library->dirs[LIBRARY_FILMS] = open_dir(root, "films");
@@ -49,16 +66,26 @@ static void mount_library(struct library *library)
 	close(root);
 }
 
-void library_init(struct library *library, const char *device, const char *root)
+void library_init(struct library *library, const struct library_fs *fs, const char *device,
+		  const char *root)
 {
+	struct stat st;
+
+	if (stat(device, &st))
+		err(1, "%s", device);
 	*library = (struct library){
+		.fs = fs,
 		.device = device,
+		.dev = st.st_rdev,
 		.root = root,
 		.mounted = PTHREAD_RWLOCK_WRITER_NONRECURSIVE_INITIALIZER_NP,
 	};
 	for_each_slot(slot, library)
 		*slot = (struct library_slot){ .lock = PTHREAD_MUTEX_INITIALIZER, .shared = -1 };
+	if (fs->mkfs && shell("modprobe %s && %s %s >/dev/null", fs->type, fs->mkfs, device))
+		errx(1, "cannot make %s on %s", fs->type, device);
 	mount_library(library);
+	library->space = free_space(root);
 }
 
 static void share(struct library_slot *slot, int fd)
@@ -167,6 +194,11 @@ void library_empty(struct library *library)
 		remove_name(library, slot->name);
 		set_title(slot, NULL);
 	}
+}
+
+bool library_is_empty(struct library *library)
+{
+	return library->space - free_space(library->root) <= library->fs->space_slack;
 }
 
 static void move_title(struct library *library, enum library_move move, struct rng *rng)

@@ -38,9 +38,22 @@ struct library_slot {
 	int shared;		/* a reader's descriptor for others to use, or -1 */
 };
 
+struct library_fs {
+	const char *type;
+	const char *mkfs;	/* the command, or NULL for a disk that comes with one */
+	int64_t space_slack;	/* by how much its trees may grow for good */
+	bool shares_blocks;	/* between files */
+	bool splices_directly;	/* with none of its own code between the hook and the page cache */
+};
+
+extern const struct library_fs library_ext4, library_xfs, library_btrfs;
+
 struct library {
+	const struct library_fs *fs;
 	const char *device;
+	dev_t dev;
 	const char *root;
+	int64_t space;		/* free before it was filled */
 	pthread_rwlock_t mounted;
 	atomic_bool closing;	/* a remount waits for library_leave() */
 	atomic_uint names;
@@ -63,8 +76,9 @@ struct library_file {
 	struct file_model *model;
 };
 
-/* Mounts @device, which must have none of the directories yet. */
-void library_init(struct library *library, const char *device, const char *root);
+/* Makes the filesystem and mounts it. It must have none of the directories yet. */
+void library_init(struct library *library, const struct library_fs *fs, const char *device,
+		  const char *root);
 void library_remount(struct library *library);
 
 /* Where a slot's title is now, unless the series directory has been moved out. */
@@ -76,6 +90,8 @@ void library_leave(struct library *library);
 
 void library_fill(struct library *library, struct rng *rng);
 void library_empty(struct library *library);
+/* Whether the space that library_empty() should free has come back. */
+bool library_is_empty(struct library *library);
 void library_move(struct library *library, enum library_move move, struct rng *rng);
 /* Opens a random title. Returns false if the module refused. */
 bool library_open(struct library *library, struct library_file *file, int flags, struct rng *rng);

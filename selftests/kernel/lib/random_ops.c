@@ -1,7 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <err.h>
-#include <sys/stat.h>
-
 #include "guest.h"
 #include "random_ops.h"
 #include "table.h"
@@ -29,16 +26,11 @@ int random_settings(struct rawnl *nl, struct rng *rng)
 				  rng_between(rng, REELCACHE_OPENING_US_MIN, PLAY_US_MAX)));
 }
 
-int random_disk(struct rawnl *nl, const char *device, struct rng *rng)
+int random_disk(struct rawnl *nl, dev_t dev, struct rng *rng)
 {
-	struct stat st;
-
-	if (stat(device, &st))
-		err(1, "%s", device);
 	if (rng_one_in(rng, 8))
-		return rawnl_do(nl, DISK_SET, RAWNL_U32(DISK_DEV, st.st_rdev),
-				RAWNL_FLAG(DISK_ASSUME));
-	return rawnl_do(nl, DISK_SET, RAWNL_U32(DISK_DEV, st.st_rdev),
+		return rawnl_do(nl, DISK_SET, RAWNL_U32(DISK_DEV, dev), RAWNL_FLAG(DISK_ASSUME));
+	return rawnl_do(nl, DISK_SET, RAWNL_U32(DISK_DEV, dev),
 			RAWNL_U64(DISK_ACCESS_US, rng_between(rng, 0, 100000)),
 			RAWNL_U64(DISK_TRANSFER, rng_between(rng, 4 * MIB, 100 * MIB)));
 }

@@ -13,7 +13,7 @@
 #define RANDOM_TABLE_POSTER	"/mnt/a/films/poster.jpg"
 
 int random_settings(struct rawnl *nl, struct rng *rng);
-int random_disk(struct rawnl *nl, const char *device, struct rng *rng);
+int random_disk(struct rawnl *nl, dev_t dev, struct rng *rng);
 /* Its rows are the live segments, and most of the titles in @count libraries. */
 int random_table(struct rawnl *nl, struct library *libraries, size_t count,
 		 struct live_segments *live, struct rng *rng);

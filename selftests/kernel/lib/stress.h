@@ -10,7 +10,7 @@
 #include "live_segments.h"
 #include "raw_netlink.h"
 
-#define STRESS_LIBRARIES	2
+#define STRESS_LIBRARIES	3
 
 /* Each counts something that has to succeed at least once. */
 enum counter {
@@ -42,6 +42,10 @@ struct stress {
 	_Atomic int family, group;
 	_Atomic int64_t counters[NR_COUNTERS], bytes_checked, refusals;
 };
+
+#define for_each_library(library) \
+	for (struct library *(library) = stress.libraries; \
+	     (library) < stress.libraries + STRESS_LIBRARIES; (library)++)
 
 extern struct stress stress;
 extern const char * const stress_counter_names[NR_COUNTERS];

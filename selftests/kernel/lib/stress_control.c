@@ -32,9 +32,9 @@ static void set(struct actor *actor)
 
 static void set_disk(struct actor *actor)
 {
-	const char *device = rng_pick(&actor->rng, stress.libraries).device;
+	dev_t dev = rng_pick(&actor->rng, stress.libraries).dev;
 
-	count_result(actor, DISK_SET, random_disk(socket_of(actor), device, &actor->rng));
+	count_result(actor, DISK_SET, random_disk(socket_of(actor), dev, &actor->rng));
 }
 
 void stress_load_table(struct actor *actor)
@@ -47,15 +47,19 @@ void stress_load_table(struct actor *actor)
 static void watch(struct actor *actor, struct library *library, enum counter counter, bool nested)
 {
 	int cmd = counter == UNWATCH ? REELCACHE_CMD_WATCH_DEL : REELCACHE_CMD_WATCH_ADD;
+	/* Btrfs has no device of its own for the module to go by. */
+	struct rawnl_attr disk = RAWNL_U32(WATCH_DISK, library->dev);
 	struct rawnl_attr user = RAWNL_U32(WATCH_UID, UID_SERVER);
 	char path[PATH_MAX];
 
 	snprintf(path, sizeof(path), "%s/films%s", library->root, nested ? "/series" : "");
-	if (counter == UNWATCH || rng_one_in(&actor->rng, 2))
+	if (counter == UNWATCH)
+		disk.data = NULL;
+	if (rng_one_in(&actor->rng, 2))
 		user.data = NULL;
 	count_result(actor, counter,
 		     rawnl_request(socket_of(actor), cmd,
-				   RAWNL_ATTRS(RAWNL_STRING(WATCH_PATH, path), user)));
+				   RAWNL_ATTRS(RAWNL_STRING(WATCH_PATH, path), disk, user)));
 }
 
 void stress_administer(struct actor *actor)
@@ -147,8 +151,8 @@ void stress_reload(struct actor *actor)
 
 	stress_find_family();
 	set(actor);
-	for (size_t i = 0; i < STRESS_LIBRARIES; i++)
-		watch(actor, &stress.libraries[i], WATCH, false);
+	for_each_library(library)
+		watch(actor, library, WATCH, false);
 }
 
 void stress_remount(struct actor *actor)

@@ -7,6 +7,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "faults.h"
 #include "stress.h"
 #include "viewer.h"
 
@@ -87,11 +88,12 @@ static void reopen(struct session *s)
 	stress.counters[REOPEN]++;
 }
 
-/* With only six files the viewers are close, and at these paces they overtake each other. */
+/* With so few files the viewers are close, and at these paces they overtake each other. */
 static void play(struct session *s, struct library *library, struct rng *rng)
 {
 	unsigned int pause_ms = rng_one_in(rng, 8) ? 0 : rng_between(rng, 10, 60);
 	int64_t end = now_ms() + rng_between(rng, 100, 3000);
+	bool spared;
 
 	s->method = rng_between(rng, s->file.shared ? BY_PREAD : BY_READ, BY_SPLICE);
 	s->chunk = rng_between(rng, 16 * KIB, MODEL_READ_MAX);
@@ -99,6 +101,9 @@ static void play(struct session *s, struct library *library, struct rng *rng)
 	if (s->method == BY_SPLICE ? pipe(s->sink) :
 				     socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, s->sink))
 		err(1, "sink");
+	spared = stress.has_faults && library->fs->splices_directly && s->method >= BY_SENDFILE;
+	if (spared)
+		faults_spare_thread(true);
 
 	while (step(s) && now_ms() < end && !library->closing && !stress.stopping) {
 		if (rng_one_in(rng, 20))
@@ -109,6 +114,8 @@ static void play(struct session *s, struct library *library, struct rng *rng)
 		}
 		sleep_ms(rng_one_in(rng, 100) ? 700 : pause_ms);
 	}
+	if (spared)
+		faults_spare_thread(false);
 	close(s->sink[0]);
 	close(s->sink[1]);
 }
