@@ -23,6 +23,7 @@ static const struct role roles[] = {
 	{ stress_view_segments, 3, 100 },
 	{ stress_change_segments, 1, 800 },
 	{ stress_edit, 2, 500 },
+	{ stress_bypass, 1, 800 },
 	{ stress_rearrange, 1, 500 },
 	{ stress_administer, 2, 500 },
 	{ stress_load_table, 1, 2000 },

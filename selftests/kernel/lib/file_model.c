@@ -3,14 +3,19 @@
 #include <fcntl.h>
 #include <pthread.h>
 #include <stdatomic.h>
+#include <sys/ioctl.h>
 #include <sys/param.h>
 #include <unistd.h>
+
+#include <linux/fs.h>
 
 #include "file_model.h"
 #include "title.h"
 
 #define MEGA		((1U << 20) / MODEL_UNIT)
 #define UNITS_MAX	(12 * MEGA)
+#define BLOCK		4096
+#define BLOCK_UNITS	(BLOCK / MODEL_UNIT)
 #define VIEW_UNITS	(MODEL_READ_MAX / MODEL_UNIT + 1)
 
 /* What a unit holds. Anything larger is DATA plus the number of a change. */
@@ -39,7 +44,7 @@ static unsigned int title_of(const struct file_model *model, unsigned int conten
 
 static void write_range(int fd, unsigned int title, off_t offset, off_t end)
 {
-	unsigned char data[MODEL_READ_MAX];
+	_Alignas(BLOCK) unsigned char data[MODEL_READ_MAX];
 
 	while (offset < end) {
 		ssize_t len = MIN(end - offset, MODEL_READ_MAX);
@@ -51,9 +56,22 @@ static void write_range(int fd, unsigned int title, off_t offset, off_t end)
 	}
 }
 
-/* Makes the units from @start to @end hold @content. */
-static void apply(struct file_model *model, int fd, unsigned int start, unsigned int end,
-		  unsigned int content)
+static void clone_range(int fd, int donor, off_t offset, off_t end)
+{
+	struct file_clone_range range = {
+		.src_fd = donor,
+		.src_offset = offset,
+		.src_length = end - offset,
+		.dest_offset = offset,
+	};
+
+	if (ioctl(fd, FICLONERANGE, &range))
+		err(1, "clone at %ld", offset);
+}
+
+/* Makes the units from @start to @end hold @content. Data goes by way of @donor, unless -1. */
+static void apply(struct file_model *model, int fd, int donor, unsigned int start,
+		  unsigned int end, unsigned int content)
 {
 	unsigned int change = model->done + 1;
 	unsigned int units = content == ABSENT ? start : MAX(end, model->units);
@@ -63,7 +81,10 @@ static void apply(struct file_model *model, int fd, unsigned int start, unsigned
 
 	if (content == DATA) {
 		content += change;
-		write_range(fd, title_of(model, content), bytes(start), bytes(end));
+		write_range(donor < 0 ? fd : donor, title_of(model, content), bytes(start),
+			    bytes(end));
+		if (donor >= 0)
+			clone_range(fd, donor, bytes(start), bytes(end));
 	} else if (units != model->units) {
 		if (ftruncate(fd, bytes(units)))
 			err(1, "truncate");
@@ -97,8 +118,58 @@ bool file_model_change(struct file_model *model, int fd, enum file_model_change 
 		end = MIN(end, change == MODEL_APPEND ? UNITS_MAX : units);
 	}
 	if (start < end)
-		apply(model, fd, start, end, content);
+		apply(model, fd, -1, start, end, content);
 	pthread_mutex_unlock(&model->lock);
+	return start < end;
+}
+
+/* The filesystem compares the two itself, and so checks its page cache against the model. */
+static void dedupe_range(struct file_model *model, int fd, int donor, unsigned int start,
+			 unsigned int end)
+{
+	struct file_dedupe_range *range = calloc(1, sizeof(*range) + sizeof(*range->info));
+	ssize_t len = bytes(end - start);
+	unsigned char *data = calloc(1, len);
+
+	if (!range || !data)
+		err(1, "calloc");
+	for (unsigned int unit = start; unit < end; unit++)
+		if (model->contents[unit] >= DATA)
+			title_fill(data + bytes(unit - start), MODEL_UNIT,
+				   title_of(model, model->contents[unit]), bytes(unit));
+	range->src_length = len;
+	range->dest_count = 1;
+	range->info->dest_fd = fd;
+	range->info->dest_offset = bytes(start);
+	if (write(donor, data, len) != len || ioctl(donor, FIDEDUPERANGE, range))
+		err(1, "dedupe at %ld", bytes(start));
+	if (range->info->status != FILE_DEDUPE_RANGE_SAME)
+		errx(1, "dedupe at %ld has the status %d", bytes(start), range->info->status);
+	free(data);
+	free(range);
+}
+
+bool file_model_bypass(struct file_model *model, int fd, int dir, enum file_model_bypass bypass,
+		       struct rng *rng)
+{
+	int donor = bypass == MODEL_DIRECT ? -1 : openat(dir, ".", O_TMPFILE | O_RDWR, 0600);
+	unsigned int start, end;
+
+	if (bypass == MODEL_DIRECT ? fcntl(fd, F_SETFL, O_DIRECT) : donor < 0)
+		err(1, "preparing to bypass the page cache");
+
+	pthread_mutex_lock(&model->lock);
+	start = rng_between(rng, 0, model->units) / BLOCK_UNITS * BLOCK_UNITS;
+	end = start + rng_between(rng, BLOCK_UNITS, MEGA);
+	end = MIN(end, model->units) / BLOCK_UNITS * BLOCK_UNITS;
+	if (start < end && bypass == MODEL_DEDUPE)
+		dedupe_range(model, fd, donor, start, end);
+	else if (start < end)
+		apply(model, fd, donor, start, end, DATA);
+	pthread_mutex_unlock(&model->lock);
+
+	if (bypass == MODEL_DIRECT ? fcntl(fd, F_SETFL, 0) : close(donor))
+		err(1, "after bypassing the page cache");
 	return start < end;
 }
 
@@ -111,7 +182,7 @@ struct file_model *file_model_create(int fd, unsigned int units, struct rng *rng
 	pthread_mutex_init(&model->lock, NULL);
 	model->refs = 1;
 	model->salt = rng_next(rng);
-	apply(model, fd, 0, units, DATA);
+	apply(model, fd, -1, 0, units, DATA);
 	return model;
 }
 

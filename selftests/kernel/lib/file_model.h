@@ -29,6 +29,13 @@ enum file_model_change {
 	MODEL_PUNCH,
 };
 
+/* These go behind the page cache, and keep to whole blocks. */
+enum file_model_bypass {
+	MODEL_DIRECT,		/* an overwrite with O_DIRECT */
+	MODEL_CLONE,		/* an overwrite with another file's blocks */
+	MODEL_DEDUPE,		/* the same bytes, in another file's blocks */
+};
+
 struct file_model;
 
 /* The state of a range just before it is read. */
@@ -47,6 +54,9 @@ off_t file_model_size(struct file_model *model);
 
 /* Changes a random range. Returns false if the file's size left none. */
 bool file_model_change(struct file_model *model, int fd, enum file_model_change change,
+		       struct rng *rng);
+/* Likewise. The other file is made in the directory @dir, and has no name. */
+bool file_model_bypass(struct file_model *model, int fd, int dir, enum file_model_bypass bypass,
 		       struct rng *rng);
 
 void file_model_before_read(struct file_model_view *view, struct file_model *model, off_t offset);

@@ -7,7 +7,7 @@ struct stress stress;
 
 const char * const stress_counter_names[NR_COUNTERS] = {
 	"read", "pread", "sendfile", "splice", "shared read", "reopen", "seek",
-	"append", "overwrite", "truncate", "punch",
+	"append", "overwrite", "truncate", "punch", "direct write", "clone", "dedupe",
 	"rename", "move out", "move directory", "link", "replace", "delete",
 	"segment play", "segment slide", "segment replace", "segment delete", "segment rename",
 	"segment append",

@@ -15,7 +15,7 @@
 /* Each counts something that has to succeed at least once. */
 enum counter {
 	READ, PREAD, SENDFILE, SPLICE, SHARE, REOPEN, SEEK,
-	APPEND, OVERWRITE, TRUNCATE, PUNCH,
+	APPEND, OVERWRITE, TRUNCATE, PUNCH, DIRECT, CLONE, DEDUPE,
 	RENAME, MOVE_OUT, MOVE_DIR, LINK, REPLACE, DELETE,
 	SEGMENT_PLAY, SEGMENT_SLIDE, SEGMENT_REPLACE, SEGMENT_DELETE, SEGMENT_RENAME,
 	SEGMENT_APPEND,
@@ -58,6 +58,7 @@ void stress_view(struct actor *actor);
 void stress_view_segments(struct actor *actor);
 void stress_change_segments(struct actor *actor);
 void stress_edit(struct actor *actor);
+void stress_bypass(struct actor *actor);
 void stress_rearrange(struct actor *actor);
 /* Whether one read makes a title. The module allocates that in the reader's task. */
 bool stress_is_followed(struct rawnl *nl, struct rng *rng);

@@ -155,6 +155,23 @@ void stress_edit(struct actor *actor)
 	library_leave(library);
 }
 
+void stress_bypass(struct actor *actor)
+{
+	enum file_model_bypass bypass = actor->turn % (MODEL_DEDUPE + 1);
+	struct library *library = enter_library(actor);
+	struct library_file file;
+
+	if (!library->fs->shares_blocks)
+		bypass = MODEL_DIRECT;
+	if (!library_open(library, &file, O_RDWR, &actor->rng))
+		errx(1, "a writer was refused");
+	stress.counters[DIRECT + bypass] +=
+		file_model_bypass(file.model, file.fd, library->dirs[LIBRARY_FILMS], bypass,
+				  &actor->rng);
+	library_close(&file);
+	library_leave(library);
+}
+
 void stress_rearrange(struct actor *actor)
 {
 	enum library_move move = actor->turn % (LIBRARY_DELETE + 1);
