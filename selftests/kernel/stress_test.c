@@ -6,11 +6,14 @@
  */
 #include "faults.h"
 #include "kselftest_harness.h"
+#include "large_title.h"
 #include "random_ops.h"
 #include "stress.h"
 
 /* On a busy machine the run goes on this much longer, until all has been done once. */
-#define OVERTIME_MS	30000
+#define OVERTIME_MS	120000
+/* While the RAM fills, an actor has one chance in so many, twice a second, to take its turn. */
+#define FILLING_ODDS	60
 
 struct role {
 	void (*act)(struct actor *actor);
@@ -20,6 +23,7 @@ struct role {
 
 static const struct role roles[] = {
 	{ stress_view, 9, 100 },
+	{ stress_view_large, 1, 1000 },
 	{ stress_view_segments, 3, 100 },
 	{ stress_change_segments, 1, 800 },
 	{ stress_edit, 2, 500 },
@@ -31,7 +35,7 @@ static const struct role roles[] = {
 	{ stress_monitor, 1, 200 },
 	{ stress_reload, 1, 8000 },
 	{ stress_remount, 1, 6000 },
-	{ stress_squeeze, 1, 8000 },
+	{ stress_squeeze, 1, 1000 },
 	{ stress_drop, 1, 3000 },
 	{ stress_vary_faults, 1, 1000 },
 };
@@ -42,6 +46,9 @@ static void *act(void *arg)
 
 	for (;; actor->turn++) {
 		stress_pause(rng_between(&actor->rng, 0, actor->role->pause_ms));
+		while (stress.phase == STRESS_FILLING && !stress.stopping &&
+		       !rng_one_in(&actor->rng, FILLING_ODDS))
+			stress_pause(500);
 		if (stress.stopping)
 			return NULL;
 		actor->role->act(actor);
@@ -91,7 +98,7 @@ FIXTURE_SETUP(stress)
 	guest_reset();
 	stress.has_faults = faults_prepare();
 	ASSERT_TRUE(stress.has_faults || !guest_is_debug());
-	ASSERT_EQ(0, module_load());
+	stress_memory_start();
 	library_init(&stress.libraries[0], &library_ext4, DISK, "/mnt/a");
 	library_init(&stress.libraries[1], &library_xfs, SCRATCH_DISK, "/mnt/b");
 	library_init(&stress.libraries[2], &library_btrfs, DISK2, "/mnt/c");
@@ -112,8 +119,13 @@ TEST_F_TIMEOUT(stress, everything_at_once, 0)
 	printf("# SEED=%s\n", rng_seed());
 	for_each_library(library) {
 		library_fill(library, &rng);
-		ASSERT_EQ(0, reelctl("watch %s/films", library->root));
+		large_title_create(library->root);
 	}
+	sync();
+	stress_memory_measure();
+	ASSERT_EQ(0, module_load());
+	for_each_library(library)
+		ASSERT_EQ(0, reelctl("watch %s/films", library->root));
 	stress_find_family();
 	rawnl_open(&nl);
 	if (stress.has_faults) {
@@ -125,7 +137,6 @@ TEST_F_TIMEOUT(stress, everything_at_once, 0)
 	live_segments_fill(&stress.live, &stress.libraries[0], &rng);
 	make_title(RANDOM_TABLE_POSTER, 1, 100 * KIB);
 
-	stress_take_ballast();
 	race(number_from_env("STRESS_SECONDS", 20));
 
 	for (int counter = 0; counter < NR_COUNTERS; counter++) {
@@ -145,15 +156,19 @@ TEST_F_TIMEOUT(stress, everything_at_once, 0)
 	nl.family = stress.family;
 	ASSERT_EQ(0, unlink(RANDOM_TABLE_POSTER));
 	live_segments_empty(&stress.live);
-	for_each_library(library)
+	for_each_library(library) {
 		library_empty(library);
+		large_title_remove(library->root);
+	}
 	EXPECT_TRUE(wait_until(!rawnl_gauge(&nl, REELCACHE_A_HELD), 10000));
 	for_each_library(library) {
 		EXPECT_TRUE(wait_until(library_is_empty(library), 10000))
 			TH_LOG("%s lacks %ld bytes", library->fs->type,
 			       library->space - free_space(library->root));
 	}
-	EXPECT_EQ(0, module_unload());
+	ASSERT_EQ(0, module_unload());
+	stress_memory_unloaded();
+	stress_memory_stop();
 }
 
 TEST_HARNESS_MAIN

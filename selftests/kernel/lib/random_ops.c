@@ -1,26 +1,31 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "guest.h"
+#include "large_title.h"
 #include "random_ops.h"
 #include "table.h"
 
 /* About as long as a title of library.h plays. */
 #define PLAY_US_MAX	4000000
 
-int random_settings(struct rawnl *nl, struct rng *rng)
+int random_settings(struct rawnl *nl, bool to_fill, struct rng *rng)
 {
+	uint64_t memory = to_fill || rng_one_in(rng, 8) ? 0 : MIB << rng_between(rng, 1, 7);
+	uint32_t pin_quarters = to_fill ? 4 : rng_between(rng, 0, 4);
+	uint32_t retention = to_fill ? REELCACHE_RETENTION_PREFIX :
+				       rng_between(rng, 0, REELCACHE_RETENTION_LRUMIN);
 	uint32_t split = rng_one_in(rng, 4) ? rng_between(rng, 0, REELCACHE_RATIO_ONE) :
 					      REELCACHE_SPLIT_DYNAMIC;
 
 	return rawnl_do(nl, SET,
-			RAWNL_U64(MEMORY, MIB << rng_between(rng, 1, 7)),
+			RAWNL_U64(MEMORY, memory),
 			RAWNL_U64(ROUND_US, rng_between(rng, REELCACHE_ROUND_US_MIN, 600000)),
 			RAWNL_U64(RATE, rng_between(rng, 256 * KIB, 4 * MIB)),
 			RAWNL_U32(ADMISSION, rng_between(rng, 0, REELCACHE_ADMISSION_ENFORCE)),
 			RAWNL_U32(SPLIT, split),
 			RAWNL_STRING(EXTENSION, "mp4"),
-			RAWNL_U32(PIN_SHARE, rng_between(rng, 0, 4) * REELCACHE_RATIO_ONE / 4),
-			RAWNL_U32(RETENTION, rng_between(rng, 0, REELCACHE_RETENTION_LRUMIN)),
-			RAWNL_U32(LEARNING, !rng_one_in(rng, 4)),
+			RAWNL_U32(PIN_SHARE, pin_quarters * REELCACHE_RATIO_ONE / 4),
+			RAWNL_U32(RETENTION, retention),
+			RAWNL_U32(LEARNING, !to_fill && !rng_one_in(rng, 4)),
 			RAWNL_U64(PERIOD_US, REELCACHE_PERIOD_US_MIN),
 			RAWNL_U64(OPENING_US,
 				  rng_between(rng, REELCACHE_OPENING_US_MIN, PLAY_US_MAX)));
@@ -49,7 +54,7 @@ static void add_row(struct table *table, const char *path, struct rng *rng)
 }
 
 int random_table(struct rawnl *nl, struct library *libraries, size_t count,
-		 struct live_segments *live, struct rng *rng)
+		 struct live_segments *live, bool to_fill, struct rng *rng)
 {
 	char path[PATH_MAX];
 	struct table table;
@@ -63,6 +68,10 @@ int random_table(struct rawnl *nl, struct library *libraries, size_t count,
 		library_path(&libraries[i % count], i / count, path);
 		if (!rng_one_in(rng, 4))
 			add_row(&table, path, rng);
+	}
+	for (size_t i = 0; to_fill && i < count; i++) {
+		large_title_path(libraries[i].root, path);
+		table_row(&table, path, 1000);
 	}
 	error = table_send(&table);
 	table_free(&table);

@@ -6,13 +6,13 @@
 struct stress stress;
 
 const char * const stress_counter_names[NR_COUNTERS] = {
-	"read", "pread", "sendfile", "splice", "shared read", "reopen", "seek",
+	"read", "pread", "sendfile", "splice", "shared read", "reopen", "seek", "large play",
 	"append", "overwrite", "truncate", "punch", "direct write", "clone", "dedupe",
 	"rename", "move out", "move directory", "link", "replace", "delete",
 	"segment play", "segment slide", "segment replace", "segment delete", "segment rename",
 	"segment append",
 	"set", "disk", "table", "watch", "nested watch", "unwatch", "dump",
-	"remount", "reload", "drop_caches", "pressure",
+	"remount", "reload", "drop_caches", "pressure", "fill", "pressure if full",
 	"seen holding", "seen bydisk", "seen bycache", "seen segments", "seen pin held", "event",
 };
 

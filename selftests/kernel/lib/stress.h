@@ -14,13 +14,13 @@
 
 /* Each counts something that has to succeed at least once. */
 enum counter {
-	READ, PREAD, SENDFILE, SPLICE, SHARE, REOPEN, SEEK,
+	READ, PREAD, SENDFILE, SPLICE, SHARE, REOPEN, SEEK, LARGE_PLAY,
 	APPEND, OVERWRITE, TRUNCATE, PUNCH, DIRECT, CLONE, DEDUPE,
 	RENAME, MOVE_OUT, MOVE_DIR, LINK, REPLACE, DELETE,
 	SEGMENT_PLAY, SEGMENT_SLIDE, SEGMENT_REPLACE, SEGMENT_DELETE, SEGMENT_RENAME,
 	SEGMENT_APPEND,
 	SET, DISK_SET, TABLE, WATCH, NESTED_WATCH, UNWATCH, DUMP,
-	REMOUNT, RELOAD, DROP_CACHES, PRESSURE,
+	REMOUNT, RELOAD, DROP_CACHES, PRESSURE, FILL, PRESSURE_WHEN_FULL,
 	SEEN_HOLDING, SEEN_BYDISK, SEEN_BYCACHE, SEEN_SEGMENTS, SEEN_PIN, SEEN_EVENT,
 	NR_COUNTERS
 };
@@ -33,11 +33,19 @@ struct actor {
 	unsigned int turn;
 };
 
+/* Left to themselves, the actors would never let the holds grow to the size of the RAM. */
+enum stress_phase {
+	STRESS_FREE,		/* everyone does as they like */
+	STRESS_AUTO,		/* "memory auto", and its table, mounts and module, are kept */
+	STRESS_FILLING,		/* so too; and no faults, and the processors are left to the pins */
+};
+
 struct stress {
 	struct library libraries[STRESS_LIBRARIES];
 	struct live_segments live;
 	bool has_faults;
 	_Atomic bool stopping;
+	_Atomic int phase;	/* enum stress_phase */
 	/* These change with each load. The module may be gone before they are used. */
 	_Atomic int family, group;
 	_Atomic int64_t counters[NR_COUNTERS], bytes_checked, refusals;
@@ -55,6 +63,7 @@ void stress_pause(int64_t ms);
 
 /* stress_files.c: those who read and change the titles. */
 void stress_view(struct actor *actor);
+void stress_view_large(struct actor *actor);
 void stress_view_segments(struct actor *actor);
 void stress_change_segments(struct actor *actor);
 void stress_edit(struct actor *actor);
@@ -71,13 +80,21 @@ void stress_monitor(struct actor *actor);
 void stress_reload(struct actor *actor);
 void stress_remount(struct actor *actor);
 void stress_find_family(void);
+/* Sends all the requests that filling takes. One that is in flight may undo them. */
+void stress_ask_to_fill(struct actor *actor);
 
 /* stress_memory.c: those who make memory short. */
 void stress_squeeze(struct actor *actor);
 void stress_drop(struct actor *actor);
 void stress_vary_faults(struct actor *actor);
 void stress_set_faults(unsigned int slab_percent, unsigned int page_percent);
-/* Takes memory that is never given back, so that a squeeze is quick. */
-void stress_take_ballast(void);
+/* Starts the process that takes memory. Call it before anything is mounted. */
+void stress_memory_start(void);
+/* Measures the memory, once the libraries are full and before the module is loaded. */
+void stress_memory_measure(void);
+/* Call it after each unloading. Exits unless the unevictable memory is back to what it was. */
+void stress_memory_unloaded(void);
+/* Exits if any process was killed for want of memory. */
+void stress_memory_stop(void);
 
 #endif /* SELFTESTS_STRESS_H */

@@ -2,6 +2,7 @@
 #include <err.h>
 #include <errno.h>
 
+#include "large_title.h"
 #include "random_ops.h"
 #include "stress.h"
 
@@ -25,9 +26,9 @@ static void count_result(struct actor *actor, enum counter counter, int error)
 	stress.counters[counter] += !error;
 }
 
-static void set(struct actor *actor)
+static void set(struct actor *actor, bool to_fill)
 {
-	count_result(actor, SET, random_settings(socket_of(actor), &actor->rng));
+	count_result(actor, SET, random_settings(socket_of(actor), to_fill, &actor->rng));
 }
 
 static void set_disk(struct actor *actor)
@@ -37,14 +38,21 @@ static void set_disk(struct actor *actor)
 	count_result(actor, DISK_SET, random_disk(socket_of(actor), dev, &actor->rng));
 }
 
-void stress_load_table(struct actor *actor)
+static void load_table(struct actor *actor, bool to_fill)
 {
 	count_result(actor, TABLE,
 		     random_table(socket_of(actor), stress.libraries, STRESS_LIBRARIES,
-				  &stress.live, &actor->rng));
+				  &stress.live, to_fill, &actor->rng));
 }
 
-static void watch(struct actor *actor, struct library *library, enum counter counter, bool nested)
+void stress_load_table(struct actor *actor)
+{
+	if (stress.phase == STRESS_FREE)
+		load_table(actor, false);
+}
+
+static void watch(struct actor *actor, struct library *library, enum counter counter,
+		  const char *dir)
 {
 	int cmd = counter == UNWATCH ? REELCACHE_CMD_WATCH_DEL : REELCACHE_CMD_WATCH_ADD;
 	/* Btrfs has no device of its own for the module to go by. */
@@ -52,7 +60,7 @@ static void watch(struct actor *actor, struct library *library, enum counter cou
 	struct rawnl_attr user = RAWNL_U32(WATCH_UID, UID_SERVER);
 	char path[PATH_MAX];
 
-	snprintf(path, sizeof(path), "%s/films%s", library->root, nested ? "/series" : "");
+	snprintf(path, sizeof(path), "%s/%s", library->root, dir);
 	if (counter == UNWATCH)
 		disk.data = NULL;
 	if (rng_one_in(&actor->rng, 2))
@@ -66,15 +74,35 @@ void stress_administer(struct actor *actor)
 {
 	struct library *library = &rng_pick(&actor->rng, stress.libraries);
 	bool nested = rng_one_in(&actor->rng, 2);
+	const char *dir = nested ? "films/series" : "films";
 
-	if (actor->turn % 8 == 0)
-		set(actor);
-	else if (actor->turn % 8 == 3)
+	if (actor->turn % 8 == 0 && stress.phase == STRESS_FREE)
+		set(actor, false);
+	else if (actor->turn % 8 == 3 && stress.phase == STRESS_FREE)
 		set_disk(actor);
 	else if (actor->turn % 8 == 5)
-		watch(actor, library, UNWATCH, nested);
+		watch(actor, library, UNWATCH, dir);
 	else
-		watch(actor, library, nested ? NESTED_WATCH : WATCH, nested);
+		watch(actor, library, nested ? NESTED_WATCH : WATCH, dir);
+}
+
+static void watch_library(struct actor *actor, struct library *library)
+{
+	watch(actor, library, WATCH, "films");
+	watch(actor, library, WATCH, LARGE_TITLE_DIR);
+}
+
+void stress_ask_to_fill(struct actor *actor)
+{
+	set(actor, true);
+	for_each_library(library) {
+		count_result(actor, DISK_SET,
+			     rawnl_do(socket_of(actor), DISK_SET, RAWNL_U32(DISK_DEV, library->dev),
+				      RAWNL_U64(DISK_ACCESS_US, 100),
+				      RAWNL_U64(DISK_TRANSFER, 1024 * MIB)));
+		watch(actor, library, WATCH, LARGE_TITLE_DIR);
+	}
+	load_table(actor, true);
 }
 
 static void require_path(const struct nlmsghdr *reply, int type, const char *prefix)
@@ -135,13 +163,24 @@ void stress_find_family(void)
 	rawnl_close(&nl);
 }
 
+/* Returns false if the test stops first. */
+static bool wait_until_free(void)
+{
+	while (stress.phase != STRESS_FREE && !stress.stopping)
+		stress_pause(100);
+	return !stress.stopping;
+}
+
 void stress_reload(struct actor *actor)
 {
 	int error;
 
+	if (!wait_until_free())
+		return;
 	/* A dump keeps the module while it lasts. */
 	if (!wait_until(!module_unload(), 10000))
 		errx(1, "the module cannot be unloaded");
+	stress_memory_unloaded();
 	do {
 		error = module_load();
 	} while (stress.has_faults && error == -ENOMEM);
@@ -150,16 +189,18 @@ void stress_reload(struct actor *actor)
 	stress.counters[RELOAD]++;
 
 	stress_find_family();
-	set(actor);
+	set(actor, false);
 	for_each_library(library)
-		watch(actor, library, WATCH, false);
+		watch_library(actor, library);
 }
 
 void stress_remount(struct actor *actor)
 {
 	struct library *library = &rng_pick(&actor->rng, stress.libraries);
 
+	if (!wait_until_free())
+		return;
 	library_remount(library);
 	stress.counters[REMOUNT]++;
-	watch(actor, library, WATCH, false);
+	watch_library(actor, library);
 }

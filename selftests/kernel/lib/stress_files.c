@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "faults.h"
+#include "large_title.h"
 #include "stress.h"
 #include "viewer.h"
 
@@ -134,6 +135,17 @@ void stress_view(struct actor *actor)
 	} else {
 		stress.refusals++;
 	}
+	library_leave(library);
+}
+
+void stress_view_large(struct actor *actor)
+{
+	struct library *library = enter_library(actor);
+	int64_t bytes = rng_between(&actor->rng, MIB, 8 * MIB);
+
+	bytes = large_title_play(library->root, bytes, &library->closing, &actor->rng);
+	stress.bytes_checked += bytes;
+	stress.counters[LARGE_PLAY] += bytes > 0;
 	library_leave(library);
 }
 
