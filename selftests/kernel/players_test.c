@@ -3,6 +3,7 @@
 #include <fcntl.h>
 
 #include "harness.h"
+#include "streams.h"
 #include "title.h"
 
 #define REQUEST		MIB
@@ -11,9 +12,13 @@
 #define THREADS		4
 /* The module takes a read that comes out of order for the same stream's for at least this long. */
 #define LATE_READ_MS	400
+/* Requests that must have been judged, however many the machine holds up. */
+#define JUDGED_MIN	8
 
-/* Requests whose reads the machine has held up for longer than that. */
-static int slow_requests;
+/* Whether the machine has held up the last request's reads for longer than LATE_READ_MS. */
+static bool held_up;
+/* Requests that were not held up, and the streams that the others have left behind. */
+static int judged, strays;
 
 static void begin(const char *model)
 {
@@ -92,7 +97,7 @@ static int by_pool(struct viewer *v, bool at_once)
 		free(pool[i].buf);
 	}
 	v->pos += REQUEST;
-	slow_requests += now_ms() - start > LATE_READ_MS;
+	held_up = now_ms() - start > LATE_READ_MS;
 	return error;
 }
 
@@ -128,12 +133,39 @@ FIXTURE_TEARDOWN(player)
 {
 }
 
-static int advance(struct viewer_pair *pair, int (*request)(struct viewer *v))
+/*
+ * Makes a request, and exits unless the streams are as they were, or one more for a viewer's
+ * first. An extra stream that has ended again still shows, as a seek.
+ */
+static int make_request(struct viewer *v, int (*method)(struct viewer *v))
+{
+	int64_t pos = v->pos, seeks;
+	int error, extra;
+	struct rawnl nl;
+
+	rawnl_open(&nl);
+	extra = -streams_of(&nl, v->path).count - !pos;
+	seeks = -(int64_t)rawnl_gauge(&nl, REELCACHE_A_SEEKS);
+	error = method(v);
+	extra += streams_of(&nl, v->path).count;
+	seeks += (int64_t)rawnl_gauge(&nl, REELCACHE_A_SEEKS);
+	rawnl_close(&nl);
+
+	if (held_up)
+		strays += extra > 0 ? extra : 0;
+	else if (!error && (extra > 0 || seeks > 0))
+		errx(1, "the request at %ld made %d extra streams and %ld seeks", pos, extra, seeks);
+	judged += !held_up;
+	return error;
+}
+
+static int advance(struct viewer_pair *pair, int (*method)(struct viewer *v))
 {
 	int error = 0;
 
 	for (int turn = 0; !error && turn < GAP / REQUEST; turn++)
-		error = request(&pair->follower) ?: request(&pair->leader);
+		error = make_request(&pair->follower, method) ?:
+			make_request(&pair->leader, method);
 	return error;
 }
 
@@ -145,7 +177,7 @@ TEST_F(player, is_one_stream_and_shares)
 
 	fixture_pair_init(&pair, FIXTURE_MEDIA, 1);
 	while (pair.leader.pos < GAP)
-		ASSERT_EQ(0, variant->request(&pair.leader));
+		ASSERT_EQ(0, make_request(&pair.leader, variant->request));
 	ASSERT_SOON(fixture_held(pair.leader.path, 0, GAP) <= FIXTURE_SLACK);
 	ASSERT_EQ(0, advance(&pair, variant->request));
 	fixture_force_round();
@@ -162,10 +194,14 @@ TEST_F(player, is_one_stream_and_shares)
 
 	before = disk_bytes(DISK);
 	while (pair.follower.pos < pair.leader.pos - 2 * REQUEST)
-		ASSERT_EQ(0, variant->request(&pair.follower));
+		ASSERT_EQ(0, make_request(&pair.follower, variant->request));
 	EXPECT_LE(disk_bytes(DISK) - before, FIXTURE_SLACK);
-	EXPECT_LE(fixture_gauge(STREAMS_BEST_EFFORT) + fixture_gauge(STREAMS_BYCACHE),
-		  1 + slow_requests * THREADS);
+	EXPECT_LE(fixture_gauge(STREAMS_BEST_EFFORT) + fixture_gauge(STREAMS_BYCACHE), 1 + strays);
+
+	while (judged < JUDGED_MIN && pair.leader.pos < LIBRARY_TITLE_SIZE / 2)
+		ASSERT_EQ(0, advance(&pair, variant->request));
+	printf("# %d requests judged, %d streams from those held up\n", judged, strays);
+	EXPECT_GE(judged, JUDGED_MIN);
 }
 
 /* With a viewer between two requests, a newcomer's open has to succeed. */
