@@ -5,6 +5,7 @@
  *
  * STREAMS, TITLES, FLOOD_FILES and FLOOD_READS give the sizes. The debug kernel
  * needs several times the memory and time for each object, so its sizes are smaller.
+ * It reaches the quotas all the same, with the RAM that vm/debug-programs.txt gives it.
  */
 #include <err.h>
 #include <errno.h>
@@ -248,22 +249,22 @@ static int refusal_of(uid_t uid, unsigned int title)
 	return error == -EBUSY ? cause : -1;
 }
 
-/* A user who is alone gets half of a limit. On the debug kernel, it stays well short. */
+/* A user who is alone gets half of a limit. */
 static unsigned long quota(unsigned long limit)
 {
-	return guest_is_debug() ? 300 : limit / 2;
+	return limit / 2;
 }
 
 static void expect_full(struct __test_metadata *_metadata, int cause)
 {
-	EXPECT_EQ(guest_is_debug() ? 0 : cause, refusal_of(UID_NOBODY, 3));
-	EXPECT_EQ(!guest_is_debug(), gauge(REELCACHE_A_REFUSED_LIMIT));
+	EXPECT_EQ(cause, refusal_of(UID_NOBODY, 3));
+	EXPECT_EQ(1, gauge(REELCACHE_A_REFUSED_LIMIT));
 	EXPECT_EQ(0, refusal_of(UID_SERVER, 4));
 }
 
 TEST_F_TIMEOUT(limits, quota_of_streams, SECONDS)
 {
-	unsigned long count = quota(REELCACHE_MAX_STREAMS), past = guest_is_debug() ? 0 : 100;
+	unsigned long count = quota(REELCACHE_MAX_STREAMS), past = 100;
 	int fd;
 
 	make_sparse(1, 1LL << 40);

@@ -19,7 +19,7 @@ usage()
 	guest did not finish or its kernel complained, or $EMULATOR_FAILED if QEMU was at fault.
 
 	  -k KERNEL      6.1, 6.12 (default), debug, or one of Debian 13 as trixie-7.3
-	  -m MIB         the guest's RAM (384)
+	  -m MIB         the guest's RAM ($USUAL_MEMORY, or as debug-programs.txt says)
 	  -p COUNT       its processors (2)
 	  -t SECONDS     the time limit (600; none for a shell)
 	  -e NAME=VALUE  set a variable in the guest
@@ -34,6 +34,7 @@ usage()
 }
 
 readonly GUEST_FAILED=125
+readonly USUAL_MEMORY=384
 # Each program's disks take a PCI slot.
 readonly SERIES_MAX=12
 readonly GUEST_PATH=/opt/reelcache:/opt/tools/usr/sbin:/opt/tools/usr/bin:/usr/sbin:/usr/bin
@@ -55,7 +56,7 @@ readonly COMPLAINT='^(\[[ 0-9.]*\] )?(WARNING|BUG|Oops|UBSAN|INFO: |rcu: INFO|wa
 # is done at boot.
 readonly STALE_CODE='int3: 0000 \[#1\](.*\n){1,8}?.*Code: .* (?!cc)\w\w <'
 
-name=6.12 memory=384 processors=2 limit='' out='' port='' build=true
+name=6.12 memory='' processors=2 limit='' out='' port='' build=true
 disks=() in_ram=() series=() in_series=false
 declare -A seconds
 environment=(
@@ -154,6 +155,26 @@ copy_releases()
 	done <<<"$releases"
 }
 
+# debug_needs PROGRAM: prints the rest of its row in debug-programs.txt, if that applies.
+debug_needs()
+{
+	[[ $name != debug ]] || awk -v program="$1" '$1 == program { $1 = ""; print }' \
+		"$TOP/selftests/vm/debug-programs.txt"
+}
+
+# choose_memory [PROGRAM]...
+choose_memory()
+{
+	local program needed
+
+	[[ -z $memory ]] || return 0
+	memory=$USUAL_MEMORY
+	for program; do
+		read -r needed _ <<<"$(debug_needs "$program")"
+		[[ ${needed:--} == - ]] || ((needed < memory)) || memory=$needed
+	done
+}
+
 # The debug kernel starts a program three times as fast from RAM as from a share.
 keep_in_ram()
 {
@@ -194,6 +215,12 @@ quote()
 
 write_command()
 {
+	local needs
+
+	if (($# == 1)); then
+		read -ra needs <<<"$(debug_needs "$1")"
+		set -- "$1" "${needs[@]:1}"
+	fi
 	echo "export$(quote "${environment[@]}" "REELCACHE_KERNEL=$name")"
 	[[ -z $port ]] || echo 'modprobe virtio_net && /busybox ifconfig eth0 10.0.2.15 up || exit'
 	if (($#)); then
@@ -479,6 +506,7 @@ install -d "$work"/{root,programs}
 ((${#disks[@]})) || add_usual_disks
 locked "$BUILD/lock" copy_programs
 [[ $* != *released_test.sh* ]] || copy_releases
+choose_memory "${series[@]:-${1-}}"
 [[ $name != debug ]] || keep_in_ram
 if $in_series; then
 	write_series
