@@ -36,6 +36,8 @@ static const struct role roles[] = {
 	{ stress_reload, 1, 8000 },
 	{ stress_remount, 1, 6000 },
 	{ stress_squeeze, 1, 1000 },
+	{ stress_view_in_cgroup, 1, 500 },
+	{ stress_limit_cgroup, 1, 8000 },
 	{ stress_drop, 1, 3000 },
 	{ stress_vary_faults, 1, 1000 },
 };
@@ -65,7 +67,7 @@ static bool all_done(void)
 
 static void race(unsigned int seconds)
 {
-	struct actor actors[32] = {};
+	struct actor actors[48] = {};
 	unsigned int count = 0;
 
 	for (const struct role *role = roles; role < roles + ARRAY_SIZE(roles); role++) {
@@ -99,9 +101,10 @@ FIXTURE_SETUP(stress)
 	stress.has_faults = faults_prepare();
 	ASSERT_TRUE(stress.has_faults || !guest_is_debug());
 	stress_memory_start();
-	library_init(&stress.libraries[0], &library_ext4, DISK, "/mnt/a");
-	library_init(&stress.libraries[1], &library_xfs, SCRATCH_DISK, "/mnt/b");
-	library_init(&stress.libraries[2], &library_btrfs, DISK2, "/mnt/c");
+	stress_cgroup_start();
+	library_init(&stress.libraries[0], &library_ext4, DISK, stress_roots[0]);
+	library_init(&stress.libraries[1], &library_xfs, SCRATCH_DISK, stress_roots[1]);
+	library_init(&stress.libraries[2], &library_btrfs, DISK2, stress_roots[2]);
 }
 
 FIXTURE_TEARDOWN(stress)
@@ -169,6 +172,7 @@ TEST_F_TIMEOUT(stress, everything_at_once, 0)
 	ASSERT_EQ(0, module_unload());
 	stress_memory_unloaded();
 	stress_memory_stop();
+	stress_cgroup_stop();
 }
 
 TEST_HARNESS_MAIN

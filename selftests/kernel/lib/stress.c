@@ -5,6 +5,8 @@
 
 struct stress stress;
 
+const char * const stress_roots[STRESS_LIBRARIES] = { "/mnt/a", "/mnt/b", "/mnt/c" };
+
 const char * const stress_counter_names[NR_COUNTERS] = {
 	"read", "pread", "sendfile", "splice", "shared read", "reopen", "seek", "large play",
 	"append", "overwrite", "truncate", "punch", "direct write", "clone", "dedupe",
@@ -13,6 +15,7 @@ const char * const stress_counter_names[NR_COUNTERS] = {
 	"segment append",
 	"set", "disk", "table", "watch", "nested watch", "unwatch", "dump",
 	"remount", "reload", "drop_caches", "pressure", "fill", "pressure if full",
+	"cgroup play", "cgroup limit",
 	"seen holding", "seen bydisk", "seen bycache", "seen segments", "seen pin held", "event",
 };
 

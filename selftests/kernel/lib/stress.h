@@ -21,6 +21,7 @@ enum counter {
 	SEGMENT_APPEND,
 	SET, DISK_SET, TABLE, WATCH, NESTED_WATCH, UNWATCH, DUMP,
 	REMOUNT, RELOAD, DROP_CACHES, PRESSURE, FILL, PRESSURE_WHEN_FULL,
+	CGROUP_PLAY, CGROUP_LIMIT,
 	SEEN_HOLDING, SEEN_BYDISK, SEEN_BYCACHE, SEEN_SEGMENTS, SEEN_PIN, SEEN_EVENT,
 	NR_COUNTERS
 };
@@ -56,6 +57,7 @@ struct stress {
 	     (library) < stress.libraries + STRESS_LIBRARIES; (library)++)
 
 extern struct stress stress;
+extern const char * const stress_roots[STRESS_LIBRARIES];
 extern const char * const stress_counter_names[NR_COUNTERS];
 
 /* Returns early if the test is stopping. */
@@ -96,5 +98,12 @@ void stress_memory_measure(void);
 void stress_memory_unloaded(void);
 /* Exits if any process was killed for want of memory. */
 void stress_memory_stop(void);
+
+/* stress_cgroup.c: a viewer in a cgroup of its own, whose memory.max comes and goes. */
+void stress_view_in_cgroup(struct actor *actor);
+void stress_limit_cgroup(struct actor *actor);
+/* Call it before anything is mounted. */
+void stress_cgroup_start(void);
+void stress_cgroup_stop(void);
 
 #endif /* SELFTESTS_STRESS_H */
