@@ -164,6 +164,9 @@ static enum outcome fetch_evenly(struct player *player, uint64_t end, bool paced
 
 		if (paced)
 			viewers_sleep_until(due);
+		/* No read follows: under emulation, the end of many threads would make it late. */
+		if (paced && viewers_dismissed())
+			break;
 		outcome = fetch(player, fmin(player->position + READ_BYTES, end), due);
 	}
 	return outcome;

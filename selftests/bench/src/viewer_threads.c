@@ -3,6 +3,8 @@
 #include <errno.h>
 #include <math.h>
 #include <pthread.h>
+#include <signal.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
@@ -17,11 +19,23 @@ static struct play_config config;
 static double epoch;
 /* Separate from the arrivals' generator, so that a seed gives every pattern the same arrivals. */
 static uint64_t habits;
+static atomic_bool dismissed;
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 /* In order of arrival. Only the main thread uses the list itself. */
 static struct viewer *viewers, **last_viewer = &viewers;
 static unsigned int nr_viewers;
+
+static void dismiss(int number)
+{
+	(void)number;
+	dismissed = true;
+}
+
+bool viewers_dismissed(void)
+{
+	return dismissed;
+}
 
 void viewers_init(const struct play_config *new_show, const char *seed)
 {
@@ -29,6 +43,7 @@ void viewers_init(const struct play_config *new_show, const char *seed)
 	random_seed(&habits, "habits");
 	random_seed(&habits, seed);
 	epoch = viewers_clock() + NOTICE_SECONDS;
+	signal(SIGUSR1, dismiss);
 }
 
 double viewers_clock(void)

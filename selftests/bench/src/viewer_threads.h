@@ -108,6 +108,8 @@ void viewers_sleep_until(double time);
 /* Returns when the viewer is due to leave. */
 double viewers_add(unsigned int title, const char *name, double arrival);
 struct totals viewers_totals(void);
+/* Whether SIGUSR1 has told those who read evenly to leave. Any thread may ask. */
+bool viewers_dismissed(void);
 /* A line for each viewer, on standard output. */
 void viewers_list(void);
 /* Likewise, with tabs between: "start", arrival, seconds to the first byte, resident, name. */

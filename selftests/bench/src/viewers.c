@@ -35,7 +35,7 @@ static const char usage[] =
 	"  -i DIR      with -P, move titles in from DIR when their time comes\n"
 	"  -m BYTES    with -P, as root: see before each open if so much of the title is in RAM\n"
 	"  -u UID      as root: each viewer then becomes this user\n"
-	"Each opens its title once and reads it evenly, or with one of these:\n"
+	"Each opens its title once and reads it evenly until SIGUSR1, or with one of these:\n"
 	"  -V DIR      reads each quarter second to the offset on the next line of DIR/1.steps\n"
 	"  -R SHARE    opens it anew for each burst; this share of viewers pause or seek once\n"
 	"  -S SECONDS  reads segments of this length, DIR/1/seg-0.ts and on\n"
