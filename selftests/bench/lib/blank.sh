@@ -11,21 +11,38 @@
 # the guest has to fetch from its disk. It is the image that is sparse.
 blank_image()
 {
-	local files count kib complaints
+	local files count kib others=0 complaints
 
 	files=$(cat)
 	count=$(wc -l <<<"$files")
 	kib=$(awk '$NF > most { most = $NF } END { print 4 * int(most / 4096 + 1) }' <<<"$files")
 
-	truncate -s $((count * kib * 11 / 10 + 262144))K "$1"
+	[[ -z ${2-} ]] || others=$(find "$2" | wc -l)
+
+	truncate -s $((count * kib * 11 / 10 + others * 5 + 262144))K "$1"
 	blank_profile "$count" "$kib" >"$1.conf"
-	MKE2FS_CONFIG=$1.conf mke2fs -q -t ext4 -N $((2 * count + 1024)) ${2:+-d "$2"} \
+	MKE2FS_CONFIG=$1.conf mke2fs -q -t ext4 -N $((2 * count + others + 1024)) ${2:+-d "$2"} \
 		-E lazy_itable_init=0 "$1" >&2
 	rm "$1.conf"
 
 	# Whatever fails, the exit status of debugfs is 0.
-	complaints=$(name_blanks <<<"$files" | debugfs -w -f - "$1" 2>&1 >/dev/null | sed 1d)
+	complaints=$(name_blanks "${2-}" <<<"$files" | debugfs -w -f - "$1" 2>&1 >/dev/null | sed 1d)
 	[[ -z $complaints ]] || die "cannot make $1: $complaints"
+}
+
+# small_files DIR: makes a file of one block under DIR for each path on standard input.
+small_files()
+{
+	local paths
+
+	paths=$(cat)
+	mkdir -p "$1"
+	(
+		cd "$1" || exit
+		sed -n 's,/[^/]*$,,p' <<<"$paths" | uniq | xargs -r -d '\n' mkdir -p
+		awk 'BEGIN { block = sprintf("%4095s", "") } { print block >$0; close($0) }' <<<"$paths"
+		chmod -R a+rX .
+	)
 }
 
 # blank_profile COUNT KIB: only mke2fs can give a file blocks without writing them.
@@ -48,16 +65,21 @@ blank_profile()
 	EOF
 }
 
-# Turns the list of files into commands for debugfs.
+# name_blanks [DIR]: turns the list of files into commands for debugfs. The image has the
+# directories at the top of DIR already.
 name_blanks()
 {
-	awk '{
+	GIVEN=${1:+$(find "$1" -mindepth 1 -maxdepth 1 -type d -printf '/%P\n')} awk 'BEGIN {
+		for (i = split(ENVIRON["GIVEN"], names, "\n"); i; i--)
+			given[names[i]]
+	}
+	{
 		size = $NF
 		sub(/ [^ ]*$/, "")
 		depth = split($0, names, "/")
 		dir = ""
 		for (i = 1; i < depth; i++)
-			if (!made[dir = dir "/" names[i]]++)
+			if (!made[dir = dir "/" names[i]]++ && !(dir in given))
 				printf "mkdir \"%s\"\n", dir
 		# "link" does not make room. This allows for the longest entry being wasted.
 		filled[dir] += length(names[depth]) + 12
