@@ -5,6 +5,7 @@
 #   guest/   the scripts that run in a guest
 #   report/  the tables, their targets and the chart
 #   src/     the programs that are built here
+#   locks/   what a copy of the module is built with, to time its spinlocks
 # The other scripts in this directory are benchmarks that run by themselves, on the host.
 
 O ?= $(abspath ../../build/selftests/bench)
@@ -16,14 +17,14 @@ override CPPFLAGS += -D_GNU_SOURCE
 tool := $(abspath $(O)/../../ctl)
 
 .PHONY: all FORCE
-all: $(O)/viewers $(O)/mux $(O)/reads $(O)/events
+all: $(O)/viewers $(O)/mux $(O)/reads $(O)/waits $(O)/events
 
-$(O)/viewers: $(filter-out $(addprefix src/,events.c mux.c reads.c),$(wildcard src/*.[ch])) \
+$(O)/viewers: $(filter-out $(addprefix src/,events.c mux.c reads.c waits.c),$(wildcard src/*.[ch])) \
 		../lib/title.h Makefile
 	@mkdir -p $(O)
 	$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.c,$^) -lm
 
-$(O)/reads: src/reads.c Makefile
+$(O)/reads $(O)/waits: $(O)/%: src/%.c Makefile
 	@mkdir -p $(O)
 	$(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -o $@ $<
 

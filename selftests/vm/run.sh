@@ -139,7 +139,7 @@ copy_programs()
 	local file
 
 	for file in "$BUILD"/{"$name/reelcache.ko",ctl/reelctl{,-scan,-renditions}} \
-		    "$BUILD"/selftests/{lib/mktitle,bench/{viewers,reads},kernel/*_test}; do
+		    "$BUILD"/selftests/{lib/mktitle,bench/{viewers,reads,waits},kernel/*_test}; do
 		[[ ! -f $file ]] || install "$file" "$work/programs"
 	done
 }
