@@ -16,7 +16,8 @@
 #	traces    see lib/traces.sh
 #
 # Most take about five minutes, and report/sides.awk has their targets. The other workloads
-# are in lib/pins.sh (startup, wake, charts), lib/costs.sh (warm, costs) and lib/rivals.sh.
+# are in lib/pins.sh (startup, wake, charts), lib/costs.sh (warm, costs), lib/rivals.sh,
+# lib/large.sh and lib/idle.sh.
 #
 #	SEED             any text (1)
 #	KERNEL           6.1, 6.12 or debug (6.12)
@@ -28,6 +29,8 @@
 #	TRACES           files of frame sizes, without which traces is left out
 #	CHARTS, RETENTIONS                  see lib/pins.sh
 #	SEEDS, CASES, SIDES, JOBS, RESULTS  see lib/rivals.sh
+#	HELD_GIB, VIEWERS, CYCLES, ROWS     see lib/large.sh
+#	PINS, SETS, IDLE_SECONDS            see lib/idle.sh
 #
 # Viewers are judged from outside. Whoever was not refused counts as admitted until it pauses
 # or seeks, even if the module gave it no guarantee. Disk bytes and requests are the guest's
@@ -53,9 +56,11 @@
 . "$TOP/selftests/bench/lib/simulated.sh"
 . "$TOP/selftests/bench/lib/costs.sh"
 . "$TOP/selftests/bench/lib/rivals.sh"
+. "$TOP/selftests/bench/lib/large.sh"
+. "$TOP/selftests/bench/lib/idle.sh"
 
 readonly WORKLOAD_NAMES=(sharing overload ranges hls crowd premiere traces "${PIN_WORKLOADS[@]}"
-			 warm costs rivals)
+			 warm costs rivals large idle)
 readonly TITLE_BYTES=$((60 << 20)) TITLE_SECONDS=120 SEGMENT_SECONDS=4
 readonly SLOW_MODEL='access 16ms transfer 20MiB/s'
 
@@ -159,6 +164,8 @@ check_usage()
 			die "traces needs TRACES, the paths of frame traces: see docs/performance.md"
 		[[ $workload != charts ]] || check_charts
 		[[ $workload != rivals ]] || check_rivals
+		[[ $workload != large ]] || check_large
+		[[ $workload != idle ]] || check_idle
 	done
 	for variable in ARRIVAL_SECONDS PLAY_SECONDS JOBS; do
 		[[ ${!variable:-1} =~ ^[1-9][0-9]{0,3}$ ]] ||
@@ -182,6 +189,8 @@ if (($# == 0)); then
 			say "Leaving out the workload traces, since TRACES names none: see docs/performance.md"
 		elif [[ $workload == charts && -z ${CHARTS-} ]]; then
 			say "Leaving out the workload charts, since CHARTS is not set: see docs/performance.md"
+		elif [[ $workload == large ]] && ! large_fits; then
+			say "Leaving out the workload large, which needs $(large_ram_mib) MiB of free RAM"
 		elif [[ $workload != warm ]]; then
 			set -- "$@" "$workload"
 		fi
@@ -204,7 +213,7 @@ for workload; do
 		for i in "${!traces[@]}"; do
 			run_workload traces "traces-$((i + 1))-${traces[i]##*/}" "${traces[i]}"
 		done
-	elif [[ $workload == @(warm|costs|rivals) ]]; then
+	elif [[ $workload == @(warm|costs|rivals|large|idle) ]]; then
 		"run_$workload" "$results/$workload" "$images/${#runs[@]}.img"
 		runs+=("$workload")
 	elif is_pin_workload "$workload"; then
@@ -223,7 +232,7 @@ for run in "${runs[@]}"; do
 	printf '\n%s: kernel %s, seed %s%s\n' "${run^}" "$kernel" "$seed" "${SET:+, $SET}"
 	seed=${SEED:-1}
 	[[ -z $changes || $run == premiere ]] || echo "Not the standard workload:$changes"
-	if [[ $run == @(warm|costs|rivals) ]]; then
+	if [[ $run == @(warm|costs|rivals|large|idle) ]]; then
 		"report_$run" "$results/$run" || missed=1
 	elif is_pin_workload "$run"; then
 		report_pins "$results/$run" "$run" || missed=1

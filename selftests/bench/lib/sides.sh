@@ -85,3 +85,24 @@ report()
 	awk -v targets="$2" -f "$TOP/selftests/bench/report/targets.awk" \
 		-f "$TOP/selftests/bench/report/sides.awk" "${files[@]}" | tee "$1/report"
 }
+
+# check_number VARIABLE MIN MAX: it may also be unset.
+check_number()
+{
+	local value=${!1:-$2}
+
+	if [[ ! $value =~ ^[1-9][0-9]{0,8}$ ]] || ((value < $2 || value > $3)); then
+		die "$1 takes a whole number from $2 to $3"
+	fi
+}
+
+# note_changes VARIABLE...: heads a report with those that are set.
+note_changes()
+{
+	local variable words=''
+
+	for variable; do
+		words+=${!variable:+ $variable=${!variable}}
+	done
+	[[ -z $words ]] || echo "Not the standard workload:$words"
+}
