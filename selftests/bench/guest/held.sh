@@ -24,11 +24,10 @@ load_table()
 	reelctl popularity load "$1" --root "$MEDIA" "${@:2}" >/tmp/table.log
 }
 
-# await_pinned BYTES DEADLINE: fails if $SECONDS gets there first. A pin counts in
-# pinned_bytes from before it is read.
+# await_pinned BYTES DEADLINE: fails if $SECONDS gets there first.
 await_pinned()
 {
-	while read_status; ((status[pinned_bytes] < $1 || status[held_bytes] < $1)); do
+	while read_status; ((status[pinned_bytes] < $1)); do
 		((SECONDS < $2)) || return 1
 		nap 1
 	done

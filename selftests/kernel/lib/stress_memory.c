@@ -44,23 +44,9 @@ static void take_memory(int64_t bytes)
 		err(1, "taking %lld MiB", bytes / MIB);
 }
 
-static int64_t count_oom_kills(void)
-{
-	FILE *file = fopen("/proc/vmstat", "re");
-	char line[128];
-
-	while (file && fgets(line, sizeof(line), file)) {
-		if (!strncmp(line, "oom_kill ", 9)) {
-			fclose(file);
-			return strtoll(line + 9, NULL, 10);
-		}
-	}
-	errx(1, "/proc/vmstat has no oom_kill");
-}
-
 static void check_oom_kills(void)
 {
-	int64_t kills = count_oom_kills() - oom_kills;
+	int64_t kills = vmstat("oom_kill") - oom_kills;
 
 	if (kills)
 		errx(1, "%ld processes were killed for want of memory", kills);
@@ -68,7 +54,7 @@ static void check_oom_kills(void)
 
 void stress_memory_start(void)
 {
-	oom_kills = count_oom_kills();
+	oom_kills = vmstat("oom_kill");
 	helper_start(&hog, "hog", take_memory);
 	/* As one of many threads on busy processors, it would be too slow to surprise anyone. */
 	if (setpriority(PRIO_PROCESS, hog.pid, PRIO_MIN))
