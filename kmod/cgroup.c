@@ -101,7 +101,7 @@ static void release_limited(void)
 	}
 	spin_unlock(&reel_lock);
 	/* Retired titles may still have some. */
-	reel_sweep_all();
+	reel_sweep_release(U64_MAX, false);
 }
 
 static enum lru_status free_token(COMPAT_LRU_WALK(token, list))

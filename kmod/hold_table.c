@@ -61,7 +61,6 @@ u64 reel_table_take(struct reel_title *title, struct rc_range range, bool only_u
 	long pages = 0;
 
 	folio_batch_init(&taken->batch);
-	xas_lock_irq(&xas);
 	xas_for_each(&xas, folio, ULONG_MAX) {
 		u64 pos = offset_of(&xas);
 
@@ -82,7 +81,6 @@ u64 reel_table_take(struct reel_title *title, struct rc_range range, bool only_u
 	}
 	if (pages)
 		trace_reelcache_release(title, taken->span.start, pages);
-	xas_unlock_irq(&xas);
 	return range.end;
 }
 
@@ -93,13 +91,11 @@ bool reel_table_unpin(struct reel_title *title, struct rc_range range)
 	unsigned int seen = 0;
 	struct folio *folio;
 
-	xas_lock_irq(&xas);
 	xas_for_each_marked(&xas, folio, last_page(range), PINNED) {
 		set_pinned(title, &xas, folio, false);
 		if (++seen == BATCH)
 			break;
 	}
-	xas_unlock_irq(&xas);
 	return seen;
 }
 

@@ -7,8 +7,7 @@
  * A held folio is always in its file: it gets its hold under the lock of i_pages, and loss.c
  * drops the hold under the same lock when it leaves. So the counts of held pages are exact.
  *
- * Each of these takes the table's lock for at most one batch of folios, and never sleeps
- * under it. The caller has a reference to the title.
+ * Each of these deals with at most one batch of folios. The caller has a reference to the title.
  */
 #ifndef _REELCACHE_HOLD_TABLE_H
 #define _REELCACHE_HOLD_TABLE_H
@@ -26,17 +25,15 @@ struct reel_taken {
 	struct rc_range span;		/* from the first to the end of the last, in the title */
 };
 
-/* With or without reel_lock. */
+/* Under the table's lock. */
 u64 reel_table_take(struct reel_title *title, struct rc_range range, bool only_unfit,
 		    struct reel_taken *taken);
 bool reel_table_unpin(struct reel_title *title, struct rc_range range);
+bool reel_table_drop(struct reel_title *title, pgoff_t index, struct folio *folio);
 
-/* Without reel_lock. */
+/* With no lock. */
 unsigned int reel_table_store(const struct reel_place *place, struct address_space *mapping,
 			      struct folio_batch *found, u64 limit);
 struct folio *reel_table_confirm(struct reel_title *title, struct rc_range *range, bool pin);
-
-/* Under the table's lock. */
-bool reel_table_drop(struct reel_title *title, pgoff_t index, struct folio *folio);
 
 #endif /* _REELCACHE_HOLD_TABLE_H */

@@ -142,7 +142,7 @@ static void exit_callbacks(void)
 	reel_pressure_exit();
 	reel_pin_refresh_exit();
 	reel_cgroup_exit();
-	reel_sweep_exit();
+	reel_sweep_wait();
 	reel_loss_exit();
 }
 

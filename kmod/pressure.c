@@ -117,7 +117,7 @@ static int on_hotplug(struct notifier_block *block, unsigned long action, void *
 			       page_zonenum(pfn_to_page(range->start_pfn)) != ZONE_MOVABLE);
 	if (unplugging) {
 		lower_ceiling(0, false);
-		reel_sweep_all();
+		reel_sweep_release(U64_MAX, false);
 	}
 	return NOTIFY_OK;
 }

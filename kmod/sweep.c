@@ -13,7 +13,18 @@ static void begin(struct reel_title *title, u64 ticket)
 	if (!title->sweep.tree)
 		kref_get(&title->ref);
 	rc_tree_set(&sweeps, &title->sweep, ticket);
+	xa_lock_irq(&title->holds);
 	title->swept = 0;
+	xa_unlock_irq(&title->holds);
+}
+
+/* The caller has a reference of its own. Only begin() moves a sweep back, under reel_lock. */
+static void end_if_done(struct reel_title *title)
+{
+	if (!title->sweep.tree || READ_ONCE(title->swept) != U64_MAX)
+		return;
+	rc_tree_remove(&title->sweep);
+	reel_title_put(title);
 }
 
 /* Viewers keep on adding titles to the queue, so a caller stops at the ticket @last. */
@@ -30,23 +41,48 @@ static struct reel_title *next_title(u64 last)
 	return container_of(rc_tree_first(&sweeps), struct reel_title, sweep);
 }
 
-/* Returns where to go on from. It needs reel_lock, or the range could become wanted again. */
-static u64 take_unwanted(struct reel_title *title, struct reel_taken *taken)
+/*
+ * Finds the next stretch of a sweep, and returns whether it is wanted. If it is, but not for
+ * the pin, *@gap reaches from there to the pin's next page. Otherwise that ends at 0.
+ */
+static bool find_stretch(struct reel_title *title, struct rc_range *range, struct rc_range *gap)
 {
-	struct rc_range range = { title->swept, U64_MAX }, gap = range;
-
-	if (title->watch && rc_wanted(&title->pol, range.start, &range.end)) {
-		/* What a pin has given up may still be wanted for a viewer. */
-		if (reel_title_pinned(title) &&
-		    !rc_covers(&title->pol.pin.cover, gap.start, &gap.end) &&
-		    reel_table_unpin(title, gap))
-			return range.start;
-		return range.end;
+	*range = (struct rc_range){ title->swept, U64_MAX };
+	*gap = (struct rc_range){ title->swept, U64_MAX };
+	if (title->watch && rc_wanted(&title->pol, range->start, &range->end)) {
+		if (rc_covers(&title->pol.pin.cover, gap->start, &gap->end))
+			gap->end = 0;
+		return true;
 	}
 	/* The last folio reaches past the end of the file. */
-	if (range.end >= title->pol.size)
-		range.end = U64_MAX;
-	return reel_table_take(title, range, false, taken);
+	if (range->end >= title->pol.size)
+		range->end = U64_MAX;
+	return false;
+}
+
+/*
+ * Moves a sweep on by one batch. The table's lock is taken before reel_lock is dropped, so
+ * whoever comes to want these pages again finds them released, and holds them anew.
+ */
+static void take_unwanted(struct reel_title *title, struct reel_taken *taken)
+	__releases(&reel_lock)
+{
+	struct rc_range range, gap;
+	bool wanted;
+
+	xa_lock_irq(&title->holds);
+	wanted = find_stretch(title, &range, &gap);
+	spin_unlock(&reel_lock);
+
+	folio_batch_init(&taken->batch);
+	/* Another task may have taken the last step just now. */
+	if (!wanted && range.start < range.end)
+		range.end = reel_table_take(title, range, false, taken);
+	/* What a pin has given up may still be wanted for a viewer. */
+	else if (gap.end && title->pinned_pages && reel_table_unpin(title, gap))
+		range.end = range.start;
+	WRITE_ONCE(title->swept, range.end);
+	xa_unlock_irq(&title->holds);
 }
 
 /*
@@ -59,27 +95,25 @@ static bool step(u64 last, bool evict, u64 *released)
 	struct reel_title *title = next_title(last);
 	struct reel_taken taken;
 	unsigned int i;
-	bool done;
 
 	if (!title)
 		return false;
-	folio_batch_init(&taken.batch);
-	title->swept = take_unwanted(title, &taken);
-	evict = evict && folio_batch_count(&taken.batch) && title->watch &&
-		rc_may_evict(&reel_policy, &title->pol, taken.span.start);
-	done = title->swept == U64_MAX;
-	if (done)
-		rc_tree_remove(&title->sweep);
-	spin_unlock(&reel_lock);
-
+	kref_get(&title->ref);
+	take_unwanted(title, &taken);
 	for (i = 0; i < folio_batch_count(&taken.batch); i++)
 		*released += folio_size(taken.batch.folios[i]);
+
+	spin_lock(&reel_lock);
+	evict = evict && i && title->watch &&
+		rc_may_evict(&reel_policy, &title->pol, taken.span.start);
+	end_if_done(title);
+	spin_unlock(&reel_lock);
+
 	if (evict)
 		reel_folios_evict(&taken.batch);
 	else
 		reel_folios_put(&taken.batch);
-	if (done)
-		reel_title_put(title);
+	reel_title_put(title);
 	cond_resched();
 	spin_lock(&reel_lock);
 	return true;
@@ -161,9 +195,16 @@ u64 reel_sweep_release(u64 bytes, bool evict)
 	return released;
 }
 
-void reel_sweep_all(void)
+/*
+ * Waits until all that is unwanted now has been released. If the caller helped, the two
+ * would take two processors from the readers, and mostly wait for each other.
+ */
+void reel_sweep_wait(void)
 {
-	reel_sweep_release(U64_MAX, false);
+	spin_lock(&reel_lock);
+	reel_sweep_kick();
+	spin_unlock(&reel_lock);
+	flush_work(&sweep_work);
 }
 
 /* Releases the holds in @range that are unfit, wanted or not. *@lost spans them. */
@@ -173,7 +214,9 @@ void reel_sweep_unfit(struct reel_title *title, struct rc_range range, struct rc
 
 	*lost = (struct rc_range){};
 	while (range.start < range.end) {
+		xa_lock_irq(&title->holds);
 		range.start = reel_table_take(title, range, true, &taken);
+		xa_unlock_irq(&title->holds);
 		if (folio_batch_count(&taken.batch)) {
 			lost->start = lost->end ? lost->start : taken.span.start;
 			lost->end = taken.span.end;
@@ -181,10 +224,4 @@ void reel_sweep_unfit(struct reel_title *title, struct rc_range range, struct rc
 		reel_folios_put(&taken.batch);
 		cond_resched();
 	}
-}
-
-/* After the last title has been retired. */
-void reel_sweep_exit(void)
-{
-	flush_work(&sweep_work);
 }

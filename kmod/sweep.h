@@ -18,8 +18,9 @@ void reel_sweep_kick(void);
 
 u64 reel_sweep_make_room(u64 bytes);
 u64 reel_sweep_release(u64 bytes, bool evict);
-void reel_sweep_all(void);
 void reel_sweep_unfit(struct reel_title *title, struct rc_range range, struct rc_range *lost);
-void reel_sweep_exit(void);
+
+/* Not from reclaim. */
+void reel_sweep_wait(void);
 
 #endif /* _REELCACHE_SWEEP_H */

@@ -76,7 +76,7 @@ void reel_tick_catch_up(void)
 {
 	while (update_policy())
 		;
-	reel_sweep_all();
+	reel_sweep_wait();
 	reel_tick_kick();
 }
 

@@ -36,6 +36,7 @@ struct reel_title {
 	char *path;
 	bool renamed;			/* @path is out of date */
 	u64 served_bytes, disk_bytes;
+	struct rc_node sweep;		/* with a reference, while it is being swept */
 	u64 learn_time;			/* the earliest to look for its item */
 
 	struct reel_key key;
@@ -49,9 +50,8 @@ struct reel_title {
 	unsigned long pinned_pages;	/* those that have been read for the pin */
 	struct rc_range lost;		/* has the holds that left, if it is not empty */
 	struct llist_node in_losses;	/* with a reference, while @lost is not empty */
+	u64 swept;			/* how far its sweep has come */
 
-	struct rc_node sweep;		/* with a reference, while it is being swept */
-	u64 swept;			/* how far that has come */
 	struct rcu_head rcu;
 };
 

@@ -198,7 +198,7 @@ int reel_watch_del(const char *name, struct netlink_ext_ack *extack)
 		NL_SET_ERR_MSG(extack, "the directory is not watched");
 		return -ENOENT;
 	}
-	reel_sweep_all();
+	reel_sweep_wait();
 	return 0;
 }
 

@@ -119,9 +119,9 @@ static bool goes_first(const struct job *a, const struct job *b)
 
 /*
  * What this thread reads can always be held, and is unevictable from the start. So it drops
- * and reads again the pages that are unfit, if there is time. It does the same with any that
- * a pin finds cached, as those would count as available until the next reclaim, which on an
- * idle machine never comes.
+ * and reads again the pages that are unfit, if there is time. While nobody plays, it does
+ * the same with any that a pin finds cached. Those would count as available until the next
+ * reclaim, which on an idle machine never comes.
  */
 static void read_piece(struct rc_fetch *fetch, const struct reel_part *part,
 		       struct rc_range piece)
@@ -134,7 +134,7 @@ static void read_piece(struct rc_fetch *fetch, const struct reel_part *part,
 	struct address_space *mapping = part->mapping;
 	unsigned int tries, left_out;
 
-	if (for_pin)
+	if (for_pin && !data_race(reel_policy.streams.count))
 		invalidate_mapping_pages(mapping, first, last);
 	atomic_long_add(last - first + 1, &reel_incoming_pages);
 	/* Read-ahead may stop short, and a page may be evicted before it is held. */
