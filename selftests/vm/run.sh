@@ -414,17 +414,14 @@ split_log()
 }
 
 # When virtio cannot have a descriptor table at once, it does without, but the
-# allocator logs that with a trace. So does a slab cache that an injected fault keeps
-# from being made, which only fails the insmod. Prints the kernel's log without those.
+# allocator logs that with a trace. Prints the kernel's log without those.
 console()
 {
-	awk '/page allocation failure.*GFP_ATOMIC|\(reelcache_token\) failed with error -12/ {
-			holding = 1
-		}
+	awk '/page allocation failure.*GFP_ATOMIC/ { holding = 1 }
 		holding { held = held $0 "\n" }
 		!holding { print }
 		holding && /<\/TASK>/ {
-			if (held !~ / virtqueue_add| reel_cgroup_init/)
+			if (held !~ / virtqueue_add/)
 				printf "%s", held
 			holding = held = ""
 		}
