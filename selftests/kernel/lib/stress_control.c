@@ -2,6 +2,7 @@
 #include <err.h>
 #include <errno.h>
 
+#include "faults.h"
 #include "large_title.h"
 #include "random_ops.h"
 #include "stress.h"
@@ -181,9 +182,12 @@ void stress_reload(struct actor *actor)
 	if (!wait_until(!module_unload(), 10000))
 		errx(1, "the module cannot be unloaded");
 	stress_memory_unloaded();
-	do {
-		error = module_load();
-	} while (stress.has_faults && error == -ENOMEM);
+	/* When kmem_cache_create() fails, the kernel prints a trace and may leak the name. */
+	if (stress.has_faults)
+		faults_spare_thread(true);
+	error = module_load();
+	if (stress.has_faults)
+		faults_spare_thread(false);
 	if (error)
 		errx(1, "insmod: %s", strerror(-error));
 	stress.counters[RELOAD]++;
