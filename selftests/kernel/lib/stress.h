@@ -45,11 +45,11 @@ struct stress {
 	struct library libraries[STRESS_LIBRARIES];
 	struct live_segments live;
 	bool has_faults;
-	_Atomic bool stopping;
-	_Atomic int phase;	/* enum stress_phase */
+	atomic_bool stopping;
+	atomic_int phase;	/* enum stress_phase */
 	/* These change with each load. The module may be gone before they are used. */
-	_Atomic int family, group;
-	_Atomic int64_t counters[NR_COUNTERS], bytes_checked, refusals;
+	atomic_int family, group;
+	atomic_long counters[NR_COUNTERS], bytes_checked, refusals;
 };
 
 #define for_each_library(library) \
