@@ -330,11 +330,12 @@ describe_machine()
 	# The emulator translates code anew for each address that it is mapped at.
 	# With random ones, to reuse a page that held a library stops a processor for
 	# seconds or minutes. See STALE_CODE for why init starts the other processors.
+	# On a busy host, the timer may tick too late for the check at boot.
 	qemu=(
 		"${QEMU[@]}" -m "$memory" -smp "$processors"
 		-kernel "$image" -initrd "$work/initramfs"
 		-append "console=ttyS0 nokaslr norandmaps mitigations=off loglevel=5 $haste \
-			maxcpus=1 noreplace-smp panic=-1 oops=panic panic_on_warn=1 \
+			maxcpus=1 noreplace-smp no_timer_check panic=-1 oops=panic panic_on_warn=1 \
 			sysctl.kernel.hung_task_timeout_secs=60 \
 			sysctl.kernel.hung_task_check_interval_secs=5"
 		-serial "file:$kernel_log"
