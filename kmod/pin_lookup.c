@@ -191,6 +191,7 @@ static bool look_up_item(struct reel_disk *disk, struct rc_item *item, struct lo
 {
 	struct super_block *sb;
 	unsigned int phase;
+	bool asleep;
 	int err;
 
 	strscpy(lookup->path, to_reel_item(item)->path, sizeof(lookup->path));
@@ -214,15 +215,13 @@ static bool look_up_item(struct reel_disk *disk, struct rc_item *item, struct lo
 	/* If it has been queued again, its file may have come since we looked. */
 	if (!err || !item || !item->quota.prefix || item->lookup.tree)
 		return true;
-	if (err == -EAGAIN && !lookup->may_read) {
-		rc_tree_set(&disk->asleep, &item->lookup, ++last_turn);
-	} else if (err == -EAGAIN || err == -ENOMEM) {
-		rc_tree_set(&disk->lookups, &item->lookup, ++last_turn);
-		return false;
-	} else {
+	if (err != -EAGAIN && err != -ENOMEM) {
 		rc_item_mark_missing(&reel_policy, item);
+		return true;
 	}
-	return true;
+	asleep = err == -EAGAIN && !lookup->may_read;
+	rc_tree_set(asleep ? &disk->asleep : &disk->lookups, &item->lookup, ++last_turn);
+	return asleep;
 }
 
 /* There is none while nothing is watched, so that unloading can drain the workqueues. */

@@ -15,9 +15,9 @@ static u64 due;
 static enum rc_kind kind;
 static u64 cursor;
 
-/* This may be called with no lock, for an estimate. */
 static unsigned long count_pins(void)
 {
+	/* With no lock, this is an estimate. */
 	return data_race(rc_catalog_nr_granted(&reel_policy.catalog));
 }
 

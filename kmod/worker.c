@@ -134,6 +134,7 @@ static void read_piece(struct rc_fetch *fetch, const struct reel_part *part,
 	struct address_space *mapping = part->mapping;
 	unsigned int tries, left_out;
 
+	/* A wrong count costs a read, or saves one. */
 	if (for_pin && !data_race(reel_policy.streams.count))
 		invalidate_mapping_pages(mapping, first, last);
 	atomic_long_add(last - first + 1, &reel_incoming_pages);

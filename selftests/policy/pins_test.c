@@ -43,6 +43,14 @@ WORLD_TEST(has_the_seconds_that_the_table_gives, 100 * MIB, 8)
 	EXPECT_HELD(5 * MIB, 2);
 }
 
+WORLD_TEST(has_all_of_a_title_that_is_shorter_than_its_seconds, 100 * MIB, 8)
+{
+	CONFIGURE(w, pin_share, 10 * PERCENT);
+	w->titles[0].row.pin_time = REELCACHE_PLAY_US_MAX;
+	LOAD(1);
+	EXPECT_HELD(TITLE_SIZE, 0);
+}
+
 WORLD_TEST(covers_where_a_viewer_will_resume, 100 * MIB, 8)
 {
 	CONFIGURE(w, pin_share, 20 * PERCENT);

@@ -108,12 +108,22 @@ bool rc_grant_opening(struct rc_policy *p, struct rc_plan *plan)
 	return plan->next && grant_next(p, plan, p->config.opening);
 }
 
-/* The same for the items whose pin time is set by the table. A new table may have unset it. */
+/*
+ * The same for the items whose pin time is set by the table; a new table may have unset it.
+ * A file may be far shorter than its time. So one of unknown size that does not fit gets the
+ * least quota, which has the host look it up.
+ */
 bool rc_grant_fixed(struct rc_policy *p, struct rc_plan *plan)
 {
 	struct rc_item *item = plan->next;
+	bool more;
 
-	return item && item->rank.key >= RC_RANK_FIXED && grant_next(p, plan, item->pin_time);
+	if (!item || item->rank.key < RC_RANK_FIXED)
+		return false;
+	more = grant_next(p, plan, item->pin_time);
+	if (!item->planned && item->size == RC_UNSET)
+		rc_grant(p, plan, item, 1);
+	return more;
 }
 
 void rc_item_queue_lookup(struct rc_policy *p, struct rc_item *item)

@@ -22,6 +22,7 @@
 #define PAGE		4096
 #define SECTOR		512
 #define MEMINFO		"/proc/meminfo"
+#define VMSTAT		"/proc/vmstat"
 #define DROP_CACHES	"/proc/sys/vm/drop_caches"
 /* A disk that has been left alone for so long has nothing more coming. */
 #define QUIET_MS	200
@@ -284,7 +285,7 @@ void drop_caches(void)
 
 int64_t vmstat(const char *key)
 {
-	FILE *file = fopen("/proc/vmstat", "re");
+	FILE *file = fopen(VMSTAT, "re");
 	size_t len = strlen(key);
 	char line[128];
 
@@ -294,7 +295,7 @@ int64_t vmstat(const char *key)
 			return strtoll(line + len, NULL, 10);
 		}
 	}
-	errx(1, "/proc/vmstat has no %s", key);
+	errx(1, VMSTAT " has no %s", key);
 }
 
 int64_t stuck_cache(void)
