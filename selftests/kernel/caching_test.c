@@ -468,15 +468,4 @@ TEST(recording_keeps_no_idle_title_from_expiring)
 	close(fd);
 }
 
-int main(int argc, char **argv)
-{
-	/* The debug kernel has neither of these filesystems, and no tracing. */
-	static const char * const for_debug[] = {
-		"caching_test", "-V", "xfs", "-V", "btrfs",
-		"-T", "round_is_read_in_disk_order", NULL
-	};
-
-	if (argc == 1 && guest_is_debug())
-		return test_harness_run(ARRAY_SIZE(for_debug) - 1, (char **)for_debug);
-	return test_harness_run(argc, argv);
-}
+TEST_HARNESS_MAIN

@@ -344,6 +344,5 @@ int main(int argc, char **argv)
 
 	if (argc > 1)
 		return test_harness_run(argc, argv);
-	/* The debug kernel has no XFS. */
-	return test_harness_run(guest_is_debug() ? 2 : ARRAY_SIZE(usual) - 1, (char **)usual);
+	return test_harness_run(ARRAY_SIZE(usual) - 1, (char **)usual);
 }

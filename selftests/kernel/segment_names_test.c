@@ -303,8 +303,7 @@ TEST(long_directory_is_listed_on_each_filesystem)
 	static const char * const types[] = { "ext4 -F", "xfs -f", "btrfs -f" };
 	const unsigned int count = 4500;
 
-	/* The debug kernel has only the first. */
-	for (size_t i = 0; i < (guest_is_debug() ? 1 : ARRAY_SIZE(types)); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(types); i++) {
 		char *type = strndupa(types[i], strcspn(types[i], " "));
 
 		fixture_reset();
