@@ -14,6 +14,7 @@
 #include "pins.h"
 #include "raw_netlink.h"
 #include "title.h"
+#include "tracefs.h"
 
 #define FILM		FIXTURE_MEDIA "/1.mp4"
 #define TWIN		FIXTURE_MEDIA "/twin.bin"
@@ -154,6 +155,7 @@ TEST_F(holds, small_direct_writes_cost_little)
 	ASSERT_TRUE(pin_film());
 	fd = open(FILM, O_WRONLY | O_DIRECT);
 	from_disk = disk_bytes(SCRATCH_DISK);
+	trace_begin("fetch");
 	for (int64_t pos = MIB; pos < SIZE; pos += 4 * MIB) {
 		title_fill(block, PAGE, 1, pos);
 		ASSERT_EQ(PAGE, pwrite(fd, block, PAGE, pos));
@@ -161,6 +163,7 @@ TEST_F(holds, small_direct_writes_cost_little)
 	}
 	close(fd);
 	EXPECT_LT(disk_bytes(SCRATCH_DISK) - from_disk, SIZE / 4);
+	EXPECT_LE(traced_sum("bytes", "fetch: *"), SIZE / 4);
 	EXPECT_TRUE(is_pinned_again());
 	read_film();
 }
@@ -238,6 +241,26 @@ TEST(folios_on_xfs_are_as_large_as_the_kernels_own)
 	/* The viewer's first read is the kernel's, which starts with small folios. */
 	EXPECT_LE(fetched, stock + stock / 10);
 	EXPECT_LE(pinned, stock);
+}
+
+/* The policy counts bytes, and would let a viewer keep a folio that is larger than the budget. */
+TEST(large_folios_do_not_break_the_budget)
+{
+	struct viewer v;
+
+	begin("xfs", "mkfs.xfs -q -f -K");
+	fixture_ctl("set memory 1M rate 1KiB/s");
+	ASSERT_EQ(0, shell("blockdev --setra 16384 %s", SCRATCH_DISK));
+	read_film();
+	ASSERT_EQ(0, shell("blockdev --setra 256 %s", SCRATCH_DISK));
+	ASSERT_LT(count_folios(FILM, SIZE), 128);
+
+	fixture_view(&v, FIXTURE_MEDIA, 1, SIZE - 3 * MIB);
+	fixture_force_round();
+	EXPECT_EQ(1, fixture_gauge(STREAMS_BYDISK));
+	EXPECT_FALSE(wait_until(fixture_gauge(HELD) > MIB, 1000));
+	EXPECT_LE(fixture_held(FILM, 0, 0), MIB);
+	viewer_close(&v);
 }
 
 static int64_t rate_of(const char *path)

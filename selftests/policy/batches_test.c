@@ -272,6 +272,22 @@ WORLD_TEST(small_loss_takes_one_fetch, 200 * MIB, 4)
 	EXPECT_HELD(TITLE_SIZE, 0);
 }
 
+TEST(fetch_that_fails_is_made_again_at_once)
+{
+	struct host *h = create(REELCACHE_RETENTION_WINDOW);
+	struct rc_fetch failed, next;
+
+	settle(h);
+	rc_disk_mark_awake(&h->policy, &h->disk, h->now);
+	ASSERT_TRUE(rc_next_fetch(&h->policy, &h->disk, &failed, h->now));
+	failed.failed = true;
+	rc_fetch_done(&h->policy, &failed, h->now);
+	ASSERT_TRUE(rc_next_fetch(&h->policy, &h->disk, &next, h->now));
+	EXPECT_EQ(failed.title, next.title);
+	EXPECT_EQ(failed.range.start, next.range.start);
+	destroy(h);
+}
+
 /* The count takes viewers in bulk, but intervals have to be given up one by one. */
 WORLD_TEST(room_is_how_many_are_then_admitted, 32 * MIB, 100)
 {

@@ -91,6 +91,7 @@ struct rc_disk {
 	u64 awake_until;	/* it is sure to be spinning */
 	bool pins_cut;		/* since it was last marked awake */
 	u64 fill_time;		/* the earliest for a pin's next read */
+	u64 fill_rest;		/* time that pins owe to other readers */
 
 	struct rc_node node;
 	struct rc_tree fed;	/* streams with a share, by when they are due */

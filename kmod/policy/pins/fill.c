@@ -16,6 +16,8 @@
 #define PIECE_MAX	(4ULL << 20)
 /* How soon pins that found no memory, or no time, try again. */
 #define RETRY_TIME	(RC_SECOND / 4)
+/* Shorter rests are saved up, because the host cannot sleep so briefly. */
+#define REST_MIN	(RC_SECOND / 100)
 /* A pin that stays short is fetched again after a wait that grows fourfold, up to an hour. */
 #define RELOAD_TIME	RC_SECOND
 #define RELOAD_STEPS	6
@@ -40,6 +42,16 @@ void rc_pin_reload(struct rc_policy *p, struct rc_title *title, struct rc_range 
 	rc_disk_mark_awake(p, title->disk, now);
 }
 
+/* Whether a pin that is short may be fetched again now. If so, it counts as tried. */
+static bool may_retry(struct rc_policy *p, struct rc_pin *pin)
+{
+	if (pin->reloads && p->now < pin->reload_time)
+		return false;
+	pin->reloads = rc_min(pin->reloads + 1, RELOAD_STEPS);
+	pin->reload_time = p->now + (RELOAD_TIME << 2 * pin->reloads);
+	return true;
+}
+
 void rc_pin_check(struct rc_policy *p, struct rc_title *title, u64 held)
 {
 	struct rc_pin *pin = &title->pin;
@@ -48,9 +60,7 @@ void rc_pin_check(struct rc_policy *p, struct rc_title *title, u64 held)
 		return;
 	if (held >= pin->bytes) {
 		pin->reloads = 0;
-	} else if (!pin->reloads || p->now >= pin->reload_time) {
-		pin->reloads = rc_min(pin->reloads + 1, RELOAD_STEPS);
-		pin->reload_time = p->now + (RELOAD_TIME << 2 * pin->reloads);
+	} else if (may_retry(p, pin)) {
 		rc_pin_rewind(pin, 0);
 		rc_queue_fill(p, title);
 	}
@@ -153,11 +163,19 @@ void rc_fill_done(struct rc_policy *p, const struct rc_fetch *fetch)
 	struct rc_disk *disk = fetch->disk;
 	struct rc_pin *pin;
 
-	disk->fill_time = p->now + rc_min(p->now - disk->busy_since, RETRY_TIME);
-	if (!fetch->title || fetch->failed)
+	disk->fill_time = p->now;
+	disk->fill_rest += p->now - disk->busy_since;
+	if (disk->fill_rest >= REST_MIN) {
+		disk->fill_time += rc_min(disk->fill_rest, RETRY_TIME);
+		disk->fill_rest = 0;
+	}
+	if (!fetch->title)
 		return;
 	pin = &fetch->title->pin;
-	if (fetch->range.start <= pin->ready)
+	/* With many pins, the host's next check is a long way off. */
+	if (fetch->failed && may_retry(p, pin))
+		rc_pin_reload(p, fetch->title, fetch->range, p->now);
+	if (!fetch->failed && fetch->range.start <= pin->ready)
 		pin->ready = rc_min(rc_min(rc_max(pin->ready, fetch->range.end), pin->cursor),
 				    pin->cover.prefix);
 }
