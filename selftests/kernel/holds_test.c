@@ -141,6 +141,19 @@ TEST_F(holds, that_a_pin_leaves_to_a_viewer_are_not_pinned)
 	viewer_close(&v);
 }
 
+/* Read-ahead rounds its end up. A page past the end of the file would never be released. */
+TEST_F(holds, end_with_the_file)
+{
+	const int64_t size = MIB + 3 * PAGE;
+	struct viewer v;
+
+	make_title(fixture_title(2), 2, size - 1);
+	fixture_view(&v, FIXTURE_MEDIA, 2, PAGE);
+	ASSERT_SOON(resident_bytes(v.path, 0, 0) >= size - 1);
+	EXPECT_EQ(size / PAGE, cached_pages(v.fd, 2 * MIB));
+	viewer_close(&v);
+}
+
 static bool is_pinned_again(void)
 {
 	return wait_until(fixture_gauge(PINNED) == SIZE, FIXTURE_WAIT_MS) && gauges_are(SIZE);

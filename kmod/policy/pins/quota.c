@@ -92,38 +92,37 @@ bool rc_grant(struct rc_policy *p, struct rc_plan *plan, struct rc_item *item, u
 	return true;
 }
 
-static bool grant_next(struct rc_policy *p, struct rc_plan *plan, u64 time)
+/* A @prefix of 0 is for an item that has changed during the plan. */
+static bool grant_next(struct rc_policy *p, struct rc_plan *plan, u64 prefix)
 {
 	struct rc_item *item = plan->next;
 
 	plan->next = rc_next_best(item);
-	if (time != RC_UNSET && rc_is_pinnable(item))
-		plan->skips += !rc_grant(p, plan, item, rc_prefix_for(p, item, time));
+	if (prefix && rc_is_pinnable(item))
+		plan->skips += !rc_grant(p, plan, item, prefix);
 	return plan->skips < SKIPS_MAX;
 }
 
 /* A step that gives the next best item its opening, for as long as there is room. */
 bool rc_grant_opening(struct rc_policy *p, struct rc_plan *plan)
 {
-	return plan->next && grant_next(p, plan, p->config.opening);
+	return plan->next && grant_next(p, plan, rc_prefix_for(p, plan->next, p->config.opening));
 }
 
 /*
- * The same for the items whose pin time is set by the table; a new table may have unset it.
- * A file may be far shorter than its time. So one of unknown size that does not fit gets the
- * least quota, which has the host look it up.
+ * The same for the items whose pin time is set by the table. A file may be far shorter than
+ * that time. So until its size is known it gets the least quota, which has the host look it up.
  */
 bool rc_grant_fixed(struct rc_policy *p, struct rc_plan *plan)
 {
 	struct rc_item *item = plan->next;
-	bool more;
 
 	if (!item || item->rank.key < RC_RANK_FIXED)
 		return false;
-	more = grant_next(p, plan, item->pin_time);
-	if (!item->planned && item->size == RC_UNSET)
-		rc_grant(p, plan, item, 1);
-	return more;
+	if (item->pin_time == RC_UNSET)
+		return grant_next(p, plan, 0);
+	return grant_next(p, plan, item->size == RC_UNSET ? 1 :
+				   rc_prefix_for(p, item, item->pin_time));
 }
 
 void rc_item_queue_lookup(struct rc_policy *p, struct rc_item *item)

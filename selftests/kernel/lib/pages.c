@@ -49,6 +49,26 @@ struct page_record page_at(int fd, int64_t pos)
 	return record;
 }
 
+static bool is_resident(char *page)
+{
+	unsigned char resident;
+
+	if (mincore(page, PAGE, &resident))
+		err(1, "mincore");
+	return resident & 1;
+}
+
+int64_t cached_pages(int fd, int64_t bytes)
+{
+	char *pages = map(fd, 0, bytes);
+	int64_t count = 0;
+
+	for (int64_t pos = 0; pos < bytes; pos += PAGE)
+		count += is_resident(pages + pos);
+	munmap(pages, bytes);
+	return count;
+}
+
 int64_t count_folios(const char *path, int64_t bytes)
 {
 	int fd = open(path, O_RDONLY | O_CLOEXEC);
@@ -69,12 +89,9 @@ int64_t resident_between(const char *path, uint64_t start, uint64_t end)
 	char *pages = map(fd, 0, size);
 
 	for (int64_t pos = 0; pos < size; pos += PAGE) {
-		unsigned char resident;
 		uint64_t address;
 
-		if (mincore(pages + pos, PAGE, &resident))
-			err(1, "mincore");
-		if (!(resident & 1))
+		if (!is_resident(pages + pos))
 			continue;
 		address = record_of(pages + pos).address;
 		bytes += address >= start && address < end ? PAGE : 0;

@@ -17,6 +17,8 @@ struct page_record {
 };
 
 struct page_record page_at(int fd, int64_t pos);
+/* How many pages are cached in the first @bytes, which may reach past the end of the file. */
+int64_t cached_pages(int fd, int64_t bytes);
 /* How many folios the first @bytes of a file are in. */
 int64_t count_folios(const char *path, int64_t bytes);
 /* How much of a file is cached at physical addresses from @start up to @end. */
