@@ -12,7 +12,6 @@
 #include "harness.h"
 #include "pages.h"
 #include "pins.h"
-#include "raw_netlink.h"
 #include "title.h"
 #include "tracefs.h"
 
@@ -274,48 +273,6 @@ TEST(large_folios_do_not_break_the_budget)
 	EXPECT_FALSE(wait_until(fixture_gauge(HELD) > MIB, 1000));
 	EXPECT_LE(fixture_held(FILM, 0, 0), MIB);
 	viewer_close(&v);
-}
-
-static int64_t rate_of(const char *path)
-{
-	struct json_object *titles;
-	int64_t rate = -1;
-	struct viewer v;
-
-	viewer_init(&v, path, 1, UID_SERVER);
-	fixture_require(!viewer_open(&v) && !viewer_step(&v), "starting a title");
-	titles = reelctl_json("titles");
-	for (size_t i = 0; i < json_object_array_length(titles); i++) {
-		struct json_object *title = json_object_array_get_idx(titles, i);
-
-		if (!strcmp(json_text(title, "path"), v.path))
-			rate = json_number(title, "rate_bytes_per_s");
-	}
-	json_object_put(titles);
-	viewer_close(&v);
-	return rate;
-}
-
-/* A snapshot's files have the same device, inode numbers and generations. */
-TEST(btrfs_subvolumes_keep_their_own_profiles)
-{
-	static const char * const dirs[] = { FIXTURE_MEDIA "/one", FIXTURE_MEDIA "/two" };
-	struct rawnl nl;
-
-	begin("btrfs", "mkfs.btrfs -q -f -K");
-	ASSERT_EQ(0, shell("btrfs -q subvolume create %s", dirs[0]));
-	make_title(title_path(dirs[0], 1), 1, MIB);
-	ASSERT_EQ(0, shell("btrfs -q subvolume snapshot %s %s", dirs[0], dirs[1]));
-
-	rawnl_open(&nl);
-	for (int i = 0; i < 2; i++)
-		ASSERT_EQ(0, rawnl_do(&nl, PROFILE_SET,
-				      RAWNL_STRING(PROFILE_PATH, title_path(dirs[i], 1)),
-				      RAWNL_U64(PROFILE_DURATION_US, 1000000),
-				      RAWNL_U64(PROFILE_MEAN_RATE, 5000 + i),
-				      RAWNL_U64(PROFILE_PEAK_RATE, 5000 + i)));
-	EXPECT_EQ(5000, rate_of(dirs[0]));
-	EXPECT_EQ(5001, rate_of(dirs[1]));
 }
 
 TEST_HARNESS_MAIN

@@ -325,6 +325,21 @@ TEST(direct_reader_that_leaves_no_access_time_is_a_backup)
 	EXPECT_EQ(0, chown(backup.path, 0, -1));
 }
 
+TEST(misaligned_direct_read_fails_though_its_data_is_cached)
+{
+	static char buf[2 * 4096] __attribute__((aligned(4096)));
+	struct viewer v;
+
+	fixture_begin("");
+	viewer_init(&v, FIXTURE_MEDIA, 1, UID_SERVER);
+	v.flags = O_DIRECT;
+	ASSERT_EQ(0, viewer_open(&v) ?: viewer_step(&v));
+	ASSERT_TRUE(fixture_reads_ahead(&v));
+	EXPECT_EQ(4096, pread(v.fd, buf, 4096, v.pos));
+	EXPECT_EQ(-EINVAL, pread(v.fd, buf, 4096, v.pos + 4097) < 0 ? -errno : 0);
+	viewer_close(&v);
+}
+
 /* The title that is changed, its size, and the number in the bytes that replace its own. */
 #define CHANGED		21
 #define CHANGED_PATH	FIXTURE_MEDIA "/21.mp4"
