@@ -2,6 +2,7 @@
 /* Every way of reading a title is followed, and none behaves otherwise for it. */
 #include <fcntl.h>
 #include <signal.h>
+#include <sys/fsuid.h>
 #include <sys/param.h>
 #include <sys/sendfile.h>
 #include <sys/stat.h>
@@ -335,8 +336,10 @@ TEST(misaligned_direct_read_fails_though_its_data_is_cached)
 	v.flags = O_DIRECT;
 	ASSERT_EQ(0, viewer_open(&v) ?: viewer_step(&v));
 	ASSERT_TRUE(fixture_reads_ahead(&v));
+	setfsuid(UID_SERVER);
 	EXPECT_EQ(4096, pread(v.fd, buf, 4096, v.pos));
 	EXPECT_EQ(-EINVAL, pread(v.fd, buf, 4096, v.pos + 4097) < 0 ? -errno : 0);
+	setfsuid(0);
 	viewer_close(&v);
 }
 
