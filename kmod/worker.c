@@ -130,7 +130,7 @@ static void read_piece(struct rc_fetch *fetch, const struct reel_part *part,
 	pgoff_t last = reel_part_index(part, piece.end - 1);
 	struct reel_title *title = to_reel_title(fetch->title);
 	bool for_pin = fetch->purpose == RC_FOR_PIN;
-	bool may_reread = !fetch->urgent && !for_pin;
+	bool may_reread = !fetch->urgent;
 	struct address_space *mapping = part->mapping;
 	unsigned int tries, left_out;
 

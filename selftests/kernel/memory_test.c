@@ -142,9 +142,10 @@ TEST_F_TIMEOUT(block, that_is_movable_has_no_holds, TIMEOUT)
 	/* Page cache goes to a movable block before any other. */
 	ASSERT_EQ(0, start_module(BUDGET, STANDSTILL));
 	ASSERT_EQ(0, viewer_pair_start(&pair, MEDIA, 1, 8 * MIB));
-	ASSERT_GT(resident_between(pair.leader.path, self->start, self->end), MIB);
+	ASSERT_EQ(0, shell(DD " if=%s of=/dev/null count=8", pinned));
+	EXPECT_GT(resident_between(pinned, self->start, self->end), MIB);
 	pins_load("path,popularity,seconds\n2.mp4,1,1024\n");
-	ASSERT_TRUE(pin_is(pinned, 8 * MIB));
+	EXPECT_TRUE(pin_is(pinned, 8 * MIB));
 	EXPECT_EQ(0, resident_between(pinned, self->start, self->end));
 	EXPECT_EQ(0, resident_between(pair.leader.path, self->start, self->end));
 

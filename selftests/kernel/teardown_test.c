@@ -26,7 +26,7 @@ static int64_t unreclaimable_cache(void)
 {
 	drop_caches();
 	write_text("/proc/sys/vm/stat_refresh", "1");
-	return meminfo("Active(file)") + meminfo("Inactive(file)");
+	return meminfo("Active(file)") + meminfo("Inactive(file)") + meminfo("Unevictable");
 }
 
 /* Two viewers, with a trail, an interval and read-ahead held for them. */

@@ -89,7 +89,8 @@ static void read_pages(struct counts *counts)
 	for (size_t i = 0; i < sizeof(keys) / sizeof(*keys); i++)
 		note(counts, keys[i], meminfo(keys[i]) / getpagesize());
 	note(counts, "page cache",
-	     (meminfo("Active(file)") + meminfo("Inactive(file)")) / getpagesize());
+	     (meminfo("Active(file)") + meminfo("Inactive(file)") + meminfo("Unevictable")) /
+	     getpagesize());
 }
 
 static void measure(struct counts *counts)
