@@ -117,7 +117,7 @@ dkms_declines_what_compat_h_refuses()
 {
 	local flaw flaws=(
 		/FANOTIFY/d /TASK_IO/d /SYSFS/d /TASKS_RCU/d s/f_path/file_real_path/ /FS_OPEN/d
-		/GENL/d
+		/GENL/d /TRACEPOINTS/d
 	)
 
 	# The one more is for the version.
