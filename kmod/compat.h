@@ -158,6 +158,10 @@ static inline unsigned int mapping_max_folio_order(struct address_space *mapping
 }
 #endif
 
+#if !defined(MIGRATETYPE_MASK) && defined(PAGEBLOCK_MIGRATETYPE_MASK)
+#define MIGRATETYPE_MASK	PAGEBLOCK_MIGRATETYPE_MASK
+#endif
+
 /* The kernel does not export the function that its own test needs. */
 static inline bool compat_folio_is_cma(struct folio *folio)
 {
