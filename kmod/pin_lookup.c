@@ -114,7 +114,7 @@ static struct reel_title *get_title(struct dentry *dentry, const struct lookup *
 
 /*
  * Has enough segments listed for the quota, and keeps the first ones' dentries in use.
- * Returns -EAGAIN if the set has yet to be listed, and the disk may not be read.
+ * Returns -EAGAIN if the set has yet to be listed, and cannot be just now.
  */
 static int look_up_segments(struct reel_title *title, bool may_read)
 {
@@ -126,9 +126,11 @@ static int look_up_segments(struct reel_title *title, bool may_read)
 
 	spin_lock(&reel_lock);
 	if (title->watch && pol->item) {
-		if (may_read && (!set->first_known || pol->size <= pol->item->quota.prefix))
+		bool unlisted = !set->first_known || set->listing_failed;
+
+		if (may_read && (unlisted || pol->size <= pol->item->quota.prefix))
 			reel_segment_listing_queue(set);
-		else if (!set->first_known)
+		if (may_read ? set->listing_failed : unlisted)
 			err = -EAGAIN;
 		count = min3(reel_segment_at_offset(set, pol->pin.cover.prefix) + 1, set->count,
 			     SEGMENTS_MAX);

@@ -153,8 +153,8 @@ static s64 measure(struct reel_title *title, struct reel_number number)
 	return size > (s64)RC_SEGMENT_MAX ? -ENOENT : size;
 }
 
-/* Adds a segment to @version of the table. Returns false if the listing must end. */
-static bool add_segment(struct reel_title *title, struct reel_number number, u32 version)
+/* Adds a segment to @version of the table. Returns an error if the listing must end. */
+static int add_segment(struct reel_title *title, struct reel_number number, u32 version)
 	__must_hold(&reel_lock)
 {
 	struct reel_segment_set *set = title->segment_set;
@@ -167,8 +167,10 @@ static bool add_segment(struct reel_title *title, struct reel_number number, u32
 	spin_lock(&reel_lock);
 
 	if (size == -EAGAIN || !title->watch || set->version != version)
-		return false;
-	return size < 0 || reel_segment_add(set, number, size);
+		return -EAGAIN;
+	if (size < 0 || reel_segment_add(set, number, size))
+		return 0;
+	return set->count < REELCACHE_MAX_SEGMENTS ? -ENOMEM : -ENOSPC;
 }
 
 static void list_segments(struct work_struct *work)
@@ -193,8 +195,11 @@ static void list_segments(struct work_struct *work)
 	spin_lock(&reel_lock);
 	set->rest_until = reel_now() + REST_FACTOR * spent;
 	for (i = 0; !err && i < listing.count; i++)
-		if (!add_segment(title, listing.numbers[i], version))
-			break;
+		err = add_segment(title, listing.numbers[i], version);
+	set->listing_failed = err == -EAGAIN || err == -ENOMEM;
+	/* A viewer's next read asks again. For a pin, its lookup does. */
+	if (set->listing_failed && title->watch && title->pol.item)
+		rc_item_queue_lookup(&reel_policy, title->pol.item);
 	spin_unlock(&reel_lock);
 	kvfree(listing.numbers);
 	reel_title_put(title);
@@ -210,6 +215,7 @@ void reel_segment_listing_queue(struct reel_segment_set *set)
 	if (now < set->listing_time || now < set->rest_until)
 		return;
 	set->listing_time = now + REEL_LISTING_GAP;
+	set->listing_failed = false;
 	/* The work takes reel_lock before it puts this reference. */
 	if (queue_work(title->disk->wq, &set->listing))
 		kref_get(&title->ref);

@@ -36,6 +36,7 @@ struct reel_segment_set {
 	struct work_struct listing;	/* has a reference to the title while it is queued */
 	u64 listing_time;		/* the earliest for the next; a restart resets it */
 	u64 rest_until;			/* the same, but a restart does not reset it */
+	bool listing_failed;		/* for a passing reason, and no other is queued */
 
 	/* These never change. */
 	struct rc_segment_name form;	/* of @name */

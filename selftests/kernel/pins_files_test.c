@@ -106,12 +106,13 @@ TEST(new_episode_is_pinned_before_its_first_viewer)
 /* Too many for the lookups that an idle machine makes to come round in time. */
 #define MANY		400
 
-static void pin_many(void)
+/* Makes the files and their table, which it returns open for more rows. */
+static FILE *make_many(void)
 {
 	FILE *table = fopen("/tmp/many.csv", "we");
 
-	fixture_require(!mkdir(FIXTURE_MEDIA "/many", 0755) && !mkdir(FIXTURE_MOUNT "/links", 0755),
-			"mkdir");
+	fixture_require(!shell("cd " FIXTURE_MOUNT " && rm -rf links %s && mkdir links %s",
+			       FIXTURE_MEDIA "/many", FIXTURE_MEDIA "/many"), "mkdir");
 	fprintf(table, "path,popularity,seconds\n");
 	for (unsigned int i = 0; i < MANY; i++) {
 		char link_path[64];
@@ -121,6 +122,11 @@ static void pin_many(void)
 		fixture_require(!link(title_path(FIXTURE_MEDIA "/many", i), link_path), "link");
 		fprintf(table, "many/%u.mp4,1,1\n", i);
 	}
+	return table;
+}
+
+static void load_many(FILE *table)
+{
 	fclose(table);
 	fixture_ctl("popularity load /tmp/many.csv >/dev/null");
 }
@@ -143,7 +149,7 @@ static int64_t held_of_many(void)
 TEST(many_pins_end_with_their_names_or_their_directory)
 {
 	fixture_begin(PINS_SHARE);
-	pin_many();
+	load_many(make_many());
 	ASSERT_TRUE(wait_until(fixture_gauge(PINNED) == 4 * KIB * MANY, 60000));
 	ASSERT_EQ(4 * KIB * MANY, held_of_many());
 
@@ -153,6 +159,41 @@ TEST(many_pins_end_with_their_names_or_their_directory)
 	ASSERT_EQ(0, rename(FIXTURE_MEDIA "/many", FIXTURE_MOUNT "/moved"));
 	EXPECT_TRUE(wait_until(!fixture_gauge(PINNED), 7000));
 	EXPECT_SOON(!held_of_many());
+}
+
+#define SETS		8
+#define SET_BYTES	(64 * KIB)
+
+static const char *segment_of(unsigned int set)
+{
+	static char path[64];
+
+	snprintf(path, sizeof(path), FIXTURE_MEDIA "/%c-seg-0.ts", 'a' + set);
+	return path;
+}
+
+/* The names are cached and so can be looked up, but a frozen filesystem is not listed. */
+TEST(segment_sets_are_pinned_once_their_directory_can_be_listed)
+{
+	FILE *table;
+
+	fixture_begin(PINS_SHARE);
+	table = make_many();
+	for (unsigned int i = 0; i < SETS; i++) {
+		make_title(segment_of(i), i, SET_BYTES);
+		fprintf(table, "%s,1,1\n", segment_of(i));
+	}
+	ASSERT_EQ(0, shell("fsfreeze -f " FIXTURE_MOUNT));
+	load_many(table);
+	EXPECT_TRUE(wait_until(fixture_gauge(PINNED) == 4 * KIB * MANY, 60000));
+	sleep_ms(2000);
+	EXPECT_EQ(4 * KIB * MANY, fixture_gauge(PINNED));
+	ASSERT_EQ(0, shell("fsfreeze -u " FIXTURE_MOUNT));
+
+	/* Dropping the caches would have every path looked up again. */
+	ASSERT_SOON(fixture_gauge(PINNED) == 4 * KIB * MANY + SETS * SET_BYTES);
+	for (unsigned int i = 0; i < SETS; i++)
+		EXPECT_TRUE(pin_is(segment_of(i), SET_BYTES));
 }
 
 static bool both_are_pinned(int64_t bytes)
