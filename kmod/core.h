@@ -10,6 +10,7 @@
  *				and it is never held with reel_setup_lock
  *	title->inode_sem	keeps the inode for those who have no open file
  *	s_umount		only ever tried; keeps a filesystem mounted for a lookup
+ *	batch_lock		the tick's batches; only reel_lock is taken under it
  *	reel_lock		the policy, and every field that names no other lock
  *	mapping->i_pages' lock	keeps a folio in its file while it gets a hold
  *	title->holds' lock	the title's holds; it disables interrupts, as i_pages' does
@@ -48,12 +49,16 @@ extern struct rc_policy reel_policy;
 /* For work that never waits for a disk. Each disk has a queue for work that does. */
 extern struct workqueue_struct *reel_wq;
 
-/* Between two batches. cond_resched_lock() would keep the lock from a task that only spins. */
+/*
+ * Between two batches. cond_resched_lock() would keep the lock from a task that only spins.
+ * Some guests' spinlocks are not fair, so the lock stays free until a waiter has looked again.
+ */
 static inline void reel_lock_break(void)
 	__must_hold(&reel_lock)
 {
 	spin_unlock(&reel_lock);
-	cond_resched();
+	if (!cond_resched())
+		cpu_relax();
 	spin_lock(&reel_lock);
 }
 

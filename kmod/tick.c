@@ -14,6 +14,9 @@
 static void tick(struct work_struct *work);
 static DECLARE_DELAYED_WORK(tick_work, tick);
 
+/* Two tasks that took turns at the policy's batches would only keep a second processor busy. */
+static DEFINE_MUTEX(batch_lock);
+
 /* The next tick is IDLE_PERIOD after the last. Under reel_lock. */
 static bool idle;
 
@@ -44,11 +47,13 @@ static bool update_policy(void)
 
 	reel_pressure_poll();
 	reel_lease_poll_all();
+	mutex_lock(&batch_lock);
 	end = jiffies + BUSY_PERIOD;
 	spin_lock(&reel_lock);
 	while ((more = rc_tick(&reel_policy, reel_now())) && time_before(jiffies, end))
 		reel_lock_break();
 	spin_unlock(&reel_lock);
+	mutex_unlock(&batch_lock);
 	return more;
 }
 

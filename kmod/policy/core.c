@@ -168,7 +168,6 @@ bool rc_tick(struct rc_policy *p, u64 now)
 		catalog = rc_catalog_tick(p);
 	if (catalog == RC_CATALOG_PLANNED)
 		rc_make_way_for_pins(p);
-	rc_rebalance(p);
-	return rc_reclaim_spare(p) || catalog == RC_CATALOG_BUSY || served == TICK_BATCH ||
+	return rc_rebalance(p) || catalog == RC_CATALOG_BUSY || served == TICK_BATCH ||
 	       (catalog == RC_CATALOG_PLANNED && p->catalog.plan_time <= now);
 }

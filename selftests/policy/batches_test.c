@@ -8,7 +8,7 @@
 #define COUNT		5000
 #define SIZE		(4 * MIB)
 /* More than any one call may deal with. */
-#define BATCH_MAX	300
+#define BATCH_MAX	100
 
 struct host {
 	struct rc_policy policy;

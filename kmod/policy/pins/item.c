@@ -6,8 +6,6 @@
 #define LEARNED_MAX	32768
 /* The number of items that are looked at to choose one to forget. */
 #define SAMPLE		64
-/* A user who can write to a file must not be able to force plans more often than this. */
-#define CHANGE_DELAY	(RC_SECOND / 4)
 /* The most episodes of a series that are looked at. */
 #define EPISODES_MAX	64
 
@@ -92,7 +90,7 @@ void rc_item_add(struct rc_policy *p, struct rc_item *item, const struct rc_row 
 	rc_set_popularity(p, item, popularity);
 	rc_seed(p, item);
 	if (popularity)
-		rc_replan(p, CHANGE_DELAY);
+		rc_replan(p, RC_CHANGE_DELAY);
 }
 
 void rc_item_unbind(struct rc_policy *p, struct rc_item *item)
@@ -183,7 +181,7 @@ static void set_size(struct rc_policy *p, struct rc_item *item, u64 size)
 	else if (item->rank.key != rank ||
 		 (item->quota.prefix && (item->tail || item->kind == RC_GENERAL ||
 					 rc_min(size, old) <= item->quota.prefix)))
-		rc_replan(p, CHANGE_DELAY);
+		rc_replan(p, RC_CHANGE_DELAY);
 }
 
 static void set_profile(struct rc_policy *p, struct rc_item *item, const struct rc_profile *profile)
@@ -220,7 +218,7 @@ static void set_missing(struct rc_policy *p, struct rc_item *item, bool missing)
 		return;
 	item->missing = missing;
 	rc_rescore(p, item);
-	rc_replan_afresh(p, CHANGE_DELAY);
+	rc_replan_afresh(p, RC_CHANGE_DELAY);
 }
 
 bool rc_title_wants_item(const struct rc_policy *p, const struct rc_title *title)

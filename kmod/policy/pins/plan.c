@@ -5,11 +5,6 @@
  */
 #include "retention.h"
 
-/* The most steps in one call, since the host may have a lock held. A step is about one item. */
-#define PLAN_BATCH	256
-/* A rank that has changed during a plan calls for another, within this time. */
-#define OUTDATED_DELAY	(RC_SECOND / 4)
-
 /* Media whose pin time is set by the table may count on spare memory too. */
 static void begin_group(struct rc_policy *p, struct rc_plan *plan, enum rc_kind kind)
 {
@@ -66,7 +61,7 @@ static bool rescore(struct rc_policy *p, struct rc_plan *plan)
 	plan->outdated = item->next_outdated;
 	item->outdated = false;
 	rc_rescore(p, item);
-	rc_replan(p, OUTDATED_DELAY);
+	rc_replan(p, RC_CHANGE_DELAY);
 	return true;
 }
 
@@ -109,7 +104,7 @@ void rc_plan_begin(struct rc_policy *p)
 
 void rc_plan_continue(struct rc_policy *p)
 {
-	unsigned int left = PLAN_BATCH;
+	unsigned int left = RC_ITEM_BATCH;
 
 	while (left-- && rc_is_planning(p))
 		step(p, &p->catalog.plan);

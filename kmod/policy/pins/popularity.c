@@ -2,8 +2,6 @@
 /* Learns what is popular, period by period, starting from a table or from nothing. */
 #include "retention.h"
 
-/* The most items that a pass visits in one call, since the host may have a lock held. */
-#define PASS_BATCH	256
 /* A request for a general file counts as this many bytes, so large ones are not favoured. */
 #define GENERAL_WEIGHT	(64ULL << 10)
 /* A reader at this multiple of a title's rate counts only once it keeps a steady pace. */
@@ -93,7 +91,7 @@ static void continue_pass(struct rc_policy *p)
 {
 	struct rc_catalog *c = &p->catalog;
 	struct rc_node *node = rc_tree_ceil(&c->items, c->cursor), *next;
-	unsigned int left = PASS_BATCH;
+	unsigned int left = RC_ITEM_BATCH;
 
 	for (; node && left--; node = next) {
 		next = rc_tree_next(node);

@@ -17,6 +17,10 @@
 #define RC_PERIOD		(20 * 60 * RC_SECOND)
 /* The most items of each kind with a quota. Their titles leave half of the limit to viewers. */
 #define RC_GRANTED_MAX		(REELCACHE_MAX_TITLES / 4)
+/* The most items that a plan or a pass visits in one call, since the host may have a lock held. */
+#define RC_ITEM_BATCH		64
+/* A user who can write to a file must not be able to force plans more often than this. */
+#define RC_CHANGE_DELAY		(RC_SECOND / 4)
 /* Set in the rank of an item whose pin time comes from the table. */
 #define RC_RANK_FIXED		(1ULL << 63)
 

@@ -178,14 +178,14 @@ void rc_make_way_for_pins(struct rc_policy *p)
 
 /*
  * Uses any free room, first for waiting viewers and then for intervals. Then reclaims the
- * spare memory that this has taken.
+ * spare memory that this has taken, and returns whether there was any.
  */
-void rc_rebalance(struct rc_policy *p)
+bool rc_rebalance(struct rc_policy *p)
 {
 	struct rc_disk *disk;
 
 	for (disk = rc_first_disk(p); disk; disk = rc_next_disk(disk))
 		rc_admit_waiting(p, disk);
 	rc_recache(p);
-	rc_reclaim_spare(p);
+	return rc_reclaim_spare(p);
 }

@@ -53,7 +53,7 @@ void rc_withdraw(struct rc_policy *p, struct rc_stream *s, enum reelcache_cause 
 void rc_contain_drift(struct rc_policy *p);
 void rc_shed(struct rc_policy *p, enum reelcache_cause cause);
 void rc_make_way_for_pins(struct rc_policy *p);
-void rc_rebalance(struct rc_policy *p);
+bool rc_rebalance(struct rc_policy *p);
 
 /* round.c */
 void rc_check_low(struct rc_policy *p, struct rc_stream *s);
