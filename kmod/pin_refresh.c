@@ -3,7 +3,7 @@
 
 /* How many paths are looked up in a period. */
 #define PERIOD		(2 * RC_SECOND)
-#define PATHS_MIN	32UL
+#define PATHS_MIN	8UL
 #define PATHS_MAX	16384UL
 
 static struct shrinker *shrinker;

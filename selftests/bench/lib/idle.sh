@@ -55,7 +55,7 @@ make_idle_image()
 	} | small_files root/media
 	list_idle_titles | as_table 10 >root/idle.csv
 	list_idle_sets | as_table 10 >root/unlink.csv
-	# The title's length at the default rate. A row that asks for more than fits gets nothing.
+	# The title's length at the default rate.
 	as_table 3008 <<<long.mp4 >root/write.csv
 	echo "media/long.mp4 $((1434 << 20))" | blank_image disk.img root
 	rm -r root
