@@ -56,21 +56,26 @@ static void give_token(struct folio *folio)
 	}
 	mem_cgroup_put(memcg);
 }
-#else
-static void give_token(struct folio *folio)
-{
-}
-#endif
 
 /* A folio of a cgroup that has a limit already is not held, so that needs no token. */
 void reel_cgroup_note(struct folio_batch *batch)
 {
+	unsigned long last = 0, owner;
 	unsigned int i;
 
-	for (i = 0; i < folio_batch_count(batch); i++)
-		if (folio_test_mlocked(batch->folios[i]))
-			give_token(batch->folios[i]);
+	for (i = 0; i < folio_batch_count(batch); i++) {
+		owner = READ_ONCE(batch->folios[i]->memcg_data);
+		if (owner == last || !folio_test_mlocked(batch->folios[i]))
+			continue;
+		give_token(batch->folios[i]);
+		last = owner;
+	}
 }
+#else
+void reel_cgroup_note(struct folio_batch *batch)
+{
+}
+#endif
 
 /*
  * Followers whose intervals lose pages read those from the disk. Pins are fetched again.
@@ -90,7 +95,7 @@ static void release_limited(void)
 		next = node->key + 1;
 		kref_get(&title->ref);
 		spin_unlock(&reel_lock);
-		reel_sweep_unfit(title, (struct rc_range){ 0, U64_MAX }, &lost);
+		lost = reel_sweep_unfit(title, (struct rc_range){ 0, U64_MAX });
 
 		spin_lock(&reel_lock);
 		if (title->watch)

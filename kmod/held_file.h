@@ -11,8 +11,8 @@
 
 struct reel_place {
 	struct reel_title *title;
-	const struct address_space *mapping;	/* only ever compared */
-	pgoff_t start;				/* of the file, in the title */
+	struct address_space *mapping;	/* the index has no reference, and only compares it */
+	pgoff_t start;			/* of the file, in the title */
 };
 
 /* With no lock. Holds can be counted for @place from a successful get until the put. */

@@ -22,7 +22,7 @@ static unsigned int try_hold(struct reel_title *title, const struct reel_part *p
 
 	folio_batch_init(&found);
 	while (filemap_get_folios(part->mapping, &index, last, &found)) {
-		left_out |= reel_table_store(&place, part->mapping, &found, limit);
+		left_out |= reel_table_store(&place, &found, limit);
 		reel_cgroup_note(&found);
 		reel_folios_put(&found);
 		cond_resched();
@@ -67,7 +67,7 @@ bool reel_hold_wait(struct reel_title *title, struct rc_range range, bool pin)
 
 	while (range.start < range.end) {
 		struct folio *folio = reel_table_confirm(title, &range, pin);
-		struct rc_range failed, lost;
+		struct rc_range failed;
 
 		cond_resched();
 		if (!folio)
@@ -77,7 +77,7 @@ bool reel_hold_wait(struct reel_title *title, struct rc_range range, bool pin)
 			/* One that was truncated has not failed. */
 			whole &= !READ_ONCE(folio->mapping);
 			failed = (struct rc_range){ range.start, range.start + folio_size(folio) };
-			reel_sweep_unfit(title, failed, &lost);
+			reel_sweep_unfit(title, failed);
 			range.start = failed.end;
 		}
 		folio_put(folio);

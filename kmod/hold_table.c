@@ -58,9 +58,7 @@ u64 reel_table_take(struct reel_title *title, struct rc_range range, bool only_u
 	XA_STATE(xas, &title->holds, DIV_ROUND_UP_ULL(range.start, PAGE_SIZE));
 	unsigned int seen = 0, space = 1;
 	struct folio *folio;
-	long pages = 0;
 
-	folio_batch_init(&taken->batch);
 	xas_for_each(&xas, folio, ULONG_MAX) {
 		u64 pos = offset_of(&xas);
 
@@ -73,14 +71,14 @@ u64 reel_table_take(struct reel_title *title, struct rc_range range, bool only_u
 		if (only_unfit && reel_folio_is_fit(folio))
 			continue;
 		erase(title, &xas, folio);
-		if (!pages)
+		if (!taken->bytes)
 			taken->span.start = pos;
 		taken->span.end = pos + folio_size(folio);
-		pages += folio_nr_pages(folio);
+		taken->bytes += folio_size(folio);
 		space = folio_batch_add(&taken->batch, folio);
 	}
-	if (pages)
-		trace_reelcache_release(title, taken->span.start, pages);
+	if (taken->bytes)
+		trace_reelcache_release(title, taken->span.start, taken->bytes >> PAGE_SHIFT);
 	return range.end;
 }
 
@@ -166,12 +164,11 @@ static unsigned int store(const struct reel_place *place, struct xa_state *xas,
 }
 
 /*
- * Holds the folios in @found, which came from @mapping, while all holds stay within @limit.
+ * Holds the folios in @found, which came from @place, while all holds stay within @limit.
  * The caller keeps its own references, and puts them with reel_folios_put(). Returns why any
  * were left out.
  */
-unsigned int reel_table_store(const struct reel_place *place, struct address_space *mapping,
-			      struct folio_batch *found, u64 limit)
+unsigned int reel_table_store(const struct reel_place *place, struct folio_batch *found, u64 limit)
 {
 	unsigned int i = 0, count = folio_batch_count(found), left_out = 0, result;
 	XA_STATE(xas, &place->title->holds, 0);
@@ -179,7 +176,7 @@ unsigned int reel_table_store(const struct reel_place *place, struct address_spa
 
 	folio_batch_init(&replaced);
 	while (i < count) {
-		xa_lock_irq(&mapping->i_pages);
+		xa_lock_irq(&place->mapping->i_pages);
 		xas_lock(&xas);
 		for (; i < count; i++) {
 			result = store(place, &xas, found->folios[i], limit, &replaced);
@@ -188,7 +185,7 @@ unsigned int reel_table_store(const struct reel_place *place, struct address_spa
 			left_out |= result;
 		}
 		xas_unlock(&xas);
-		xa_unlock_irq(&mapping->i_pages);
+		xa_unlock_irq(&place->mapping->i_pages);
 		if (!xas_nomem(&xas, REEL_GFP) && i < count) {
 			left_out |= REEL_NO_MEMORY;
 			i++;

@@ -19,10 +19,11 @@
 #define REEL_FAILED	BIT(1)		/* they are unfit because their reads failed */
 #define REEL_NO_MEMORY	BIT(2)		/* the budget is full, or an allocation failed */
 
-/* Holds that have been taken out of a table, for reel_folios_put(). */
+/* Holds that have been taken out of a table, for reel_folios_put(). It starts as zeros. */
 struct reel_taken {
 	struct folio_batch batch;
 	struct rc_range span;		/* from the first to the end of the last, in the title */
+	u64 bytes;
 };
 
 /* Under the table's lock. */
@@ -32,8 +33,7 @@ bool reel_table_unpin(struct reel_title *title, struct rc_range range);
 bool reel_table_drop(struct reel_title *title, pgoff_t index, struct folio *folio);
 
 /* With no lock. */
-unsigned int reel_table_store(const struct reel_place *place, struct address_space *mapping,
-			      struct folio_batch *found, u64 limit);
+unsigned int reel_table_store(const struct reel_place *place, struct folio_batch *found, u64 limit);
 struct folio *reel_table_confirm(struct reel_title *title, struct rc_range *range, bool pin);
 
 #endif /* _REELCACHE_HOLD_TABLE_H */

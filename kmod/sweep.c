@@ -42,25 +42,6 @@ static struct reel_title *next_title(u64 last)
 }
 
 /*
- * Finds the next stretch of a sweep, and returns whether it is wanted. If it is, but not for
- * the pin, *@gap reaches from there to the pin's next page. Otherwise that ends at 0.
- */
-static bool find_stretch(struct reel_title *title, struct rc_range *range, struct rc_range *gap)
-{
-	*range = (struct rc_range){ title->swept, U64_MAX };
-	*gap = (struct rc_range){ title->swept, U64_MAX };
-	if (title->watch && rc_wanted(&title->pol, range->start, &range->end)) {
-		if (rc_covers(&title->pol.pin.cover, gap->start, &gap->end))
-			gap->end = 0;
-		return true;
-	}
-	/* The last folio reaches past the end of the file. */
-	if (range->end >= title->pol.size)
-		range->end = U64_MAX;
-	return false;
-}
-
-/*
  * Moves a sweep on by one batch. The table's lock is taken before reel_lock is dropped, so
  * whoever comes to want these pages again finds them released, and holds them anew.
  */
@@ -68,18 +49,23 @@ static void take_unwanted(struct reel_title *title, struct reel_taken *taken)
 	__releases(&reel_lock)
 {
 	struct rc_range range, gap;
-	bool wanted;
+	bool wanted, outside_pin;
 
 	xa_lock_irq(&title->holds);
-	wanted = find_stretch(title, &range, &gap);
+	range = (struct rc_range){ title->swept, U64_MAX };
+	gap = range;
+	wanted = title->watch && rc_wanted(&title->pol, range.start, &range.end);
+	outside_pin = wanted && !rc_covers(&title->pol.pin.cover, gap.start, &gap.end);
+	/* The last folio reaches past the end of the file. */
+	if (!wanted && range.end >= title->pol.size)
+		range.end = U64_MAX;
 	spin_unlock(&reel_lock);
 
-	folio_batch_init(&taken->batch);
 	/* Another task may have taken the last step just now. */
 	if (!wanted && range.start < range.end)
 		range.end = reel_table_take(title, range, false, taken);
 	/* What a pin has given up may still be wanted for a viewer. */
-	else if (gap.end && title->pinned_pages && reel_table_unpin(title, gap))
+	else if (outside_pin && title->pinned_pages && reel_table_unpin(title, gap))
 		range.end = range.start;
 	WRITE_ONCE(title->swept, range.end);
 	xa_unlock_irq(&title->holds);
@@ -93,18 +79,16 @@ static bool step(u64 last, bool evict, u64 *released)
 	__must_hold(&reel_lock)
 {
 	struct reel_title *title = next_title(last);
-	struct reel_taken taken;
-	unsigned int i;
+	struct reel_taken taken = {};
 
 	if (!title)
 		return false;
 	kref_get(&title->ref);
 	take_unwanted(title, &taken);
-	for (i = 0; i < folio_batch_count(&taken.batch); i++)
-		*released += folio_size(taken.batch.folios[i]);
+	*released += taken.bytes;
 
 	spin_lock(&reel_lock);
-	evict = evict && i && title->watch &&
+	evict = evict && taken.bytes && title->watch &&
 		rc_may_evict(&reel_policy, &title->pol, taken.span.start);
 	end_if_done(title);
 	spin_unlock(&reel_lock);
@@ -207,21 +191,23 @@ void reel_sweep_wait(void)
 	flush_work(&sweep_work);
 }
 
-/* Releases the holds in @range that are unfit, wanted or not. *@lost spans them. */
-void reel_sweep_unfit(struct reel_title *title, struct rc_range range, struct rc_range *lost)
+/* Releases the holds in @range that are unfit, wanted or not. Returns a range that spans them. */
+struct rc_range reel_sweep_unfit(struct reel_title *title, struct rc_range range)
 {
-	struct reel_taken taken;
+	struct rc_range lost = {};
 
-	*lost = (struct rc_range){};
 	while (range.start < range.end) {
+		struct reel_taken taken = {};
+
 		xa_lock_irq(&title->holds);
 		range.start = reel_table_take(title, range, true, &taken);
 		xa_unlock_irq(&title->holds);
-		if (folio_batch_count(&taken.batch)) {
-			lost->start = lost->end ? lost->start : taken.span.start;
-			lost->end = taken.span.end;
+		if (taken.bytes) {
+			lost.start = lost.end ? lost.start : taken.span.start;
+			lost.end = taken.span.end;
 		}
 		reel_folios_put(&taken.batch);
 		cond_resched();
 	}
+	return lost;
 }

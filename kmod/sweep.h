@@ -18,7 +18,7 @@ void reel_sweep_kick(void);
 
 u64 reel_sweep_make_room(u64 bytes);
 u64 reel_sweep_release(u64 bytes, bool evict);
-void reel_sweep_unfit(struct reel_title *title, struct rc_range range, struct rc_range *lost);
+struct rc_range reel_sweep_unfit(struct reel_title *title, struct rc_range range);
 
 /* Not from reclaim. */
 void reel_sweep_wait(void);

@@ -29,7 +29,6 @@ struct job {
 	struct rc_fetch fetch;		/* with a reference to its title */
 	sector_t block;			/* where it starts on the disk, or 0 */
 	struct folio *last;		/* locked until the read is done, or NULL */
-	bool large_folios;
 };
 
 /* Only the thread itself uses this. */
@@ -103,7 +102,6 @@ static void collect(struct reel_worker *worker)
 			break;
 		job->block = job->fetch.purpose == RC_FOR_STREAM ? locate(&job->fetch) : 0;
 		job->last = NULL;
-		job->large_folios = false;
 		worker->nr_pending++;
 	}
 }
@@ -161,6 +159,16 @@ static struct folio *get_folio(struct address_space *mapping, pgoff_t index)
 	return IS_ERR(folio) ? NULL : folio;
 }
 
+/* From the first file with large folios on, the policy leaves each stream room for rounding. */
+static void note_grain(struct address_space *mapping)
+{
+	if (!mapping_large_folio_support(mapping) || data_race(reel_policy.grain))
+		return;
+	spin_lock(&reel_lock);
+	reel_policy.grain = REEL_GRAIN;
+	spin_unlock(&reel_lock);
+}
+
 /* Reads what @part has of the job's range from @pos on. */
 static void read_part(struct job *job, const struct reel_part *part, u64 pos)
 {
@@ -176,7 +184,7 @@ static void read_part(struct job *job, const struct reel_part *part, u64 pos)
 			break;
 		read_piece(&job->fetch, part, piece);
 	}
-	job->large_folios |= mapping_large_folio_support(part->mapping);
+	note_grain(part->mapping);
 	if (job->last)
 		folio_put(job->last);
 	job->last = get_folio(part->mapping, reel_part_index(part, end - 1));
@@ -218,8 +226,6 @@ static void issue(struct job *job)
 
 	from_disk = current->ioac.read_bytes - before;
 	spin_lock(&reel_lock);
-	if (job->large_folios)
-		reel_policy.grain = REEL_GRAIN;
 	reel_title_count_io(title, 0, from_disk);
 	trace_reelcache_fetch(&job->fetch, from_disk);
 	spin_unlock(&reel_lock);
