@@ -181,7 +181,7 @@ TEST(segment_sets_are_pinned_once_their_directory_can_be_listed)
 	table = make_many();
 	for (unsigned int i = 0; i < SETS; i++) {
 		make_title(segment_of(i), i, SET_BYTES);
-		fprintf(table, "%s,1,1\n", segment_of(i));
+		fprintf(table, "%s,1,10\n", segment_of(i));
 	}
 	ASSERT_EQ(0, shell("fsfreeze -f " FIXTURE_MOUNT));
 	load_many(table);
