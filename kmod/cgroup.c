@@ -109,8 +109,11 @@ static void release_limited(void)
 	reel_sweep_release(U64_MAX, false);
 }
 
-static enum lru_status free_token(COMPAT_LRU_WALK(token, list))
+/* Reclaimers run side by side, so only under the list's lock is a token known to be the last. */
+static enum lru_status free_token(COMPAT_LRU_WALK(token, list, keep_last))
 {
+	if (*(bool *)keep_last && list_is_singular(&list->list))
+		return LRU_SKIP;
 	list_lru_isolate(list, token);
 	kmem_cache_free(token_cache, token);
 	return LRU_REMOVED;
@@ -129,15 +132,15 @@ static unsigned long count_objects(struct shrinker *shrinker, struct shrink_cont
 /* The token goes last, so that others who reach the limit meanwhile help, and are not killed. */
 static unsigned long scan_objects(struct shrinker *shrinker, struct shrink_control *sc)
 {
-	bool released = reel_memcg_is_limited(sc->memcg);
+	bool limited = reel_memcg_is_limited(sc->memcg), keep_last;
 	unsigned long count;
 
-	if (released)
+	if (limited)
 		release_limited();
 	/* If the limit has been lifted meanwhile, there may be new holds. */
-	released = released && reel_memcg_is_limited(sc->memcg);
-	count = rc_excess(list_lru_shrink_count(&tokens, sc), !released);
-	list_lru_walk_one(&tokens, sc->nid, sc->memcg, free_token, NULL, &count);
+	keep_last = !limited || !reel_memcg_is_limited(sc->memcg);
+	count = list_lru_shrink_count(&tokens, sc);
+	list_lru_walk_one(&tokens, sc->nid, sc->memcg, free_token, &keep_last, &count);
 	return SHRINK_STOP;
 }
 
@@ -175,10 +178,12 @@ out_cache:
 
 void reel_cgroup_exit(void)
 {
+	bool keep_last = false;
+
 	compat_shrinker_stop(shrinker);
 	/* A cgroup that goes meanwhile may move its tokens to a list that has been walked. */
 	while (list_lru_count(&tokens))
-		list_lru_walk(&tokens, free_token, NULL, ULONG_MAX);
+		list_lru_walk(&tokens, free_token, &keep_last, ULONG_MAX);
 	list_lru_destroy(&tokens);
 	kmem_cache_destroy(token_cache);
 }

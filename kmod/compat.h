@@ -184,11 +184,11 @@ static inline bool compat_folio_is_cma(struct folio *folio)
 
 /* The parameters of a list_lru_walk_cb. */
 #ifdef HAVE_LRU_WALK_LOCK
-#define COMPAT_LRU_WALK(item, list) \
-	struct list_head *item, struct list_lru_one *list, spinlock_t *lock, void *unused
+#define COMPAT_LRU_WALK(item, list, data) \
+	struct list_head *item, struct list_lru_one *list, spinlock_t *lock, void *data
 #else
-#define COMPAT_LRU_WALK(item, list) \
-	struct list_head *item, struct list_lru_one *list, void *unused
+#define COMPAT_LRU_WALK(item, list, data) \
+	struct list_head *item, struct list_lru_one *list, void *data
 #endif
 
 typedef unsigned long compat_shrink_fn(struct shrinker *shrinker, struct shrink_control *sc);
