@@ -14,6 +14,8 @@
 /* After so many lookups that have to be tried again, a disk's lookups rest for a while. */
 #define FAILURES_MAX	16
 #define RETRY_TIME	(RC_SECOND / 2)
+/* A suspend waits for the work item, so that starts afresh after this many jiffies. */
+#define RUN_TIME	HZ
 /* So many segments of a pinned set open with no disk, which gives a disk time to wake. */
 #define SEGMENTS_MAX	32U
 
@@ -242,12 +244,17 @@ static void look_up_on_disk(struct work_struct *work)
 {
 	struct reel_disk *disk = container_of(work, struct reel_disk, lookup_work);
 	struct lookup *lookup = kmalloc(sizeof(*lookup), GFP_KERNEL | __GFP_NOWARN);
+	unsigned long end = jiffies + RUN_TIME;
 	unsigned int failures = 0;
 	struct rc_item *item;
 
 	spin_lock(&reel_lock);
 	while (lookup && (item = next_item(disk))) {
-		if (!look_up_item(disk, item, lookup) && ++failures == FAILURES_MAX)
+		if (time_after(jiffies, end)) {
+			queue_work(disk->wq, work);
+			break;
+		}
+		if (!look_up_item(disk, item, lookup) && ++failures >= FAILURES_MAX)
 			disk->lookup_time = reel_now() + RETRY_TIME;
 		reel_lock_break();
 	}

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
+#include "disk.h"
 #include "pin_refresh.h"
+#include "title.h"
 
 /* How many paths are looked up in a period. */
 #define PERIOD		(2 * RC_SECOND)
@@ -39,6 +41,14 @@ static struct rc_item *next_item(void)
 	return NULL;
 }
 
+/* A pinned set may be waiting for its disk to wake, for a listing. Its path ages meanwhile. */
+static bool has_lookup_coming(const struct rc_item *item)
+{
+	if (item->title && item->lookup.tree == &to_reel_title(item->title)->disk->asleep)
+		return false;
+	return item->lookup.tree;
+}
+
 void reel_pin_refresh_poll(void)
 	__must_hold(&reel_lock)
 {
@@ -53,7 +63,7 @@ void reel_pin_refresh_poll(void)
 	atomic_long_add(wanted - count, &owed);
 
 	while (count-- && (item = next_item())) {
-		if (!item->lookup.tree)
+		if (!has_lookup_coming(item))
 			rc_item_queue_lookup(&reel_policy, item);
 		reel_lock_break();
 	}
