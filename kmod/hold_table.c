@@ -145,8 +145,11 @@ static unsigned int store(const struct reel_place *place, struct xa_state *xas,
 
 	xas_set(xas, place->start + folio->index);
 	old = xas_load(xas);
-	if (old == folio)
+	if (old == folio) {
+		/* Another title may have held it too, and taken the mark away. */
+		reel_folio_mlock(folio);
 		return 0;
+	}
 	/* A retirement that this misses is followed by a sweep, which takes the table's lock. */
 	if (READ_ONCE(place->title->watch) && READ_ONCE(folio->mapping) == place->mapping) {
 		if (old) {
