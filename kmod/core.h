@@ -10,7 +10,6 @@
  *				and it is never held with reel_setup_lock
  *	title->inode_sem	keeps the inode for those who have no open file
  *	s_umount		only ever tried; keeps a filesystem mounted for a lookup
- *	batch_lock		the tick's batches; only reel_lock is taken under it
  *	reel_lock		the policy, and every field that names no other lock
  *	mapping->i_pages' lock	keeps a folio in its file while it gets a hold
  *	title->holds' lock	the title's holds; it disables interrupts, as i_pages' does

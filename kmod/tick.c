@@ -14,8 +14,9 @@
 static void tick(struct work_struct *work);
 static DECLARE_DELAYED_WORK(tick_work, tick);
 
-/* Two tasks that took turns at the policy's batches would only keep a second processor busy. */
-static DEFINE_MUTEX(batch_lock);
+/* How many tasks have asked for the policy to catch up, and for how many it has. */
+static atomic64_t asked, answered;
+static DECLARE_WAIT_QUEUE_HEAD(answers);
 
 /* The next tick is IDLE_PERIOD after the last. Under reel_lock. */
 static bool idle;
@@ -47,19 +48,21 @@ static bool update_policy(void)
 
 	reel_pressure_poll();
 	reel_lease_poll_all();
-	mutex_lock(&batch_lock);
 	end = jiffies + BUSY_PERIOD;
 	spin_lock(&reel_lock);
 	while ((more = rc_tick(&reel_policy, reel_now())) && time_before(jiffies, end))
 		reel_lock_break();
 	spin_unlock(&reel_lock);
-	mutex_unlock(&batch_lock);
 	return more;
 }
 
 static void tick(struct work_struct *work)
 {
+	s64 ticket = atomic64_read_acquire(&asked);
 	bool more = update_policy(), looking_up;
+
+	if (!more && atomic64_xchg(&answered, ticket) != ticket)
+		wake_up_all(&answers);
 
 	spin_lock(&reel_lock);
 	/* What a lookup finds may call for a plan. One that only refreshes a path seldom does. */
@@ -71,18 +74,22 @@ static void tick(struct work_struct *work)
 	idle = !more && !looking_up && !reel_policy.streams.count && !reel_policy.changed.count &&
 	       reel_policy.catalog.plan_time == U64_MAX;
 	reel_sweep_kick();
-	if (reel_watches.count)
+	if (more || reel_watches.count)
 		queue_delayed_work(reel_wq, &tick_work, more ? 0 : idle ? IDLE_PERIOD : BUSY_PERIOD);
 	spin_unlock(&reel_lock);
 }
 
-/* Does a tick's work in the caller's task, so that a request has had its effect when it returns. */
+/*
+ * Waits until a request has had its effect. If the caller did the work, it would take turns
+ * with the tick, and the two would leave readers little of the lock.
+ */
 void reel_tick_catch_up(void)
 {
-	while (update_policy())
-		;
-	reel_sweep_wait();
+	s64 ticket = atomic64_inc_return(&asked);
+
 	reel_tick_kick();
+	if (!wait_event_killable(answers, atomic64_read(&answered) >= ticket))
+		reel_sweep_wait();
 }
 
 void reel_tick_stop(void)
