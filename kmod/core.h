@@ -61,6 +61,8 @@ static inline void reel_lock_break(void)
 	spin_lock(&reel_lock);
 }
 
+void reel_lock_rest(u64 *since) __must_hold(&reel_lock);
+
 /* Read it under reel_lock, so that the policy never sees time go back. */
 static inline u64 reel_now(void)
 {

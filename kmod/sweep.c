@@ -118,12 +118,14 @@ static bool urgent_step(u64 *last, bool evict, u64 *released)
 
 static void sweep_in_background(struct work_struct *work)
 {
-	u64 last, released = 0;
+	u64 last, since, released = 0;
 
 	spin_lock(&reel_lock);
 	last = reel_policy.serial;
+	since = reel_now();
 	while (step(last, reel_memory_crowded(reel_policy.usage.readahead / 2), &released))
-		;
+		if (!reel_memory_short())
+			reel_lock_rest(&since);
 	spin_unlock(&reel_lock);
 }
 

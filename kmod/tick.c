@@ -44,14 +44,18 @@ void reel_tick_wake(void)
 static bool update_policy(void)
 {
 	unsigned long end;
+	u64 since;
 	bool more;
 
 	reel_pressure_poll();
 	reel_lease_poll_all();
 	end = jiffies + BUSY_PERIOD;
 	spin_lock(&reel_lock);
-	while ((more = rc_tick(&reel_policy, reel_now())) && time_before(jiffies, end))
+	since = reel_now();
+	while ((more = rc_tick(&reel_policy, reel_now())) && time_before(jiffies, end)) {
 		reel_lock_break();
+		reel_lock_rest(&since);
+	}
 	spin_unlock(&reel_lock);
 	return more;
 }
