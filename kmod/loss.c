@@ -5,6 +5,9 @@
 #include "hold_table.h"
 #include "loss.h"
 
+/* In jiffies. A truncation takes its folios one by one, and the policy hears of many at once. */
+#define REPORT_DELAY	(HZ / 50)
+
 static struct tracepoint *deletion;
 /* The titles whose losses the policy has yet to hear of. */
 static LLIST_HEAD(losses);
@@ -39,7 +42,7 @@ static void report_all(struct work_struct *work)
 	}
 }
 
-static DECLARE_WORK(report_work, report_all);
+static DECLARE_DELAYED_WORK(report_work, report_all);
 
 /* A title that had a hold under this lock still has a reference: its mark's, or its sweep's. */
 static void note_loss(struct reel_title *title, u64 start, u64 end)
@@ -52,7 +55,7 @@ static void note_loss(struct reel_title *title, u64 start, u64 end)
 	title->lost = (struct rc_range){ start, end };
 	kref_get(&title->ref);
 	if (llist_add(&title->in_losses, &losses))
-		queue_work(reel_wq, &report_work);
+		queue_delayed_work(reel_wq, &report_work, REPORT_DELAY);
 }
 
 static void drop_hold(const struct reel_place *place, struct folio *folio)
@@ -97,5 +100,5 @@ void reel_loss_exit(void)
 {
 	tracepoint_probe_unregister(deletion, on_deletion, NULL);
 	tracepoint_synchronize_unregister();
-	flush_work(&report_work);
+	flush_delayed_work(&report_work);
 }
