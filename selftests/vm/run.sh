@@ -175,6 +175,18 @@ choose_memory()
 	done
 }
 
+# choose_boot_options [PROGRAM]...
+choose_boot_options()
+{
+	local program option
+
+	boot_options=
+	for program; do
+		read -r _ option _ <<<"$(debug_needs "$program")"
+		[[ ${option:--} == - ]] || boot_options+=" $option"
+	done
+}
+
 # The debug kernel starts a program three times as fast from RAM as from a share.
 keep_in_ram()
 {
@@ -219,7 +231,7 @@ write_command()
 
 	if (($# == 1)); then
 		read -ra needs <<<"$(debug_needs "$1")"
-		set -- "$1" "${needs[@]:1}"
+		set -- "$1" "${needs[@]:2}"
 	fi
 	echo "export$(quote "${environment[@]}" "REELCACHE_KERNEL=$name")"
 	[[ -z $port ]] || echo 'modprobe virtio_net && /busybox ifconfig eth0 10.0.2.15 up || exit'
@@ -337,7 +349,7 @@ describe_machine()
 		-append "console=ttyS0 nokaslr norandmaps mitigations=off loglevel=5 $haste \
 			maxcpus=1 noreplace-smp no_timer_check panic=-1 oops=panic panic_on_warn=1 \
 			sysctl.kernel.hung_task_timeout_secs=60 \
-			sysctl.kernel.hung_task_check_interval_secs=5"
+			sysctl.kernel.hung_task_check_interval_secs=5$boot_options"
 		-serial "file:$kernel_log"
 		-chardev 'stdio,id=command,signal=off' -serial chardev:command
 	)
@@ -508,6 +520,7 @@ install -d "$work"/{root,programs}
 locked "$BUILD/lock" copy_programs
 [[ $* != *released_test.sh* ]] || copy_releases
 choose_memory "${series[@]:-${1-}}"
+choose_boot_options "${series[@]:-${1-}}"
 [[ $name != debug ]] || keep_in_ram
 if $in_series; then
 	write_series
