@@ -92,8 +92,9 @@ void reel_tick_catch_up(void)
 	s64 ticket = atomic64_inc_return(&asked);
 
 	reel_tick_kick();
-	if (!wait_event_killable(answers, atomic64_read(&answered) >= ticket))
-		reel_sweep_wait();
+	/* Not killable: a table would be seen half loaded after its loader had gone. */
+	wait_event(answers, atomic64_read(&answered) >= ticket);
+	reel_sweep_wait();
 }
 
 void reel_tick_stop(void)
