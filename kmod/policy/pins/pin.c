@@ -10,7 +10,7 @@
 #define GROWTH_MIN	(256ULL << 10)
 #define CUT_UNIT	(64ULL << 10)
 /* The most cuts in one call, since the host may have a lock held. */
-#define CUT_BATCH	16
+#define CUT_BATCH	64
 /* Memory counts as short for this long after any spare memory is reclaimed. */
 #define SHORT_TIME	(60 * RC_SECOND)
 
