@@ -297,28 +297,43 @@ TEST(init_segment_behind_many_names_is_remembered)
 	EXPECT_TRUE(is_held(&names, 1, 2));
 }
 
-/* Each has its own way to go on reading a directory. The module takes 2,048 names at a time. */
-TEST(long_directory_is_listed_on_each_filesystem)
+FIXTURE(filesystem) {
+};
+
+FIXTURE_VARIANT(filesystem) {
+	const char *type, *force;
+};
+
+FIXTURE_VARIANT_ADD(filesystem, ext4) { "ext4", "-F" };
+FIXTURE_VARIANT_ADD(filesystem, xfs) { "xfs", "-f" };
+FIXTURE_VARIANT_ADD(filesystem, btrfs) { "btrfs", "-f" };
+
+FIXTURE_SETUP(filesystem)
 {
-	static const char * const types[] = { "ext4 -F", "xfs -f", "btrfs -f" };
+	fixture_reset();
+	ASSERT_EQ(0, shell("mkfs.%s -q %s %s >/dev/null 2>&1", variant->type, variant->force,
+			   SCRATCH_DISK));
+	ASSERT_EQ(0, disk_mount(SCRATCH_DISK, FIXTURE_MOUNT, variant->type));
+}
+
+FIXTURE_TEARDOWN(filesystem)
+{
+	EXPECT_EQ(0, disk_umount(FIXTURE_MOUNT));
+}
+
+/* Each has its own way to go on reading a directory. The module takes 2,048 names at a time. */
+TEST_F(filesystem, long_directory_is_listed)
+{
 	const unsigned int count = 4500;
 
-	for (size_t i = 0; i < ARRAY_SIZE(types); i++) {
-		char *type = strndupa(types[i], strcspn(types[i], " "));
+	ASSERT_EQ(0, mkdir(FIXTURE_MEDIA, 0755) ?: mkdir(SHOW, 0755));
+	package(&by_ticks, 0, 1 + SEGMENTS_AHEAD);
+	ASSERT_EQ(0, add_empty(&by_ticks, 1 + SEGMENTS_AHEAD, count));
+	load(FIXTURE_TWO_SHARES);
 
-		fixture_reset();
-		ASSERT_EQ(0, shell("mkfs.%s -q %s >/dev/null 2>&1", types[i], SCRATCH_DISK));
-		ASSERT_EQ(0, disk_mount(SCRATCH_DISK, FIXTURE_MOUNT, type));
-		ASSERT_EQ(0, mkdir(FIXTURE_MEDIA, 0755) ?: mkdir(SHOW, 0755));
-		package(&by_ticks, 0, 1 + SEGMENTS_AHEAD);
-		ASSERT_EQ(0, add_empty(&by_ticks, 1 + SEGMENTS_AHEAD, count));
-		load(FIXTURE_TWO_SHARES);
-
-		ASSERT_EQ(0, fetch(&by_ticks, 0, 1));
-		EXPECT_TRUE(has_segments(&by_ticks, count));
-		EXPECT_TRUE(reads_ahead(&by_ticks, 1));
-		EXPECT_EQ(0, disk_umount(FIXTURE_MOUNT));
-	}
+	ASSERT_EQ(0, fetch(&by_ticks, 0, 1));
+	EXPECT_TRUE(has_segments(&by_ticks, count));
+	EXPECT_TRUE(reads_ahead(&by_ticks, 1));
 }
 
 TEST_HARNESS_MAIN
