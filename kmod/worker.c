@@ -162,6 +162,7 @@ static struct folio *get_folio(struct address_space *mapping, pgoff_t index)
 /* From the first file with large folios on, the policy leaves each stream room for rounding. */
 static void note_grain(struct address_space *mapping)
 {
+	/* It is only ever set to one value. */
 	if (!mapping_large_folio_support(mapping) || data_race(reel_policy.grain))
 		return;
 	spin_lock(&reel_lock);
