@@ -34,6 +34,12 @@ static unsigned int all_pairs(void)
 	return guest_is_debug() ? 2 : PAIRS;
 }
 
+/* What the debug kernel needs beyond another, for its records of each object. */
+static int64_t debug_overhead(void)
+{
+	return guest_is_debug() ? 32 * MIB : 0;
+}
+
 static int start_module(int64_t budget, const char *settings)
 {
 	guest_reset();
@@ -349,7 +355,7 @@ TEST_F_TIMEOUT(memory, is_not_lost_to_churn, TIMEOUT)
 
 	ASSERT_EQ(0, reelctl("set memory %lld", budget));
 	if (budget < BUDGET)
-		take_anonymous(BUDGET - budget);
+		take_anonymous(BUDGET - budget - debug_overhead());
 	hold(_metadata, self, all_pairs());
 	write_text("/proc/sys/vm/drop_caches", "3");
 	expect_intervals(_metadata, self, "drop_caches and DONTNEED");
@@ -416,7 +422,7 @@ TEST_F_TIMEOUT(memory, beyond_the_machine_is_refused, TIMEOUT)
 	EXPECT_EQ(BUDGET, status_number("memory_bytes"));
 
 	ASSERT_EQ(0, reelctl("set memory %lldM", largest / MIB));
-	EXPECT_GT(limit(), largest - 16 * MIB);
+	EXPECT_GT(limit(), largest - 16 * MIB - debug_overhead());
 }
 
 #define CGROUP_MAX	(24 * MIB)
