@@ -48,14 +48,14 @@ static struct reel_title *next_title(u64 last)
 static void take_unwanted(struct reel_title *title, struct reel_taken *taken)
 	__releases(&reel_lock)
 {
-	struct rc_range range, gap;
 	bool wanted, outside_pin;
+	struct rc_range range;
+	u64 next_pin;
 
 	xa_lock_irq(&title->holds);
 	range = (struct rc_range){ title->swept, U64_MAX };
-	gap = range;
 	wanted = title->watch && rc_wanted(&title->pol, range.start, &range.end);
-	outside_pin = wanted && !rc_covers(&title->pol.pin.cover, gap.start, &gap.end);
+	outside_pin = !rc_covers(&title->pol.pin.cover, range.start, &next_pin);
 	/* The last folio reaches past the end of the file. */
 	if (!wanted && range.end >= title->pol.size)
 		range.end = U64_MAX;
@@ -64,8 +64,9 @@ static void take_unwanted(struct reel_title *title, struct reel_taken *taken)
 	/* Another task may have taken the last step just now. */
 	if (!wanted && range.start < range.end)
 		range.end = reel_table_take(title, range, false, taken);
-	/* What a pin has given up may still be wanted for a viewer. */
-	else if (outside_pin && title->pinned_pages && reel_table_unpin(title, gap))
+	/* What a pin has given up may still be wanted for a viewer, if only the end of a folio. */
+	if (outside_pin && (wanted || range.end < next_pin) && title->pinned_pages &&
+	    reel_table_unpin(title, range))
 		range.end = range.start;
 	WRITE_ONCE(title->swept, range.end);
 	xa_unlock_irq(&title->holds);

@@ -132,7 +132,8 @@ TEST_F(holds, that_a_pin_leaves_to_a_viewer_are_not_pinned)
 	struct viewer v;
 
 	ASSERT_TRUE(pin_film());
-	fixture_view(&v, FIXTURE_MEDIA, 1, VIEWER_CHUNK);
+	/* It stops in the middle of a large folio, if there are any. */
+	fixture_view(&v, FIXTURE_MEDIA, 1, VIEWER_CHUNK + 3 * PAGE);
 	ASSERT_TRUE(fixture_reads_ahead(&v));
 	fixture_ctl("set pin-share 0");
 	EXPECT_EQ(0, fixture_gauge(PINNED));
