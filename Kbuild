@@ -33,6 +33,7 @@ ccflags-y += $(call header-has,fsnotify_backend.h,fsnotify_add_mark.*void .obj,H
 ccflags-y += $(call header-has,fsnotify.h,file_real_path,HAVE_EVENTS_ON_REAL_PATH)
 ccflags-y += $(call header-has,fs.h,inode_get_mtime,HAVE_INODE_GET_MTIME)
 ccflags-y += $(call header-has,fs.h,generic_file_splice_read,HAVE_SPLICE_BY_READ)
+ccflags-y += $(call header-has,fs.h,__compat_vma_mmap,HAVE_MMAP_PREPARE)
 ccflags-y += $(call header-has,shrinker.h,shrinker_alloc,HAVE_SHRINKER_ALLOC)
 ccflags-y += $(call header-has,namei.h,try_lookup_noperm,HAVE_LOOKUP_NOPERM)
 ccflags-y += $(call header-has,dcache.h,d_children,HAVE_D_CHILDREN)

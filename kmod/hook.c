@@ -137,6 +137,13 @@ static ssize_t hook_splice_read(struct file *file, loff_t *ppos, struct pipe_ino
 	return ret;
 }
 
+/* Only a viewer's mapping is hooked, as Coda copies the table of a file that it maps. */
+static void hook_mapping(struct file *file, const struct vm_operations_struct **ops)
+{
+	if (*ops && reel_read_is_followed(file))
+		*ops = reel_wrap(REEL_VM_OPS, *ops);
+}
+
 static int hook_mmap(struct file *file, struct vm_area_struct *vma)
 {
 	unsigned int phase;
@@ -144,12 +151,26 @@ static int hook_mmap(struct file *file, struct vm_area_struct *vma)
 
 	phase = reel_enter_hook();
 	err = real_fops(file)->mmap(file, vma);
-	/* Only a viewer's mapping is hooked, as Coda copies the table of a file that it maps. */
-	if (!err && vma->vm_ops && vma->vm_file == file && reel_read_is_followed(file))
-		vma->vm_ops = reel_wrap(REEL_VM_OPS, vma->vm_ops);
+	if (!err && vma->vm_file == file)
+		hook_mapping(file, &vma->vm_ops);
 	reel_leave_hook(phase);
 	return err;
 }
+
+#ifdef HAVE_MMAP_PREPARE
+static int hook_mmap_prepare(struct vm_area_desc *desc)
+{
+	unsigned int phase;
+	int err;
+
+	phase = reel_enter_hook();
+	err = real_fops(desc->file)->mmap_prepare(desc);
+	if (!err && desc->vm_file == desc->file)
+		hook_mapping(desc->file, &desc->vm_ops);
+	reel_leave_hook(phase);
+	return err;
+}
+#endif
 
 static int hook_release(struct inode *inode, struct file *file)
 {
@@ -204,6 +225,9 @@ static const struct file_operations file_hooks = {
 	.read_iter = hook_read_iter,
 	.splice_read = COMPAT_SPLICE_HOOK(hook_splice_read),
 	.mmap = hook_mmap,
+#ifdef HAVE_MMAP_PREPARE
+	.mmap_prepare = hook_mmap_prepare,
+#endif
 	.release = hook_release,
 };
 

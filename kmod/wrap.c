@@ -41,6 +41,9 @@ static void set_entries(struct reel_wrapper *wrapper)
 	set_entry(wrapper, file, file_hooks, read_iter);
 	set_entry(wrapper, file, file_hooks, splice_read);
 	set_entry(wrapper, file, file_hooks, mmap);
+#ifdef HAVE_MMAP_PREPARE
+	set_entry(wrapper, file, file_hooks, mmap_prepare);
+#endif
 	/* A filesystem need have no release of its own, but the hook must be told. */
 	WRITE_ONCE(wrapper->hooked.file.release,
 		   file_hooks ? file_hooks->release : wrapper->real.file.release);
