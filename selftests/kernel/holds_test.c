@@ -256,7 +256,7 @@ TEST(folios_on_xfs_are_as_large_as_the_kernels_own)
 	EXPECT_LE(pinned, stock);
 }
 
-/* The policy counts bytes, and would let a viewer keep a folio that is larger than the budget. */
+/* The policy counts bytes, and would let a viewer keep folios that are larger than the budget. */
 TEST(large_folios_do_not_break_the_budget)
 {
 	struct viewer v;
@@ -266,9 +266,9 @@ TEST(large_folios_do_not_break_the_budget)
 	ASSERT_EQ(0, shell("blockdev --setra 16384 %s", SCRATCH_DISK));
 	read_film();
 	ASSERT_EQ(0, shell("blockdev --setra 256 %s", SCRATCH_DISK));
-	ASSERT_LT(count_folios(FILM, SIZE), 128);
+	ASSERT_LE(count_folios(FILM, SIZE) - count_folios(FILM, SIZE - 4 * MIB), 4);
 
-	fixture_view(&v, FIXTURE_MEDIA, 1, SIZE - 3 * MIB);
+	fixture_view(&v, FIXTURE_MEDIA, 1, SIZE - 3 * MIB - PAGE);
 	fixture_force_round();
 	EXPECT_EQ(1, fixture_gauge(STREAMS_BYDISK));
 	EXPECT_FALSE(wait_until(fixture_gauge(HELD) > MIB, 1000));
