@@ -4,6 +4,7 @@
 
 #include "hold_table.h"
 #include "loss.h"
+#include "part.h"
 
 /* In jiffies. A truncation takes its folios one by one, and the policy hears of many at once. */
 #define REPORT_DELAY	(HZ / 50)
@@ -12,6 +13,41 @@ static struct tracepoint *deletion;
 /* The titles whose losses the policy has yet to hear of. */
 static LLIST_HEAD(losses);
 
+static void report_all(struct work_struct *work);
+static DECLARE_DELAYED_WORK(report_work, report_all);
+
+static void queue_report(struct reel_title *title)
+{
+	kref_get(&title->ref);
+	if (llist_add(&title->in_losses, &losses))
+		queue_delayed_work(reel_wq, &report_work, REPORT_DELAY);
+}
+
+/*
+ * To punch a hole, Btrfs truncates the range until it finds no page there. It has only the
+ * inode's lock, so a pin that was fetched again meanwhile could keep it at that for ever.
+ */
+static bool is_being_changed(struct reel_title *title)
+{
+	struct reel_part part;
+	bool idle;
+	u64 offset;
+
+	xa_lock_irq(&title->holds);
+	offset = title->lost.start;
+	xa_unlock_irq(&title->holds);
+
+	/* The name of a segment that is open is cached. */
+	if (reel_part_get(title, offset, false, &part))
+		return false;
+	idle = inode_trylock_shared(part.mapping->host);
+	if (idle)
+		inode_unlock_shared(part.mapping->host);
+	reel_part_put(title, &part);
+	return !idle;
+}
+
+/* Under reel_lock. */
 static void report(struct reel_title *title)
 {
 	struct rc_range lost;
@@ -21,14 +57,10 @@ static void report(struct reel_title *title)
 	title->lost = (struct rc_range){};
 	xa_unlock_irq(&title->holds);
 
-	spin_lock(&reel_lock);
-	if (title->watch) {
-		/* A segment has been deleted or replaced since the scan. */
-		if (title->segment_set && title->pol.profile)
-			rc_title_describe(&reel_policy, &title->pol, NULL);
-		rc_pin_reload(&reel_policy, &title->pol, lost, reel_now());
-	}
-	spin_unlock(&reel_lock);
+	/* A segment has been deleted or replaced since the scan. */
+	if (title->segment_set && title->pol.profile)
+		rc_title_describe(&reel_policy, &title->pol, NULL);
+	rc_pin_reload(&reel_policy, &title->pol, lost, reel_now());
 }
 
 static void report_all(struct work_struct *work)
@@ -36,13 +68,29 @@ static void report_all(struct work_struct *work)
 	struct reel_title *title, *next;
 
 	llist_for_each_entry_safe(title, next, llist_del_all(&losses), in_losses) {
-		report(title);
+		bool later = is_being_changed(title);
+
+		spin_lock(&reel_lock);
+		if (title->watch && later)
+			queue_report(title);
+		else if (title->watch)
+			report(title);
+		spin_unlock(&reel_lock);
 		reel_title_put(title);
 		cond_resched();
 	}
 }
 
-static DECLARE_DELAYED_WORK(report_work, report_all);
+/* Whether @title has lost holds that the policy has yet to hear of. */
+bool reel_loss_is_pending(struct reel_title *title)
+{
+	bool pending;
+
+	xa_lock_irq(&title->holds);
+	pending = title->lost.end;
+	xa_unlock_irq(&title->holds);
+	return pending;
+}
 
 /* A title that had a hold under this lock still has a reference: its mark's, or its sweep's. */
 static void note_loss(struct reel_title *title, u64 start, u64 end)
@@ -50,12 +98,10 @@ static void note_loss(struct reel_title *title, u64 start, u64 end)
 	if (title->lost.end) {
 		title->lost.start = min(title->lost.start, start);
 		title->lost.end = max(title->lost.end, end);
-		return;
+	} else {
+		title->lost = (struct rc_range){ start, end };
+		queue_report(title);
 	}
-	title->lost = (struct rc_range){ start, end };
-	kref_get(&title->ref);
-	if (llist_add(&title->in_losses, &losses))
-		queue_delayed_work(reel_wq, &report_work, REPORT_DELAY);
 }
 
 static void drop_hold(const struct reel_place *place, struct folio *folio)

@@ -7,6 +7,9 @@
 #ifndef _REELCACHE_LOSS_H
 #define _REELCACHE_LOSS_H
 
+struct reel_title;
+
+bool reel_loss_is_pending(struct reel_title *title);
 int reel_loss_init(void);
 void reel_loss_exit(void);
 

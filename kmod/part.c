@@ -101,7 +101,8 @@ int reel_part_get_segment(struct reel_title *title, struct reel_number number, b
 	return dentry == ERR_PTR(-EAGAIN) ? -EAGAIN : -ENOENT;
 }
 
-static int get_segment_at(struct reel_title *title, u64 offset, struct reel_part *part)
+static int get_segment_at(struct reel_title *title, u64 offset, bool may_read,
+			  struct reel_part *part)
 {
 	struct reel_segment_set *set = title->segment_set;
 	struct reel_number number = {};
@@ -115,17 +116,17 @@ static int get_segment_at(struct reel_title *title, u64 offset, struct reel_part
 		number = reel_segment_number(set, index);
 	part->span = found ? reel_segment_span(set, index) : (struct rc_range){ offset, U64_MAX };
 	spin_unlock(&reel_lock);
-	return found ? reel_part_get_segment(title, number, true, part) : -ENOENT;
+	return found ? reel_part_get_segment(title, number, may_read, part) : -ENOENT;
 }
 
 /*
  * Gets the file that has @offset of the title. Even if this fails, the span ends past
  * @offset, at the next place that is worth trying.
  */
-int reel_part_get(struct reel_title *title, u64 offset, struct reel_part *part)
+int reel_part_get(struct reel_title *title, u64 offset, bool may_read, struct reel_part *part)
 {
 	if (title->segment_set)
-		return get_segment_at(title, offset, part);
+		return get_segment_at(title, offset, may_read, part);
 	*part = reel_whole_file(NULL);
 	if (!lock_inode(title))
 		return -ENOENT;

@@ -44,7 +44,7 @@ static inline bool reel_part_pages(const struct reel_part *part, struct rc_range
 	return start < end;
 }
 
-int reel_part_get(struct reel_title *title, u64 offset, struct reel_part *part);
+int reel_part_get(struct reel_title *title, u64 offset, bool may_read, struct reel_part *part);
 int reel_part_get_segment(struct reel_title *title, struct reel_number number, bool may_read,
 			  struct reel_part *part);
 void reel_part_put(struct reel_title *title, struct reel_part *part);

@@ -3,6 +3,7 @@
 
 #include "disk.h"
 #include "item.h"
+#include "loss.h"
 #include "memory.h"
 #include "part.h"
 #include "pin_lookup.h"
@@ -91,7 +92,8 @@ static struct reel_title *bind(u64 item_key, const struct reel_key *key)
 		rc_item_mark_missing(&reel_policy, item);
 		return NULL;
 	}
-	rc_pin_check(&reel_policy, &title->pol, reel_title_pinned(title));
+	if (!reel_loss_is_pending(title))
+		rc_pin_check(&reel_policy, &title->pol, reel_title_pinned(title));
 	kref_get(&title->ref);
 	return title;
 }

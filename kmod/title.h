@@ -49,7 +49,7 @@ struct reel_title {
 	unsigned long held_pages;
 	unsigned long pinned_pages;	/* those that have been read for the pin */
 	struct rc_range lost;		/* has the holds that left, if it is not empty */
-	struct llist_node in_losses;	/* with a reference, while @lost is not empty */
+	struct llist_node in_losses;	/* with a reference, until @lost is reported */
 	u64 swept;			/* how far its sweep has come */
 
 	struct rcu_head rcu;

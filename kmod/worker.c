@@ -62,7 +62,7 @@ static sector_t locate(const struct rc_fetch *fetch)
 	struct reel_part part;
 	sector_t block;
 
-	if (reel_part_get(title, fetch->range.start, &part))
+	if (reel_part_get(title, fetch->range.start, true, &part))
 		return 0;
 	block = first_block(part.mapping, fetch->range.start - part.span.start);
 	reel_part_put(title, &part);
@@ -214,7 +214,7 @@ static void issue(struct job *job)
 
 	for (pos = job->fetch.range.start; !done && pos < job->fetch.range.end;
 	     pos = part.span.end) {
-		if (reel_part_get(title, pos, &part)) {
+		if (reel_part_get(title, pos, true, &part)) {
 			job->fetch.failed = true;
 			continue;
 		}

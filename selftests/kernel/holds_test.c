@@ -197,6 +197,27 @@ TEST_F(holds, follow_holes_and_truncation)
 	close(fd);
 }
 
+/* Btrfs truncates a hole until it finds no page there. A pin must not race it with the old data. */
+TEST(pin_waits_while_a_hole_is_punched)
+{
+	const int64_t size = 96 * MIB;
+	int64_t from_disk;
+	int fd;
+
+	begin("btrfs", "mkfs.btrfs -q -f -K");
+	make_title(FILM, 1, size);
+	fixture_ctl("set memory 200M");
+	pins_load("path,popularity\n1.mp4,1\n");
+	ASSERT_SOON(fixture_gauge(PINNED) == size);
+
+	fd = open(FILM, O_WRONLY);
+	from_disk = disk_bytes(SCRATCH_DISK);
+	ASSERT_EQ(0, fallocate(fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, 0, size));
+	close(fd);
+	EXPECT_SOON(fixture_gauge(PINNED) == size);
+	EXPECT_LT(disk_bytes(SCRATCH_DISK) - from_disk, MIB / 2);
+}
+
 /* Returns how many bytes were shared, or -1. Deduplication raises no fsnotify event. */
 static int64_t deduplicate_film(void)
 {
