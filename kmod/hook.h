@@ -16,7 +16,7 @@
  *  5. read.c: follow() tells the policy of the read, and grants the next lease. rc_follow()
  *     finds the stream, or else rc_begin() starts one and tests it for admission. The policy
  *     wakes the disk's worker if a fetch is due.
- *  6. There are two ways to reel_hold(). work() in worker.c reads what rc_next_fetch() asks
+ *  6. There are two ways to reel_hold(). work() in worker.c reads what rc_try_fetch() asks
  *     for, and holds it. adopt() in read.c holds pages that the reader brought in itself.
  *  7. hold.c: reel_hold() takes a reference to each folio. Once rc_wanted() says that no
  *     stream or pin needs it, sweep.c puts that reference. loss.c does so if the folio

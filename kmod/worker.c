@@ -90,16 +90,19 @@ static void collect(struct reel_worker *worker)
 	poll_for_round(worker);
 	while (worker->nr_pending < PENDING_MAX) {
 		struct job *job = &worker->pending[worker->nr_pending];
-		bool found;
+		enum rc_fetch_result result;
 
 		spin_lock(&reel_lock);
 		worker->depth = rc_disk_depth(&reel_policy, disk, reel_now());
-		found = rc_next_fetch(&reel_policy, disk, &job->fetch, reel_now());
-		if (found)
+		result = rc_try_fetch(&reel_policy, disk, &job->fetch, reel_now());
+		if (result == RC_FETCH_GIVEN)
 			kref_get(&to_reel_title(job->fetch.title)->ref);
 		spin_unlock(&reel_lock);
-		if (!found)
+		if (result == RC_FETCH_NONE)
 			break;
+		cond_resched();
+		if (result == RC_FETCH_AGAIN)
+			continue;
 		job->block = job->fetch.purpose == RC_FOR_STREAM ? locate(&job->fetch) : 0;
 		job->last = NULL;
 		worker->nr_pending++;

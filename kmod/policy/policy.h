@@ -130,8 +130,18 @@ struct rc_fetch {
 	bool failed;		/* set by the host: the data did not come */
 };
 
-/* When rc_next_fetch() may next have work, or U64_MAX. */
+enum rc_fetch_result {
+	RC_FETCH_NONE,
+	RC_FETCH_GIVEN,
+	RC_FETCH_AGAIN,		/* one stream needed nothing, but another may */
+};
+
+/* When rc_try_fetch() may next have work, or U64_MAX. */
 u64 rc_disk_due(const struct rc_disk *disk);
+/* Looks at one stream at most, so that the host can drop its lock before the next. */
+enum rc_fetch_result rc_try_fetch(struct rc_policy *p, struct rc_disk *disk,
+				  struct rc_fetch *fetch, u64 now);
+/* Tries until there is a fetch, or returns false if there is none. */
 bool rc_next_fetch(struct rc_policy *p, struct rc_disk *disk, struct rc_fetch *fetch, u64 now);
 /* How much work, in the disk's time, the host should keep queued on it. */
 u64 rc_disk_depth(const struct rc_policy *p, const struct rc_disk *disk, u64 now);

@@ -288,6 +288,24 @@ TEST(fetch_that_fails_is_made_again_at_once)
 	destroy(h);
 }
 
+/* New settings make every stream due, though none needs anything. */
+WORLD_TEST(try_for_a_fetch_looks_at_one_stream, 64 * MIB, 100)
+{
+	struct rc_config config = w->policy.config;
+	struct rc_fetch fetch;
+
+	for (unsigned int title = 0; title < 3; title++)
+		viewer_start(w, title);
+	for (unsigned int i = 0; i < 3; i++) {
+		world_serve(w);
+		rc_configure(&w->policy, &config, w->now);
+	}
+	ASSERT_EQ(3U, w->disks[0].fed.count);
+	for (unsigned int i = 0; i < 3; i++)
+		EXPECT_EQ(RC_FETCH_AGAIN, rc_try_fetch(&w->policy, &w->disks[0], &fetch, w->now));
+	EXPECT_EQ(RC_FETCH_NONE, rc_try_fetch(&w->policy, &w->disks[0], &fetch, w->now));
+}
+
 /* The count takes viewers in bulk, but intervals have to be given up one by one. */
 WORLD_TEST(room_is_how_many_are_then_admitted, 32 * MIB, 100)
 {

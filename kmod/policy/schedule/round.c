@@ -173,30 +173,38 @@ u64 rc_fed_until(const struct rc_policy *p, struct rc_stream *s)
 	return is_low(p, s) ? s->pos + low_water(p, s) : s->ahead - low_water(p, s);
 }
 
-bool rc_next_fetch(struct rc_policy *p, struct rc_disk *disk, struct rc_fetch *fetch, u64 now)
+enum rc_fetch_result rc_try_fetch(struct rc_policy *p, struct rc_disk *disk,
+				  struct rc_fetch *fetch, u64 now)
 {
-	struct rc_node *node;
+	struct rc_stream *s = rc_stream_of(rc_tree_first(&disk->fed), queue);
+	bool given = false;
 
 	p->now = now;
 	if (rc_next_wake(p, disk, fetch))
-		return true;
-	while ((node = rc_tree_first(&disk->fed)) && node->key <= now) {
-		struct rc_stream *s = rc_stream_of(node, queue);
-
+		return RC_FETCH_GIVEN;
+	if (s && s->queue.key <= now) {
 		if (rc_promote(p, s))
 			rc_rebalance(p);
-		else if (top_up(p, s, fetch))
-			return true;
+		else
+			given = top_up(p, s, fetch);
+	} else if (disk->low.count && disk->queued < rc_disk_depth(p, disk, now)) {
+		s = rc_stream_of(rc_tree_first(&disk->low), in_low);
+		rc_tree_remove(&s->in_low);
+		given = rc_is_admitted(s) ? feed(p, s, fetch) : feed_best_effort(p, s, fetch);
+	} else {
+		return rc_next_fill(p, disk, fetch) ? RC_FETCH_GIVEN : RC_FETCH_NONE;
 	}
-	while (disk->queued < rc_disk_depth(p, disk, now) &&
-	       (node = rc_tree_first(&disk->low))) {
-		struct rc_stream *s = rc_stream_of(node, in_low);
+	return given ? RC_FETCH_GIVEN : RC_FETCH_AGAIN;
+}
 
-		rc_tree_remove(node);
-		if (rc_is_admitted(s) ? feed(p, s, fetch) : feed_best_effort(p, s, fetch))
-			return true;
-	}
-	return rc_next_fill(p, disk, fetch);
+bool rc_next_fetch(struct rc_policy *p, struct rc_disk *disk, struct rc_fetch *fetch, u64 now)
+{
+	enum rc_fetch_result result;
+
+	do {
+		result = rc_try_fetch(p, disk, fetch, now);
+	} while (result == RC_FETCH_AGAIN);
+	return result == RC_FETCH_GIVEN;
 }
 
 void rc_fetch_done(struct rc_policy *p, const struct rc_fetch *fetch, u64 now)
