@@ -21,6 +21,7 @@ usage()
 	  -k KERNEL      6.1, 6.12 (default), debug, or one of Debian 13 as trixie-7.3
 	  -m MIB         the guest's RAM ($USUAL_MEMORY, or as debug-programs.txt says)
 	  -p COUNT       its processors (2)
+	  -i             emulate one processor, whose clock gains 1 ns for each instruction
 	  -t SECONDS     the time limit (600; none for a shell)
 	  -e NAME=VALUE  set a variable in the guest
 	  -d IMAGE       a disk in place of the usual four; the file is never changed
@@ -56,7 +57,7 @@ readonly COMPLAINT='^(\[[ 0-9.]*\] )?(WARNING|BUG|Oops|UBSAN|INFO: |rcu: INFO|wa
 # is done at boot.
 readonly STALE_CODE='int3: 0000 \[#1\](.*\n){1,8}?.*Code: .* (?!cc)\w\w <'
 
-name=6.12 memory='' processors=2 limit='' out='' port='' build=true
+name=6.12 memory='' processors=2 limit='' out='' port='' build=true by_instructions=false
 disks=() in_ram=() series=() in_series=false
 declare -A seconds
 environment=(
@@ -71,11 +72,12 @@ parse_options()
 {
 	local option
 
-	while getopts k:m:p:t:e:d:f:o:nsh option; do
+	while getopts k:m:p:it:e:d:f:o:nsh option; do
 		case $option in
 		k) name=$OPTARG ;;
 		m) memory=$OPTARG ;;
 		p) processors=$OPTARG ;;
+		i) by_instructions=true processors=1 ;;
 		t) limit=$OPTARG ;;
 		e) environment+=("$OPTARG") ;;
 		d) disks+=("$OPTARG") ;;
@@ -353,7 +355,11 @@ describe_machine()
 		-serial "file:$kernel_log"
 		-chardev 'stdio,id=command,signal=off' -serial chardev:command
 	)
-	qemu+=(-accel "$(accelerator)")
+	if $by_instructions; then
+		qemu+=(-accel tcg -icount shift=0)
+	else
+		qemu+=(-accel "$(accelerator)")
+	fi
 	# Restricted, the guest can answer on that port and reach nothing.
 	[[ -z $port ]] || qemu+=(
 		-netdev "user,id=net,restrict=on,ipv6=off,hostfwd=tcp:127.0.0.1:$port-:80"

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# Usage: guest/large.sh stock|large|small PINS_MIB ROOM_MIB CYCLES [VIEWERS' OPTION]...
+# Usage: guest/large.sh stock|module|timed PINS_MIB ROOM_MIB CYCLES [VIEWERS' OPTION]...
 #
 # One side of the workload "large", in its guest. The budget is PINS_MIB for the titles in
 # media/pinned, and ROOM_MIB for the viewers. lib/large.sh describes the disk.
@@ -21,6 +21,11 @@ readonly CATALOGUE_MIB=16
 has_module()
 {
 	[[ $side != stock ]]
+}
+
+is_timed()
+{
+	[[ $side == timed ]]
 }
 
 step()
@@ -128,13 +133,13 @@ measure_window()
 
 	start_reader outside /mnt/outside.mp4
 	start_reader title "$MEDIA/own.mp4"
-	! has_module || echo 1 >"$LOCK_TIMES"
+	! is_timed || echo 1 >"$LOCK_TIMES"
 	nap 3
 	for ((cycle = 1; cycle <= cycles; cycle++)); do
 		note_status
-		! has_module || echo 1 >"$LOCK_TIMES"
+		! is_timed || echo 1 >"$LOCK_TIMES"
 		disturb "$cycle"
-		! has_module || sed "s/^/lock $cycle /" "$LOCK_TIMES"
+		! is_timed || sed "s/^/lock $cycle /" "$LOCK_TIMES"
 	done
 	step end
 	note_status
@@ -142,7 +147,7 @@ measure_window()
 	for pid in "${readers[@]}"; do
 		wait "$pid"
 	done
-	! has_module || echo 0 >"$LOCK_TIMES"
+	! is_timed || echo 0 >"$LOCK_TIMES"
 }
 
 play()

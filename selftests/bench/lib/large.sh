@@ -4,9 +4,13 @@
 # The workload "large": whether a module that holds much makes anyone wait. report/large.awk
 # has its targets. Needs sides.sh and blank.sh.
 #
-# Three guests of one size run in turn. "stock" has no module, and has the pinned titles in
-# its page cache. "large" pins them whole, and "small" pins 1 GiB of them in all. Both have
-# room for the viewers besides, and run a copy of the module that times its spinlocks: see locks/.
+# Four guests of one size run in turn. "stock" has no module, and has the pinned titles in
+# its page cache. "module" pins them whole, and has room for the viewers besides. These two
+# give the readers' waits.
+#
+# "large" does as "module" does, and "small" pins 1 GiB in all. They run a copy of the module
+# that times its spinlocks: see locks/. The host may stop a guest's processor for milliseconds
+# in the middle of any hold, so their clocks count instructions.
 #
 # Viewers play at 64 KiB/s, ten to a title. Once they have all come, mincore counts what
 # cannot be evicted. Then each cycle of at least 20 s deletes a pinned title of 1 GiB, takes a
@@ -14,7 +18,7 @@
 # it. Meanwhile src/waits.c times a reader of a cached file outside the watch, and one that
 # plays a cached title of its own.
 #
-#	HELD_GIB  what "large" pins (12)
+#	HELD_GIB  what "module" and "large" pin (12)
 #	VIEWERS   (1000)
 #	CYCLES    (3)
 #	ROWS      the small files in each table, of which a fifth are pinned (10000)
@@ -24,7 +28,8 @@
 #	steps                       when each step of a cycle began
 #	outside.waits, title.waits  each turn of the two readers
 #
-# Its result has a line "lock CYCLE PLACE MICROSECONDS OWN" for each place that took a lock.
+# A timed guest's result has a line "lock CYCLE PLACE MICROSECONDS OWN" for each place that
+# took a lock.
 
 readonly LARGE_GIB=${HELD_GIB:-12} LARGE_VIEWERS=${VIEWERS:-1000}
 readonly LARGE_CYCLES=${CYCLES:-3} LARGE_ROWS=${ROWS:-10000}
@@ -99,30 +104,42 @@ sum_up_waits()
 			}'
 }
 
+# run_large_side DIR IMAGE SIDE ROLE PINS_GIB [OPTION OF vm/run.sh]...
+run_large_side()
+{
+	local out=$1/$3
+
+	say "Running large: $3"
+	run_side "$1" "$3" -m "$(large_ram_mib)" -d "$2" -t $((1200 + 60 * LARGE_GIB)) "${@:6}" \
+		"$TOP/selftests/bench/guest/large.sh" "$4" $(($5 * 1024)) "$(large_room_mib)" \
+		"$LARGE_CYCLES" -v "$LARGE_VIEWERS" -n $((LARGE_VIEWERS / 10))
+	{
+		sum_up_waits "$out" outside
+		sum_up_waits "$out" title
+		awk 'NR == 1 { began = $1 } END { print "window", $1 - began }' "$out/steps"
+	} >>"$out/result"
+}
+
+# run_timed_side DIR IMAGE SIDE PINS_GIB MODULE
+run_timed_side()
+{
+	install -D "$5" "$1/$3/timed.ko"
+	run_large_side "$1" "$2" "$3" timed "$4" -i -e REELCACHE_KO=/out/timed.ko
+	rm "$1/$3/timed.ko"
+}
+
 # run_large DIR IMAGE
 run_large()
 {
-	local module side pins_mib
+	local module
 
 	say "Building a copy of the module that times its spinlocks"
 	module=$(build_timed_module)
 	large_image "$2"
-	for side in stock large small; do
-		say "Running large: $side"
-		pins_mib=$((LARGE_GIB * 1024))
-		[[ $side != small ]] || pins_mib=1024
-		install -D "$module" "$1/$side/timed.ko"
-		run_side "$1" "$side" -m "$(large_ram_mib)" -d "$2" -t $((1200 + 60 * LARGE_GIB)) \
-			-e REELCACHE_KO=/out/timed.ko "$TOP/selftests/bench/guest/large.sh" \
-			"$side" "$pins_mib" "$(large_room_mib)" "$LARGE_CYCLES" \
-			-v "$LARGE_VIEWERS" -n $((LARGE_VIEWERS / 10))
-		rm "$1/$side/timed.ko"
-		{
-			sum_up_waits "$1/$side" outside
-			sum_up_waits "$1/$side" title
-			awk 'NR == 1 { began = $1 } END { print "window", $1 - began }' "$1/$side/steps"
-		} >>"$1/$side/result"
-	done
+	run_large_side "$1" "$2" stock stock "$LARGE_GIB"
+	run_large_side "$1" "$2" module module "$LARGE_GIB"
+	run_timed_side "$1" "$2" small 1 "$module"
+	run_timed_side "$1" "$2" large "$LARGE_GIB" "$module"
 }
 
 report_large()
@@ -130,7 +147,7 @@ report_large()
 	local side files=()
 
 	note_changes HELD_GIB VIEWERS CYCLES ROWS
-	for side in stock small large; do
+	for side in stock module small large; do
 		files+=("side=$side" "$1/$side/result")
 	done
 	awk -v gib="$LARGE_GIB" -v viewers="$LARGE_VIEWERS" -v cycles="$LARGE_CYCLES" \
