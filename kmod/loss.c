@@ -5,6 +5,7 @@
 #include "hold_table.h"
 #include "loss.h"
 #include "part.h"
+#include "stall.h"
 
 /* In jiffies. A truncation takes its folios one by one, and the policy hears of many at once. */
 #define REPORT_DELAY	(HZ / 50)
@@ -30,6 +31,7 @@ static void queue_report(struct reel_title *title)
 static bool is_being_changed(struct reel_title *title)
 {
 	struct reel_part part;
+	unsigned int phase;
 	bool idle;
 	u64 offset;
 
@@ -43,7 +45,10 @@ static bool is_being_changed(struct reel_title *title)
 	idle = inode_trylock_shared(part.mapping->host);
 	if (idle)
 		inode_unlock_shared(part.mapping->host);
+	/* If a segment has been deleted in this instant, we are its last user. */
+	phase = reel_enter_disk(title->disk);
 	reel_part_put(title, &part);
+	reel_leave_disk(title->disk, phase);
 	return !idle;
 }
 

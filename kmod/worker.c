@@ -17,6 +17,8 @@
 
 /* How many fetches are sorted together. */
 #define PENDING_MAX	256
+/* How many streams are looked at to find them. */
+#define COLLECT_MAX	(4 * PENDING_MAX)
 /* The most fetches in flight, whatever depth the policy asks for. */
 #define DEPTH_MAX	128
 /* Pages are read and held piece by piece. */
@@ -86,9 +88,11 @@ static void poll_for_round(struct reel_worker *worker)
 static void collect(struct reel_worker *worker)
 {
 	struct rc_disk *disk = &worker->disk->pol;
+	unsigned int tries;
 
 	poll_for_round(worker);
-	while (worker->nr_pending < PENDING_MAX) {
+	/* A stream that gets nothing may queue again as soon as the lock is dropped. */
+	for (tries = 0; tries < COLLECT_MAX && worker->nr_pending < PENDING_MAX; tries++) {
 		struct job *job = &worker->pending[worker->nr_pending];
 		enum rc_fetch_result result;
 
