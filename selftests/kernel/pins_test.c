@@ -246,7 +246,9 @@ TEST(pins_borrow_idle_memory_until_an_interval_needs_it)
 
 	fixture_pair_init(&pair, FIXTURE_MEDIA, 2);
 	fixture_pair_start(&pair, gap);
-	EXPECT_TRUE(fixture_holds_interval(&pair));
+	/* Until the interval is reserved, spare memory keeps it, and leaves a margin free. */
+	EXPECT_SOON(resident_bytes(pair.leader.path, gap, gap) >= gap - budget / 128 &&
+		    fixture_held(pair.leader.path, gap, gap) >= gap - budget / 128);
 	EXPECT_SOON(fixture_held(fixture_title(1), 0, 0) <= budget - gap - FIXTURE_WINDOW);
 	EXPECT_EQ(budget / 10, resident_bytes(fixture_title(1), 0, budget / 10));
 }
