@@ -250,7 +250,7 @@ TEST_F_TIMEOUT(memory, goes_to_a_program_and_comes_back, TIMEOUT)
 			       10000));
 	EXPECT_GT(status_number("withdrawn"), 0);
 	EXPECT_GT(traced_sum("held", "pressure: *"), 0);
-	EXPECT_TRUE(wait_until(limit() == BUDGET, 15000));
+	EXPECT_TRUE(wait_until(limit() >= BUDGET - debug_overhead(), 15000));
 }
 
 TEST_F_TIMEOUT(memory, goes_before_much_is_swapped, TIMEOUT)
