@@ -150,7 +150,7 @@ report_large()
 	for side in stock module small large; do
 		files+=("side=$side" "$1/$side/result")
 	done
-	awk -v gib="$LARGE_GIB" -v viewers="$LARGE_VIEWERS" -v cycles="$LARGE_CYCLES" \
+	awk -v gib="$LARGE_GIB" -v viewers="$LARGE_VIEWERS" \
 		-f "$TOP/selftests/bench/report/targets.awk" \
 		-f "$TOP/selftests/bench/report/large.awk" "${files[@]}" | tee "$1/report"
 }
