@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <dirent.h>
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -6,6 +7,7 @@
 #include <mntent.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <sys/mount.h>
 #include <sys/param.h>
@@ -213,12 +215,46 @@ int64_t disk_in_flight(const char *device)
 	return disk_stat(device, 8);
 }
 
+static bool is_busy_worker(int pid)
+{
+	char path[32], name[32], state = 'I';
+	FILE *file;
+
+	snprintf(path, sizeof(path), "/proc/%d/stat", pid);
+	file = fopen(path, "re");
+	if (!file)
+		return false;
+	if (fscanf(file, "%*d (%31[^)]) %c", name, &state) != 2)
+		name[0] = '\0';
+	fclose(file);
+	return !strncmp(name, "reelcache/", strlen("reelcache/")) && state != 'I';
+}
+
+/* The module's workers were started after the harness, so they have higher PIDs. */
+bool workers_are_idle(void)
+{
+	DIR *dir = opendir("/proc");
+	const struct dirent *entry;
+	pid_t harness = getppid();
+	bool busy = false;
+
+	if (!dir)
+		err(1, "/proc");
+	while (!busy && (entry = readdir(dir))) {
+		int pid = (int)strtol(entry->d_name, NULL, 10);
+
+		busy = pid > harness && is_busy_worker(pid);
+	}
+	closedir(dir);
+	return !busy;
+}
+
 int64_t settled_disk_bytes(void)
 {
 	int64_t before, bytes = -1;
 
 	for (;; sleep_ms(QUIET_MS)) {
-		bool busy = disk_in_flight(DISK) || disk_in_flight(DISK2) ||
+		bool busy = !workers_are_idle() || disk_in_flight(DISK) || disk_in_flight(DISK2) ||
 			    disk_in_flight(SCRATCH_DISK);
 
 		before = bytes;

@@ -71,7 +71,9 @@ int64_t disk_bytes(const char *device);
 int64_t disk_requests(const char *device);
 /* Its requests that have yet to end. */
 int64_t disk_in_flight(const char *device);
-/* What has been read from all three disks, once they are quiet. */
+/* Whether the module has finished every fetch that it has taken on. */
+bool workers_are_idle(void);
+/* What has been read from all three disks, once they and the module's workers are quiet. */
 int64_t settled_disk_bytes(void);
 
 /* How much of a range is in the page cache. A @length of 0 means to the end. */

@@ -132,6 +132,8 @@ bool playback_keeps_large_folio(struct playback *p)
 	for (int64_t pos = start; pos < end; pos += PAGE)
 		fixture_require(pread(p->fd, &byte, 1, pos) == 1, "reading ahead of the leader");
 	player_read_to(&p->leader, end);
+	/* The leader can outrun the fetch that is to hold them. */
+	settled_disk_bytes();
 	evict(p);
 	if (resident_bytes(SETUP_TITLE, start, end - start) != end - start)
 		return false;

@@ -1,48 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <dirent.h>
-#include <err.h>
 #include <fcntl.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/param.h>
 #include <unistd.h>
 
 #include "viewer_pair.h"
-
-static bool is_busy_worker(int pid)
-{
-	char path[32], name[32], state = 'I';
-	FILE *file;
-
-	snprintf(path, sizeof(path), "/proc/%d/stat", pid);
-	file = fopen(path, "re");
-	if (!file)
-		return false;
-	if (fscanf(file, "%*d (%31[^)]) %c", name, &state) != 2)
-		name[0] = '\0';
-	fclose(file);
-	return !strncmp(name, "reelcache/", strlen("reelcache/")) && state != 'I';
-}
-
-/* The module's workers were started after the harness, so they have higher PIDs. */
-static bool workers_are_idle(void)
-{
-	DIR *dir = opendir("/proc");
-	const struct dirent *entry;
-	pid_t harness = getppid();
-	bool busy = false;
-
-	if (!dir)
-		err(1, "/proc");
-	while (!busy && (entry = readdir(dir))) {
-		int pid = (int)strtol(entry->d_name, NULL, 10);
-
-		busy = pid > harness && is_busy_worker(pid);
-	}
-	closedir(dir);
-	return !busy;
-}
 
 /* A viewer who reads flat out can overtake a fetch, whose pages are held only when it is made. */
 static void let_fetches_end(void)
